@@ -1,0 +1,183 @@
+//! The result of each run, and what results say against each other.
+
+use super::discover::Problem;
+use crate::cli::{Failure, Outcome, input, output};
+use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
+use timeloom::report::as_text_cell;
+use timeloom::{Options, Source, Status};
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Row {
+    pub problem: String,
+    pub configuration: String,
+    /// None if the run failed.
+    pub status: Option<Status>,
+    pub makespan: Option<i64>,
+    pub lower_bound: Option<i64>,
+    pub flexibility: Option<f64>,
+    pub work: u64,
+    pub seconds: f64,
+    pub goals: usize,
+    pub observations: usize,
+    pub error: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    runs: Vec<Row>,
+    #[serde(default)]
+    contradictions: Vec<String>,
+}
+
+impl Row {
+    /// The time is that of reading, solving and validating.
+    pub fn measure(problem: &Problem, configuration: &str, options: &Options) -> Self {
+        let name = problem.path.strip_prefix(".").unwrap_or(&problem.path).display().to_string();
+        let (mut row, started) =
+            (Self { problem: name, configuration: configuration.to_owned(), ..Self::default() }, Instant::now());
+        let ran = catch_unwind(AssertUnwindSafe(|| row.solve(problem, options)))
+            .unwrap_or_else(|_| Err(Failure::new("the solver crashed")));
+        let first_error = |Failure(text)| {
+            let lines = text.lines().skip_while(|line| !line.starts_with("error")).take(2).map(str::trim);
+            lines.collect::<Vec<_>>().join(" ").replacen("error: ", "", 1).replace("-->", "at")
+        };
+        Self {
+            error: ran.err().map(first_error),
+            seconds: (started.elapsed().as_secs_f64() * 1e6).round() / 1e6,
+            ..row
+        }
+    }
+
+    fn solve(&mut self, problem: &Problem, options: &Options) -> Outcome<()> {
+        let model = input::load(&problem.files)?;
+        (self.goals, self.observations) = (model.goal_count(), model.observation_count());
+        let outcome = timeloom::solve(&model, options);
+        outcome
+            .withheld
+            .map_or(Ok(()), |violation| Err(Failure::new(format!("the plan is invalid: {}", violation.message))))?;
+        let (status, plan) = (outcome.answer.status, outcome.answer.plan.as_ref());
+        (self.status, self.makespan, self.work) =
+            (Some(status), plan.map(|plan| plan.makespan), outcome.statistics.work);
+        self.lower_bound = (status != Status::Unsolvable).then_some(outcome.lower_bound);
+        self.flexibility = plan.map(|plan| (plan.flexibility() * 1e4).round() / 1e4);
+        Ok(())
+    }
+
+    pub fn is_proved(&self) -> bool {
+        matches!(self.status, Some(Status::Optimal | Status::Unsolvable))
+    }
+
+    fn answer(&self) -> String {
+        let status = self.status.map_or("an error".to_owned(), |status| status.to_string());
+        self.makespan.map_or(status.clone(), |makespan| format!("{status} with makespan {makespan}"))
+    }
+
+    /// Whether this proves that the other's plan cannot exist.
+    fn denies(&self, other: &Self) -> bool {
+        other.makespan.is_some_and(|makespan| {
+            self.status == Some(Status::Unsolvable) || self.lower_bound.is_some_and(|bound| makespan < bound)
+        })
+    }
+}
+
+pub fn contradictions(rows: &[Row]) -> Vec<String> {
+    let pairs = rows
+        .chunk_by(|a, b| a.problem == b.problem)
+        .flat_map(|runs| runs.iter().flat_map(move |a| runs.iter().map(move |b| (a, b))));
+    let say = |(a, b): (&Row, &Row)| {
+        format!(
+            "contradiction: {}: `{}` proves that there is no plan such as `{}` found ({})",
+            a.problem,
+            a.configuration,
+            b.configuration,
+            b.answer()
+        )
+    };
+    pairs.filter(|(a, b)| a.denies(b)).map(say).collect()
+}
+
+/// The runs whose answers are worse than the baseline's or at odds with them. `None` if it has none of the runs.
+pub fn regressions(baseline: &[Row], rows: &[Row]) -> Option<Vec<String>> {
+    let before: HashMap<_, _> = baseline.iter().map(|row| ((&row.problem, &row.configuration), row)).collect();
+    let pairs: Vec<_> =
+        rows.iter().filter_map(|new| Some((*before.get(&(&new.problem, &new.configuration))?, new))).collect();
+    let is_worse = |(old, new): &&(&Row, &Row)| {
+        old.makespan.is_some_and(|old| new.makespan.is_none_or(|new| new > old))
+            || (old.is_proved() && !new.is_proved())
+            || (old.status.is_some() && new.status.is_none())
+            || old.denies(new)
+    };
+    if !pairs.is_empty() && pairs.len() < rows.len() {
+        output::tell(&format!("note: {} of these runs are not in the baseline\n", rows.len() - pairs.len()));
+    }
+    let say = |(old, new): &(&Row, &Row)| {
+        format!(
+            "regression: {} with `{}` was {}, and is {}",
+            new.problem,
+            new.configuration,
+            old.answer(),
+            new.answer()
+        )
+    };
+    (!pairs.is_empty()).then(|| pairs.iter().filter(is_worse).map(say).collect())
+}
+
+pub fn errors(rows: &[Row]) -> String {
+    let mut errors: Vec<_> =
+        rows.iter().filter_map(|row| Some(format!("failed: {}: {}\n", row.problem, row.error.as_ref()?))).collect();
+    errors.dedup();
+    errors.concat()
+}
+
+pub fn read_baseline(source: &Source) -> Outcome<Vec<Row>> {
+    let refuse = |error| Failure::new(format!("{} is not a result of `compare --format json`: {error}", source.name()));
+    serde_json::from_str::<Saved>(source.text()).map(|saved| saved.runs).map_err(refuse)
+}
+
+pub fn to_json(rows: &[Row], contradictions: &[String]) -> Outcome<String> {
+    output::to_json(&Saved { runs: rows.to_vec(), contradictions: contradictions.to_vec() })
+}
+
+pub fn to_csv(rows: &[Row]) -> Outcome<String> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let as_text = |row: &Row| Row {
+        problem: as_text_cell(&row.problem),
+        error: row.error.as_deref().map(as_text_cell),
+        ..row.clone()
+    };
+    rows.iter().try_for_each(|row| writer.serialize(as_text(row))).map_err(Failure::new)?;
+    String::from_utf8(writer.into_inner().map_err(Failure::new)?).map_err(Failure::new)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(configuration: &str, status: Status, makespan: Option<i64>, lower_bound: i64) -> Row {
+        Row {
+            configuration: configuration.to_owned(),
+            status: Some(status),
+            makespan,
+            lower_bound: Some(lower_bound),
+            ..Row::default()
+        }
+    }
+
+    #[test]
+    fn a_proof_contradicts_a_plan_that_beats_it() {
+        let optimal = row("a", Status::Optimal, Some(10), 10);
+        assert!(
+            contradictions(&[
+                optimal.clone(),
+                row("b", Status::Solved, Some(12), 3),
+                row("c", Status::Unknown, None, 10)
+            ])
+            .is_empty()
+        );
+        assert_eq!(contradictions(&[optimal.clone(), row("b", Status::Solved, Some(9), 3)]).len(), 1);
+        assert_eq!(contradictions(&[optimal, row("b", Status::Unsolvable, None, 0)]).len(), 1);
+    }
+}

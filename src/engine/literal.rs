@@ -1,0 +1,112 @@
+//! One kind of literal, `variable >= constant`, serves Booleans, times, arguments and amounts.
+
+use std::ops::{Add, Neg, Not, Sub};
+
+/// A whole-number variable or its negation, so that an upper bound is a lower bound too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Var(u32);
+
+impl Var {
+    /// Always 0.
+    pub const ZERO: Self = Self(0);
+
+    pub(super) fn from_slot(slot: usize) -> Self {
+        Self(slot as u32)
+    }
+
+    /// An index that tells a variable from its negation.
+    pub fn slot(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn at_least(self, bound: i64) -> Lit {
+        Lit { var: self, bound }
+    }
+
+    pub fn at_most(self, bound: i64) -> Lit {
+        (-self).at_least(-bound)
+    }
+}
+
+impl Neg for Var {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// `var >= bound`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Lit {
+    pub var: Var,
+    pub bound: i64,
+}
+
+impl Lit {
+    pub const TRUE: Self = Self { var: Var::ZERO, bound: 0 };
+    pub const FALSE: Self = Self { var: Var(1), bound: 1 };
+}
+
+impl Not for Lit {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        (-self.var).at_least(1 - self.bound)
+    }
+}
+
+/// `var + offset`. Constants and the ends of tokens of fixed length need no variable of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Term {
+    pub var: Var,
+    pub offset: i64,
+}
+
+impl Term {
+    pub const fn constant(value: i64) -> Self {
+        Self { var: Var::ZERO, offset: value }
+    }
+
+    pub fn at_least(self, bound: i64) -> Lit {
+        self.var.at_least(bound - self.offset)
+    }
+
+    pub fn at_most(self, bound: i64) -> Lit {
+        self.var.at_most(bound - self.offset)
+    }
+}
+
+impl From<Var> for Term {
+    fn from(var: Var) -> Self {
+        Self { var, offset: 0 }
+    }
+}
+
+impl Add<i64> for Term {
+    type Output = Self;
+
+    fn add(self, offset: i64) -> Self {
+        Self { offset: self.offset + offset, ..self }
+    }
+}
+
+impl Sub<i64> for Term {
+    type Output = Self;
+
+    fn sub(self, offset: i64) -> Self {
+        Self { offset: self.offset - offset, ..self }
+    }
+}
+
+impl Neg for Term {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { var: -self.var, offset: -self.offset }
+    }
+}

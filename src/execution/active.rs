@@ -1,0 +1,64 @@
+//! The plan that is being executed, made ready for dispatching.
+
+use crate::flexible::{Draft, Network, Point, TokenId};
+use crate::model::{ComponentId, Side};
+use crate::options::Options;
+use crate::plan::Controllability;
+use crate::resume::Residual;
+use crate::search::{self, Budget, Stop};
+use crate::stnu::{Dispatcher, PointId};
+use index_vec::IndexVec;
+
+/// Steps spent on improving a new plan, while the platform waits.
+const REPLANNING_WORK: u64 = 5000;
+
+pub(super) struct Active {
+    pub residual: Residual,
+    pub draft: Draft,
+    pub points: IndexVec<TokenId, [PointId; 2]>,
+    /// Each token's component, and its place there.
+    pub ranks: IndexVec<TokenId, (ComponentId, usize)>,
+    /// The tokens that start or end at each point.
+    pub at_point: IndexVec<PointId, Vec<Point>>,
+    /// Whether it is the world that makes a point happen.
+    pub is_contingent: IndexVec<PointId, bool>,
+    /// Before anything has been dispatched.
+    pub dispatcher: Dispatcher,
+}
+
+impl Active {
+    /// Plans. Without a plan, says what stopped the search; nothing did if there is none.
+    pub fn plan(residual: Residual, options: &Options) -> Result<Self, Option<Stop>> {
+        let (model, budget) = (&residual.model, Budget::new(options));
+        let found = search::find(model, options, &budget);
+        let draft = search::flexible_draft(model, options, found.solution.ok_or(found.stop)?);
+        let mut draft = search::close(model, options, &budget, draft);
+        let network = Network::new(model, &draft).ok_or(Some(Stop::Incomplete))?;
+        network.settle(&mut draft);
+        let (stnu, _) = network.with_uncertainty(model, &draft);
+        let points: IndexVec<TokenId, _> =
+            draft.tokens.indices().map(|token| Side::BOTH.map(|side| network.point((token, side)))).collect();
+        let mut at_point = IndexVec::from_vec(vec![Vec::new(); stnu.points]);
+        for (token, points) in points.iter_enumerated() {
+            Side::BOTH.into_iter().for_each(|side| at_point[points[side as usize]].push((token, side)));
+        }
+        let mut is_contingent = IndexVec::from_vec(vec![false; stnu.points]);
+        stnu.links.iter().for_each(|link| is_contingent[link.contingent] = true);
+        let dispatcher = Dispatcher::new(&stnu).ok_or(Some(Stop::Incomplete))?;
+        let mut ranks: IndexVec<TokenId, _> = draft.tokens.iter().map(|token| (token.state.component, 0)).collect();
+        draft.lines.iter().flat_map(|line| line.iter().enumerate()).for_each(|(at, &token)| ranks[token].1 = at);
+        Ok(Self { residual, draft, points, ranks, at_point, is_contingent, dispatcher })
+    }
+
+    /// Plans quickly, and asks for less controllability rather than give up.
+    pub fn replan(residual: &Residual, options: &Options) -> Option<Self> {
+        let levels = [Controllability::Dynamic, Controllability::Pseudo, Controllability::None];
+        levels.into_iter().skip_while(|&level| level != options.controllability).find_map(|controllability| {
+            let options = Options { controllability, closed: false, on_progress: None, ..options.clone() };
+            match Self::plan(residual.clone(), &Options { work_limit: Some(REPLANNING_WORK), ..options.clone() }) {
+                Err(Some(Stop::Work)) => Self::plan(residual.clone(), &Options { first: true, ..options }).ok(),
+                outcome => outcome.ok(),
+            }
+        })
+    }
+}

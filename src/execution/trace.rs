@@ -1,0 +1,101 @@
+//! What an execution did, as a plan with one schedule.
+
+use crate::flexible::TokenId;
+use crate::model::{Kind, Model};
+use crate::plan::{Answer, Controllability, Plan, ResourceUse, Status, Timeline, Token, Witness};
+use crate::resume::{Begun, History};
+use crate::time::{Range, Time};
+use crate::validate::{Violation, validate_trace};
+use index_vec::IndexVec;
+
+/// The tokens that have begun, with the times that they had.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// As a plan file. A token that has not ended has no latest end.
+    pub answer: Answer,
+    /// The ids of the tokens that failed, or whose times the world took outside the model's ranges.
+    pub deviations: Vec<String>,
+    /// The makespan, if the trace is whole and, deviations aside, meets the model; or what it breaks.
+    pub verdict: Result<Time, Violation>,
+}
+
+impl Trace {
+    pub(super) fn new(
+        model: &Model,
+        history: &History,
+        names: &IndexVec<TokenId, String>,
+        overlap_functional: bool,
+        is_whole: bool,
+    ) -> Self {
+        let (makespan, span) = (model.origin, Some(model.span_of_time()));
+        let (timelines, resources, relations) = Default::default();
+        let mut plan = Plan {
+            makespan,
+            lower_bound: makespan,
+            worst_case_makespan: None,
+            controllability: Controllability::None,
+            span,
+            timelines,
+            resources,
+            relations,
+        };
+        for (id, line) in history.lines.iter_enumerated() {
+            let begun = line.iter().filter(|&&token| history.tokens[token].known[0]);
+            let tokens: Vec<_> = begun.map(|&token| write_token(model, &history.tokens[token], names, token)).collect();
+            let (component, external) = (model.components[id].name.clone(), model.is_external(id));
+            if let Kind::Resource(_) = model.components[id].kind {
+                plan.resources.push(ResourceUse { component, lowest: None, highest: None, tokens });
+            } else {
+                let overlapping = !external && !model.is_chained(id, overlap_functional);
+                let ends = tokens.first().zip(tokens.last()).map(|(first, last)| (first.start, last.end));
+                let closed = !overlapping && ends == Some((Range::point(model.origin), Range::point(model.horizon)));
+                plan.timelines.push(Timeline { component, closed, external, overlapping, tokens });
+            }
+        }
+        let deviating = history.tokens.iter_enumerated().filter(|(_, begun)| deviates(model, begun));
+        let deviations: Vec<_> = deviating.map(|(id, _)| names[id].clone()).collect();
+        let verdict = match is_whole {
+            true => validate_trace(model, &plan, &deviations.iter().map(String::as_str).collect::<Vec<_>>()),
+            false => Err(Violation { message: "the execution did not finish".to_owned(), schedule: Vec::new() }),
+        };
+        let last_end =
+            || plan.tokens().filter(|(_, token)| !token.fact).map(|(_, token)| token.end.lo).max().unwrap_or(makespan);
+        plan.makespan = verdict.clone().unwrap_or_else(|_| last_end());
+        Self { answer: Answer { status: Status::Solved, plan: Some(plan), explanation: None }, deviations, verdict }
+    }
+}
+
+fn deviates(model: &Model, Begun { token, known, past, .. }: &Begun) -> bool {
+    let (value, [start, end]) = (model.value(token.state), token.times);
+    match token.role.filter(|_| model.is_external(token.state.component)).map(|role| model.problem.targets[role].at) {
+        _ if !past.usable => true,
+        _ if !known[1] => false,
+        Some(at) => !(at.start.contains(start) && at.end.contains(end) && at.duration.contains(end - start)),
+        None => value.is_uncontrollable() && !value.duration.contains(end - start),
+    }
+}
+
+fn write_token(model: &Model, begun: &Begun, names: &IndexVec<TokenId, String>, id: TokenId) -> Token {
+    let (state, [start, end]) = (begun.token.state, begun.token.times);
+    let range = if begun.known[1] { Range::point } else { Range::at_least };
+    let role = begun.token.role.map(|role| &model.problem.targets[role]);
+    let rule = begun.has_rule.then(|| {
+        let served = model.rule(state)[begun.alternative].targets.iter().zip(&begun.targets);
+        let targets =
+            served.filter_map(|(target, &token)| Some((target.label.clone(), names[token?].clone()))).collect();
+        Witness { alternative: begun.alternative, targets }
+    });
+    Token {
+        id: names[id].clone(),
+        value: model.value(state).name.clone(),
+        args: model.arguments(state, &begun.token.arguments),
+        start: Range::point(start),
+        end: range(end),
+        duration: range(end - start),
+        label: role.map(|role| role.label.clone()),
+        fact: role.is_some_and(|role| role.mark.is_given()),
+        contingent: None,
+        rule,
+    }
+}

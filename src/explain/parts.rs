@@ -1,0 +1,193 @@
+//! The parts of a problem that an explanation can name, and the problem without some of them.
+//!
+//! Dropping a part only ever makes the problem easier. A fact is therefore not removed but made optional, since rules
+//! may lean on it, and dropping a timeline's observations frees the rules from it.
+
+use crate::decimal::Decimal;
+use crate::model::{ComponentId, Kind, Limit, Mark, Model, Node, Target, TargetId, Window};
+use crate::plan::{Cause, CauseKind};
+use crate::syntax::source::Span;
+use crate::time::{LARGEST, Range};
+use hashbrown::HashSet;
+use std::sync::Arc;
+
+/// In the order in which they are dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Part {
+    Goal(TargetId),
+    Fact(TargetId),
+    Deadline(TargetId),
+    /// The relation or constraint written here, and two of the targets that it is about.
+    Relation(Span, [TargetId; 2]),
+    Limit(ComponentId, Limit),
+    Observations(ComponentId),
+    Horizon,
+}
+
+pub(super) fn all(model: &Model) -> Vec<Part> {
+    let (problem, mut parts) = (&model.problem, vec![Part::Horizon]);
+    for (id, target) in problem.targets.iter_enumerated() {
+        let binds = |range: Range, usual: Range| !range.covers(usual);
+        let (span, durations) = (model.span_of_time(), model.value(target.state).duration);
+        match target.mark {
+            Mark::Goal
+                if binds(target.at.start, span)
+                    || binds(target.at.end, span)
+                    || binds(target.at.duration, durations) =>
+            {
+                parts.extend([Part::Goal(id), Part::Deadline(id)])
+            }
+            Mark::Goal => parts.push(Part::Goal(id)),
+            _ => parts.extend((!model.is_external(target.state.component)).then_some(Part::Fact(id))),
+        }
+    }
+    let target = |node| if let Node::Target(id) = node { Some(id) } else { None };
+    let is_observed = |id: TargetId| model.is_external(problem.targets[id].state.component);
+    let differences =
+        problem.differences.iter().map(|difference| (difference.span, difference.from.0, difference.to.0));
+    let constraints = problem.constraints.iter().filter(|constraint| constraint.as_fixing().is_none());
+    let constraints = constraints.filter_map(|c| Some((c.span, c.terms.first()?.1.node(), c.terms.last()?.1.node())));
+    let related =
+        differences.chain(constraints).filter_map(|(span, a, b)| Some((span, [target(a.min(b))?, target(a.max(b))?])));
+    parts.extend(
+        related
+            .filter(|(_, ends)| !ends.iter().all(|&end| is_observed(end)))
+            .map(|(span, ends)| Part::Relation(span, ends)),
+    );
+    for (id, resource) in model.resources() {
+        parts.extend(
+            Limit::BOTH.into_iter().filter(|&limit| resource.room(limit).is_some()).map(|limit| Part::Limit(id, limit)),
+        );
+    }
+    parts.extend(model.components.indices().filter(|&id| model.is_external(id)).map(Part::Observations));
+    parts.sort_unstable();
+    parts.dedup();
+    parts
+}
+
+pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
+    let mut relaxed = model.clone();
+    let (mut spans, mut gone, mut unobserved) = (HashSet::new(), HashSet::new(), Vec::new());
+    let rules = model.triggers().flat_map(|trigger| model.rule(trigger)).flat_map(|body| &body.targets);
+    let leaned_on: HashSet<_> =
+        rules.filter(|target| target.mark == Mark::Existing).map(|target| target.state).collect();
+    for &part in dropped {
+        match part {
+            Part::Goal(id) if !leaned_on.contains(&model.problem.targets[id].state) => _ = gone.insert(id),
+            Part::Goal(id) | Part::Fact(id) => relaxed.problem.targets[id].mark = Mark::OptionalFact,
+            Part::Deadline(id) => relaxed.problem.targets[id].at = Window::ANY,
+            Part::Relation(span, _) => _ = spans.insert(span),
+            Part::Limit(id, limit) => {
+                if let Kind::Resource(resource) = &mut relaxed.components[id].kind {
+                    *(if limit == Limit::Least { &mut resource.least } else { &mut resource.greatest }) = None;
+                }
+            }
+            Part::Observations(id) => unobserved.push(id),
+            Part::Horizon => relaxed.horizon = LARGEST,
+        }
+    }
+    let is_kept = |target: &Target| !unobserved.contains(&target.state.component);
+    for component in relaxed.components.iter_mut().filter(|_| !unobserved.is_empty()) {
+        Arc::make_mut(&mut component.rules)
+            .values_mut()
+            .flatten()
+            .for_each(|body| *body = body.retaining(|id| is_kept(&body.targets[id])));
+    }
+    let problem = &mut relaxed.problem;
+    problem.differences.retain(|difference| !spans.contains(&difference.span));
+    problem.constraints.retain(|constraint| !spans.contains(&constraint.span));
+    *problem = problem.retaining(|id| !gone.contains(&id) && is_kept(&problem.targets[id]));
+    relaxed
+}
+
+impl Part {
+    pub fn kind(self) -> CauseKind {
+        match self {
+            Self::Goal(_) => CauseKind::Goal,
+            Self::Fact(_) => CauseKind::Fact,
+            Self::Deadline(_) => CauseKind::Deadline,
+            Self::Relation(..) => CauseKind::Relation,
+            Self::Limit(..) => CauseKind::Limit,
+            Self::Observations(_) => CauseKind::Observations,
+            Self::Horizon => CauseKind::Horizon,
+        }
+    }
+
+    /// Whether it is about a goal that has been dropped.
+    pub fn is_void(self, dropped_goals: &HashSet<TargetId>) -> bool {
+        match self {
+            Self::Deadline(goal) => dropped_goals.contains(&goal),
+            Self::Relation(_, ends) => ends.iter().any(|end| dropped_goals.contains(end)),
+            _ => false,
+        }
+    }
+
+    pub fn describe(self, model: &Model) -> Cause {
+        let targets = &model.problem.targets;
+        let token = |what: &str, id: TargetId| {
+            (format!("{what} `{}` ({})", targets[id].label, model.describe(targets[id].state)), targets[id].span)
+        };
+        let (text, span) = match self {
+            Self::Goal(id) => token("the goal", id),
+            Self::Fact(id) => token("the fact", id),
+            Self::Deadline(id) => token("the time bounds of the goal", id),
+            Self::Relation(span, [a, b]) if a == b => {
+                (format!("what the problem asks of `{}`", targets[a].label), span)
+            }
+            Self::Relation(span, [a, b]) => {
+                (format!("the relation between `{}` and `{}`", targets[a].label, targets[b].label), span)
+            }
+            Self::Limit(id, limit) => {
+                let (name, resource) = (&model.components[id].name, model.resource(id));
+                let level = |units: Option<i64>| {
+                    Decimal::from_units(units.unwrap_or(0), resource.map_or(0, |resource| resource.places))
+                };
+                let text = resource.map(|of| match limit {
+                    _ if of.discrete => format!("the capacity of {name}, {}", level(of.greatest)),
+                    Limit::Least => format!(
+                        "{name} starts at {} and may not fall below {}",
+                        level(Some(of.initial)),
+                        level(of.least)
+                    ),
+                    Limit::Greatest => format!(
+                        "{name} starts at {} and may not rise above {}",
+                        level(Some(of.initial)),
+                        level(of.greatest)
+                    ),
+                });
+                (text.unwrap_or_default(), resource.map_or(model.components[id].span, |resource| resource.span))
+            }
+            Self::Observations(id) => {
+                let (name, mut facts) =
+                    (&model.components[id].name, targets.iter().filter(|fact| fact.state.component == id));
+                match (facts.next(), facts.count()) {
+                    (None, _) => (format!("{name} has no observations"), model.components[id].span),
+                    (Some(only), 0) => (
+                        format!(
+                            "{name} is only observed as `{}`: {} from {} to {}",
+                            only.label,
+                            model.value(only.state).name,
+                            only.at.start,
+                            only.at.end
+                        ),
+                        only.span,
+                    ),
+                    (Some(first), more) => {
+                        (format!("the {} observations of {name}, from `{}` on", more + 1, first.label), first.span)
+                    }
+                }
+            }
+            Self::Horizon => (format!("the horizon, {}", model.horizon), model.horizon_span),
+        };
+        let source = model.warnings().source(span);
+        let line = source.line_and_column(span.start as usize).0;
+        let written = source.text().lines().nth(line - 1).map(str::trim).filter(|line| line.len() <= 160);
+        Cause {
+            kind: self.kind(),
+            text,
+            file: source.name().to_owned(),
+            line,
+            source: written.map_or_else(|| model.quote(span), str::to_owned),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+use super::*;
+use crate::plan::CauseKind::{self, *};
+use crate::{Status, solve};
+
+const DOMAIN: &str = "DOMAIN Shop {
+  TEMPORAL_MODULE time = [0, 30], 0;
+  COMP_TYPE ConsumableResource Fuel(0, 10, 7)
+  COMP_TYPE SingletonStateVariable Tool(Idle(), Cut(), Weld(), Paint()) {
+    VALUE Idle() [1, +INF] MEETS { Cut(); Weld(); Paint(); }
+    VALUE Cut() [12, 12] MEETS { Idle(); }
+    VALUE Weld() [2, 2] MEETS { Idle(); }
+    VALUE Paint() [6, 6] MEETS { Idle(); }
+  }
+  COMP_TYPE SingletonStateVariable Vent(On()) { VALUE On() [1, +INF] MEETS { } }
+  COMPONENT Tank { FLEXIBLE t() } : Fuel;
+  COMPONENT Arm { FLEXIBLE t() } : Tool;
+  COMPONENT Fan { FLEXIBLE t(external) } : Vent;
+  SYNCHRONIZE Arm.t {
+    VALUE Weld() { gas Tank.t.CONSUMPTION(3); EQUALS gas; }
+    VALUE Paint() { air Fan.t.On(); DURING [0, +INF] [0, +INF] air; }
+  }
+}
+PROBLEM P { fan <fact> Fan.t.On() AT [0, 0] [5, 5] [5, 5]; spare <goal> Arm.t.Idle();\n";
+
+/// Checks that the conflict has these kinds, has no plan, and has one without any one member.
+fn assert_explained(statements: &str, kinds: &[CauseKind], remedy: &str) {
+    let (model, options) = (Model::from_text(&format!("{DOMAIN}{statements} }}")).unwrap(), Options::default());
+    assert_eq!(solve(&model, &options).answer.status, Status::Unsolvable);
+    let explanation = explain(&model, &options);
+    assert!(explanation.minimal);
+    assert_eq!(explanation.conflict.iter().map(|cause| cause.kind).collect::<Vec<_>>(), kinds, "{explanation}");
+    assert!(explanation.remedies.iter().any(|found| found.contains(remedy)), "{explanation}");
+    let (members, others): (Vec<_>, Vec<_>) =
+        parts::all(&model).into_iter().partition(|part| explanation.conflict.contains(&part.describe(&model)));
+    let has_plan = |dropped: &[Part]| {
+        Oracle { options: &options, started: Instant::now(), work_left: WORK }
+            .has_plan(&relax(&model, dropped), &options)
+    };
+    assert_eq!(has_plan(&others), Some(false));
+    for member in members {
+        assert_eq!(has_plan(&[&others[..], &[member]].concat()), Some(true), "{member:?} is not needed");
+    }
+}
+
+#[test]
+fn too_little_fuel() {
+    assert_explained(
+        "a <goal> Arm.t.Weld(); b <goal> Arm.t.Weld(); c <goal> Arm.t.Weld();",
+        &[Goal, Goal, Goal, Limit],
+        "2 more capacity for Tank",
+    );
+}
+
+#[test]
+fn too_little_time() {
+    assert_explained(
+        "a <goal> Arm.t.Cut(); b <goal> Arm.t.Cut(); c <goal> Arm.t.Cut();",
+        &[Goal, Goal, Goal, Horizon],
+        "a horizon of 38",
+    );
+}
+
+#[test]
+fn a_window_that_is_too_short() {
+    assert_explained("a <goal> Arm.t.Paint(); b <goal> Arm.t.Weld();", &[Goal, Observations], "dropping the goal `a`");
+}
+
+#[test]
+fn a_cycle_of_relations() {
+    let cycle = "a <goal> Arm.t.Weld(); b <goal> Arm.t.Weld();\na BEFORE [0, +INF] b;\nb BEFORE [0, +INF] a;";
+    assert_explained(cycle, &[Goal, Goal, Relation, Relation], "dropping the goal `b`");
+}
+
+#[test]
+fn a_deadline_behind_a_fact() {
+    let statements =
+        "busy <fact> Arm.t.Cut() AT [0, 0] [0, +INF] [0, +INF]; a <goal> Arm.t.Weld() AT [0, 9] [0, +INF] [0, +INF];";
+    assert_explained(statements, &[Goal, Fact, Deadline], "dropping the goal `a`");
+}

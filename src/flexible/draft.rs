@@ -1,0 +1,121 @@
+//! A plan before its bounds are worked out.
+
+use crate::model::{Body, ComponentId, Mark, Model, Node, Parameter, Side, State, TargetId};
+use crate::time::Time;
+use index_vec::{IndexVec, define_index_type};
+
+define_index_type! { pub(crate) struct TokenId = u32; }
+
+pub(crate) type Point = (TokenId, Side);
+
+#[derive(Clone, Debug)]
+pub(crate) struct DraftToken {
+    pub state: State,
+    pub arguments: Vec<i64>,
+    /// Its start and end in one safe schedule. For a plain filler they are only near the truth.
+    pub times: [Time; 2],
+    /// The fact or goal that it is.
+    pub role: Option<TargetId>,
+    pub rule: Option<Witness>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub alternative: usize,
+    pub targets: IndexVec<TargetId, TokenId>,
+}
+
+/// `first + gap <= second`, posted to keep a resource within its limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Ordering {
+    pub first: Point,
+    pub second: Point,
+    pub gap: Time,
+}
+
+/// Which ends of a timeline are pinned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Ends {
+    pub origin: bool,
+    pub horizon: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Draft {
+    pub tokens: IndexVec<TokenId, DraftToken>,
+    /// For a chained timeline in time order.
+    pub lines: IndexVec<ComponentId, Vec<TokenId>>,
+    pub ends: IndexVec<ComponentId, Ends>,
+    /// The token that serves each target of the problem; none for an optional fact that is left out.
+    pub problem: IndexVec<TargetId, Option<TokenId>>,
+    pub orderings: Vec<Ordering>,
+    pub overlap_functional: bool,
+}
+
+impl DraftToken {
+    /// A token of a plain value, near `time`. Its arguments are free, so it takes the first of each.
+    pub fn filler(model: &Model, state: State, time: Time) -> Self {
+        let first = |parameter: &Parameter| if parameter.admits(0) { 0 } else { parameter.range().lo };
+        let arguments = model.value(state).parameters.iter().map(first).collect();
+        Self { state, arguments, times: [time; 2], role: None, rule: None }
+    }
+}
+
+/// A rule's alternative with its trigger, or the problem, and the tokens that its nodes stand for.
+#[derive(Clone, Copy)]
+pub(crate) struct Instance<'a> {
+    pub owner: Option<TokenId>,
+    pub body: &'a Body,
+    draft: &'a Draft,
+}
+
+impl Instance<'_> {
+    pub fn token(&self, node: Node) -> Option<TokenId> {
+        match (node, self.owner) {
+            (Node::Own, owner) => owner,
+            (Node::Target(id), None) => self.draft.problem[id],
+            (Node::Target(id), Some(owner)) => Some(self.draft.tokens[owner].rule.as_ref()?.targets[id]),
+        }
+    }
+}
+
+impl Draft {
+    pub fn new(model: &Model, overlap_functional: bool) -> Self {
+        Self {
+            tokens: IndexVec::new(),
+            lines: model.components.iter().map(|_| Vec::new()).collect(),
+            ends: model.components.iter().map(|_| Ends::default()).collect(),
+            problem: model.problem.targets.iter().map(|_| None).collect(),
+            orderings: Vec::new(),
+            overlap_functional,
+        }
+    }
+
+    pub fn time(&self, (token, side): Point) -> Time {
+        self.tokens[token].times[side as usize]
+    }
+
+    pub fn mark(&self, model: &Model, token: TokenId) -> Option<Mark> {
+        self.tokens[token].role.map(|role| model.problem.targets[role].mark)
+    }
+
+    pub fn is_given(&self, model: &Model, token: TokenId) -> bool {
+        self.mark(model, token).is_some_and(Mark::is_given)
+    }
+
+    /// The problem, then each token's rule.
+    pub fn instances<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Instance<'a>> {
+        let rules = self.tokens.iter_enumerated().filter_map(move |(id, token)| {
+            let body = &model.rule(token.state)[token.rule.as_ref()?.alternative];
+            Some(Instance { owner: Some(id), body, draft: self })
+        });
+        std::iter::once(Instance { owner: None, body: &model.problem, draft: self }).chain(rules)
+    }
+
+    /// The tokens that count for the makespan, some of them more than once.
+    pub fn counted<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = TokenId> {
+        let targets = self.tokens.iter().flat_map(|token| token.rule.iter().flat_map(|rule| &rule.targets));
+        let named = self.problem.iter().flatten().chain(targets).copied();
+        named.filter(|&id| !self.is_given(model, id) && model.resource(self.tokens[id].state.component).is_none())
+    }
+}

@@ -1,0 +1,18 @@
+//! From tokens with one safe schedule to a flexible plan that is safe in all of its schedules.
+
+mod chaining;
+mod closing;
+mod draft;
+mod network;
+mod paths;
+mod profile;
+mod uncertainty;
+mod write;
+
+pub(crate) use chaining::chain;
+pub(crate) use closing::close_ends;
+pub(crate) use draft::{Draft, DraftToken, Ends, Ordering, Point, TokenId, Witness};
+pub(crate) use network::{Network, Why};
+pub(crate) use profile::{Peak, peaks};
+pub(crate) use uncertainty::{Squeeze, is_controllable};
+pub(crate) use write::write;

@@ -1,0 +1,177 @@
+//! What rules imply about the tokens that trigger them.
+//!
+//! A token that must lie within a token of another timeline *holds* that value. Two tokens that hold different values
+//! of one timeline cannot overlap, and the path between those values is a set-up time. A token that must contain
+//! others lasts at least as long as they and their set-up times do. None of this is true of facts.
+
+use super::Fillers;
+use crate::model::rule_times::RuleTimes;
+use crate::model::{Body, Mark, Model, Node, Side, State, Target};
+use crate::time::{INFINITY, Range, Time, add_lengths};
+use hashbrown::{HashMap, HashSet};
+use std::rc::Rc;
+
+/// Rules are followed this deep, which also ends recursion.
+const DEEPEST: usize = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Grip {
+    /// The token is itself of that value.
+    Itself,
+    /// It holds a token that no other `<!>` target has.
+    Own,
+    Shared,
+}
+
+/// What is true of every token of a value, or of every token that triggers its rule.
+#[derive(Debug)]
+pub(crate) struct Activity {
+    holds: Vec<(State, Grip)>,
+    pub least_duration: Time,
+    /// For each alternative of the rule; infinite if it can never hold.
+    pub least_by_alternative: Vec<Time>,
+}
+
+impl Activity {
+    /// The values that it holds, its own among them.
+    pub fn held(&self) -> impl Iterator<Item = State> {
+        self.holds.iter().map(|hold| hold.0)
+    }
+}
+
+pub(crate) struct Activities<'m> {
+    model: &'m Model,
+    pub fillers: Fillers<'m>,
+    overlap_functional: bool,
+    given: HashSet<State>,
+    past: HashSet<State>,
+    known: HashMap<State, Rc<Activity>>,
+}
+
+impl<'m> Activities<'m> {
+    pub fn new(model: &'m Model, fillers: Fillers<'m>, overlap_functional: bool) -> Self {
+        let states = |marked: fn(Mark) -> bool| {
+            model.problem.targets.iter().filter(|t| marked(t.mark)).map(|t| t.state).collect()
+        };
+        let (given, past) = (states(Mark::is_given), states(|mark| matches!(mark, Mark::Past(_))));
+        Self { model, fillers, overlap_functional, given, past, known: HashMap::new() }
+    }
+
+    /// Whether some fact has this value.
+    pub fn is_given(&self, state: State) -> bool {
+        self.given.contains(&state)
+    }
+
+    /// The durations of the tokens that may serve a target. What was observed may have lasted any time.
+    pub fn durations(&self, state: State) -> Range {
+        let observed = self.past.contains(&state) || self.model.is_external(state.component);
+        if observed { Range::NOT_NEGATIVE } else { self.model.value(state).duration }
+    }
+
+    /// What is known of a token that may be a fact.
+    pub fn bare(&self, state: State) -> Rc<Activity> {
+        let chained = self.model.is_chained(state.component, self.overlap_functional);
+        let holds = if chained { vec![(state, Grip::Itself)] } else { Vec::new() };
+        Rc::new(Activity { holds, least_duration: 0, least_by_alternative: Vec::new() })
+    }
+
+    /// What is known of a token that is not a fact.
+    pub fn planned(&mut self, state: State) -> Rc<Activity> {
+        self.infer(state, 0)
+    }
+
+    /// If two different tokens cannot overlap, the least time between the first's end and the second's start.
+    pub fn set_up(&self, first: &Activity, second: &Activity) -> Option<Time> {
+        let pairs = first.holds.iter().flat_map(|a| second.holds.iter().map(move |b| (a, b)));
+        let apart = pairs
+            .filter(|(a, b)| a.0.component == b.0.component && (a.0 != b.0 || (a.1 == b.1 && a.1 != Grip::Shared)));
+        apart.map(|(a, b)| self.fillers.distance(a.0, b.0.value)).max()
+    }
+
+    fn infer(&mut self, state: State, depth: usize) -> Rc<Activity> {
+        if let Some(known) = self.known.get(&state) {
+            return known.clone();
+        }
+        let duration = self.model.value(state).duration;
+        let mut activity = Activity {
+            holds: self.bare(state).holds.clone(),
+            least_duration: duration.lo,
+            least_by_alternative: Vec::new(),
+        };
+        if depth > DEEPEST {
+            return Rc::new(activity);
+        }
+        // A rule that comes back to this value sees only what the value itself says.
+        let provisional = Activity { holds: activity.holds.clone(), least_by_alternative: Vec::new(), ..activity };
+        self.known.insert(state, Rc::new(provisional));
+        let mut common: Option<Vec<(State, Grip)>> = None;
+        for body in self.model.rule(state) {
+            let (least, held) = self.infer_alternative(body, duration, depth);
+            activity.least_by_alternative.push(least);
+            let shared = |hold: &(State, Grip)| {
+                let grip = held.iter().find(|other| other.0 == hold.0)?.1;
+                Some((hold.0, if grip == hold.1 { grip } else { Grip::Shared }))
+            };
+            common = Some(common.map_or_else(|| held.clone(), |common| common.iter().filter_map(shared).collect()));
+        }
+        activity.least_duration = activity.least_by_alternative.iter().copied().min().unwrap_or(duration.lo);
+        // Two instants can coincide, and then no one order of them is implied.
+        if activity.least_duration > 0 {
+            activity.holds.extend(common.unwrap_or_default());
+        }
+        let activity = Rc::new(activity);
+        self.known.insert(state, activity.clone());
+        activity
+    }
+
+    fn infer_alternative(&mut self, body: &Body, duration: Range, depth: usize) -> (Time, Vec<(State, Grip)>) {
+        let model = self.model;
+        let is_planned = |target: &Target| {
+            model.resource(target.state.component).is_none() && !model.is_external(target.state.component)
+        };
+        let mut parts: HashMap<State, Rc<Activity>> = HashMap::new();
+        let of_target = |target: &Target| {
+            let state = is_planned(target).then_some(target.state)?;
+            let part = if self.is_given(state) { self.bare(state) } else { self.infer(state, depth + 1) };
+            let range = self.durations(state).intersect(Range::at_least(part.least_duration));
+            parts.insert(state, part);
+            Some(range)
+        };
+        let Some(times) = RuleTimes::new(body, duration, of_target) else { return (duration.lo, Vec::new()) };
+        if !times.is_consistent() {
+            return (INFINITY, Vec::new());
+        }
+        let length = |node| times.least((node, Side::Start), (node, Side::End));
+        let (mut held, mut inside) = (Vec::new(), Vec::<(&Target, Time)>::new());
+        for (id, target) in body.targets.iter_enumerated() {
+            if !model.is_chained(target.state.component, self.overlap_functional) {
+                continue;
+            }
+            if times.is_within(Node::Own, Node::Target(id)) {
+                held.push((target.state, if target.mark == Mark::Own { Grip::Own } else { Grip::Shared }));
+            }
+            let differs =
+                |other: &Target| other.state != target.state || (other.mark, target.mark) == (Mark::Own, Mark::Own);
+            if times.is_within(Node::Target(id), Node::Own) && inside.iter().all(|other| differs(other.0)) {
+                inside.push((target, length(Node::Target(id))));
+            }
+        }
+        inside.sort_by_key(|part| part.0.state);
+        let lines = inside.chunk_by(|a, b| a.0.state.component == b.0.state.component);
+        let work =
+            lines.map(|line| self.work(&line.iter().map(|part| (&*parts[&part.0.state], part.1)).collect::<Vec<_>>()));
+        (work.fold(length(Node::Own), Time::max), held)
+    }
+
+    /// The least time that distinct tokens of one timeline take together: all but the last are followed by a set-up.
+    fn work(&self, tokens: &[(&Activity, Time)]) -> Time {
+        let least_after = |at: usize| {
+            let others = tokens.iter().enumerate().filter(|other| other.0 != at);
+            others.map(|(_, other)| self.set_up(tokens[at].0, other.0).unwrap_or(0)).min().unwrap_or(0)
+        };
+        let mut set_ups: Vec<_> = (0..tokens.len()).map(least_after).collect();
+        set_ups.sort_unstable();
+        set_ups.pop();
+        tokens.iter().map(|token| token.1).chain(set_ups).fold(0, add_lengths)
+    }
+}

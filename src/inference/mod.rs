@@ -1,0 +1,9 @@
+//! What follows from a model before any search: the ways across a gap, set-up times and least durations.
+
+mod activities;
+mod amounts;
+mod fillers;
+
+pub(crate) use activities::{Activities, Activity};
+pub(crate) use amounts::greatest_amount;
+pub(crate) use fillers::{Fillers, Route};

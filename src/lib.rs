@@ -1,0 +1,69 @@
+//! A timeline-based planner and scheduler.
+//!
+//! Load a [`Model`] from DDL and PDL, or [build](builder) one, and [`solve`] it. The [`Plan`] is flexible: its tokens
+//! have ranges of times, and it is valid in every schedule that it admits.
+//!
+//! ```
+//! use timeloom::{Model, Options, Status, solve};
+//!
+//! let model = Model::from_text(
+//!     "DOMAIN Kitchen {
+//!        TEMPORAL_MODULE time = [0, 60], 0;
+//!        COMP_TYPE SingletonStateVariable Oven(Off(), Bake()) {
+//!          VALUE Off() [1, +INF] MEETS { Bake(); }
+//!          VALUE Bake() [20, 25] MEETS { Off(); }
+//!        }
+//!        COMPONENT Stove { FLEXIBLE state() } : Oven;
+//!      }
+//!      PROBLEM Bread (DOMAIN Kitchen) {
+//!        first <goal> Stove.state.Bake();
+//!        second <goal> Stove.state.Bake();
+//!      }",
+//! )?;
+//! let answer = solve(&model, &Options::default()).answer;
+//! assert_eq!(answer.status, Status::Optimal);
+//! assert_eq!(answer.plan.map(|plan| plan.makespan), Some(41));
+//! # Ok::<(), timeloom::Diagnostics>(())
+//! ```
+//!
+//! The library never prints, and reports bad input as errors. Its default feature `cli` builds the `timeloom` binary;
+//! turn it off to embed the library, and turn `lp` on for the LP backend.
+
+pub mod backend;
+pub mod builder;
+pub mod controllability;
+pub mod execution;
+pub mod generate;
+pub mod import;
+pub mod plan;
+pub mod report;
+
+mod decimal;
+mod engine;
+mod explain;
+mod flaws;
+mod flexible;
+mod inference;
+mod model;
+mod options;
+mod resume;
+mod search;
+mod stnu;
+mod syntax;
+mod time;
+mod validate;
+
+pub use decimal::{Decimal, DecimalError};
+pub use explain::explain;
+pub use model::Model;
+pub use options::{FlawOrder, Options, Profile, Progress, Resolver, Search};
+pub use plan::{Answer, Controllability, Plan, Status};
+pub use search::{Outcome, Statistics, Stop, solve};
+pub use syntax::diagnostic::Diagnostics;
+pub use syntax::outline::Outline;
+pub use syntax::source::{InputError, Source};
+pub use time::{Range, Time};
+pub use validate::{Levels, Violation, validate, validate_with};
+pub(crate) fn tune(name: &str, default: i64) -> i64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

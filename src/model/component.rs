@@ -1,0 +1,158 @@
+//! Timelines and resources, and their values.
+
+use super::{Body, Constraint};
+use crate::syntax::source::Span;
+use crate::time::{LARGEST, Range};
+use index_vec::{IndexVec, define_index_type};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+define_index_type! { pub(crate) struct ComponentId = u32; }
+define_index_type! { pub(crate) struct ValueId = u32; }
+define_index_type! { pub(crate) struct SymbolId = u32; }
+
+/// One value of one component.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct State {
+    pub component: ComponentId,
+    pub value: ValueId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Component {
+    pub name: String,
+    pub kind: Kind,
+    /// Shared by all components of one type.
+    pub values: Arc<IndexVec<ValueId, Value>>,
+    pub rules: Arc<BTreeMap<ValueId, Vec<Body>>>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Planned { functional: bool },
+    External,
+    Resource(Resource),
+}
+
+/// Levels are in units of the decimal place `places`. A discrete resource's level is its free capacity.
+#[derive(Clone, Debug)]
+pub(crate) struct Resource {
+    pub discrete: bool,
+    pub least: Option<i64>,
+    pub greatest: Option<i64>,
+    pub initial: i64,
+    pub places: u32,
+    pub span: Span,
+}
+
+/// One of a resource's two limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Limit {
+    Least,
+    Greatest,
+}
+
+impl Limit {
+    pub const BOTH: [Self; 2] = [Self::Least, Self::Greatest];
+
+    /// The sign of the changes that move the level towards this limit.
+    pub fn sign(self) -> i64 {
+        match self {
+            Self::Least => -1,
+            Self::Greatest => 1,
+        }
+    }
+}
+
+impl Resource {
+    /// How far the level may move from the initial one towards a limit, if that limit can be broken.
+    pub fn room(&self, limit: Limit) -> Option<i64> {
+        match limit {
+            Limit::Least => self.least.map(|least| self.initial - least),
+            Limit::Greatest => self.greatest.filter(|_| !self.discrete).map(|greatest| greatest - self.initial),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Value {
+    pub name: String,
+    pub parameters: Vec<Parameter>,
+    pub duration: Range,
+    /// Sorted by successor.
+    pub transitions: Vec<Transition>,
+    pub effect: Option<Effect>,
+    pub span: Span,
+}
+
+impl Value {
+    pub fn is_uncontrollable(&self) -> bool {
+        self.name.starts_with('_')
+    }
+
+    /// The ways in which `successor` may follow.
+    pub fn transitions_to(&self, successor: ValueId) -> &[Transition] {
+        let first = self.transitions.partition_point(|transition| transition.successor < successor);
+        let count = self.transitions[first..].partition_point(|transition| transition.successor == successor);
+        &self.transitions[first..first + count]
+    }
+
+    /// The points at which a token of this value changes a level, each with the sign of the change.
+    pub fn events(&self) -> &'static [(Side, i64)] {
+        match self.effect {
+            None => &[],
+            Some(Effect::Requirement) => &[(Side::Start, -1), (Side::End, 1)],
+            Some(Effect::Consumption) => &[(Side::Start, -1)],
+            Some(Effect::Production) => &[(Side::End, 1)],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effect {
+    Requirement,
+    Consumption,
+    Production,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Side {
+    Start,
+    End,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Start, Self::End];
+}
+
+/// In the constraints, the token that ends is [`Node::Own`](super::Node) and its successor is target 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Transition {
+    pub successor: ValueId,
+    pub constraints: Vec<Constraint>,
+}
+
+/// Every argument is a whole number: a symbol's id, a number, or an amount in its resource's units.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Parameter {
+    /// Sorted, and not empty.
+    Symbols(Arc<[SymbolId]>),
+    Number(Range),
+    Amount,
+}
+
+impl Parameter {
+    pub fn range(&self) -> Range {
+        match self {
+            Self::Symbols(ids) => Range::new(ids[0].raw().into(), ids[ids.len() - 1].raw().into()),
+            Self::Number(range) => *range,
+            Self::Amount => Range::new(0, LARGEST),
+        }
+    }
+
+    pub fn admits(&self, argument: i64) -> bool {
+        let listed = |ids: &[SymbolId]| ids.binary_search(&SymbolId::new(argument as usize)).is_ok();
+        self.range().contains(argument) && !matches!(self, Self::Symbols(ids) if !listed(ids))
+    }
+}

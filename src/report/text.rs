@@ -1,0 +1,130 @@
+//! A plan for the terminal. Snapshots use this form too, so it holds nothing that changes from run to run.
+
+use super::chart::opening_view;
+use crate::plan::{Answer, Plan, Timeline, Token};
+use crate::time::Range;
+use unicode_width::UnicodeWidthStr;
+
+/// Columns of the chart.
+const COLUMNS: usize = 80;
+
+/// One line on a plan's makespan and controllability.
+pub fn summary(plan: &Plan) -> String {
+    let proof = if plan.lower_bound >= plan.makespan {
+        "proved least".to_owned()
+    } else {
+        format!("no plan has less than {}", plan.lower_bound)
+    };
+    let worst = plan.worst_case_makespan.map_or(String::new(), |worst| format!(", {worst} at worst"));
+    format!("makespan {} ({proof}){worst}; controllability: {}", plan.makespan, plan.controllability)
+}
+
+/// The status, and for a plan its makespan, each timeline with its time windows, and each resource with its amounts and
+/// levels. With `chart`, the earliest schedule is drawn as well.
+pub fn text(answer: &Answer, chart: bool) -> String {
+    let mut lines = vec![format!("status: {}", answer.status)];
+    lines.extend(answer.explanation.iter().map(|explanation| format!("\n{}", explanation.to_string().trim_end())));
+    if let Some(plan) = &answer.plan {
+        lines.push(summary(plan));
+        if chart && !plan.timelines.is_empty() {
+            lines.extend([String::new()].into_iter().chain(draw(plan)));
+        }
+        for line in &plan.timelines {
+            let state = if line.external {
+                "observed"
+            } else if line.overlapping {
+                "overlapping"
+            } else if line.closed {
+                "closed"
+            } else {
+                "open"
+            };
+            lines.push(format!("\n{} ({state})", line.component));
+            lines.extend(table(&line.tokens));
+        }
+        for line in &plan.resources {
+            let levels = line
+                .lowest
+                .zip(line.highest)
+                .map_or(String::new(), |(lowest, highest)| format!(" (level {lowest} to {highest})"));
+            lines.push(format!("\n{}{levels}", line.component));
+            lines.extend(table(&line.tokens));
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn padded(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
+}
+
+fn table(tokens: &[Token]) -> Vec<String> {
+    let range = |range: Range| {
+        if range.is_point() {
+            range.lo.to_string()
+        } else {
+            format!("{}..{}", range.lo, range.upper().map_or(String::new(), |hi| hi.to_string()))
+        }
+    };
+    let row = |token: &Token| {
+        let role = token
+            .label
+            .as_ref()
+            .map_or(String::new(), |label| format!("{} {label}", if token.fact { "fact" } else { "goal" }));
+        [
+            token.to_string(),
+            format!("start {}", range(token.start)),
+            format!("end {}", range(token.end)),
+            format!("lasts {}", range(token.duration)),
+            role,
+        ]
+    };
+    let rows: Vec<_> = tokens.iter().map(row).collect();
+    let widths = [0, 1, 2, 3, 4].map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let line = |row: &[String; 5]| {
+        row.iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("  {}", padded(cell, width)))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+    };
+    rows.iter().map(line).collect()
+}
+
+fn draw(plan: &Plan) -> Vec<String> {
+    let view = opening_view(plan, COLUMNS / 3);
+    let margin = plan.timelines.iter().map(|line| line.component.width()).max().unwrap_or(0) + 1;
+    let (first, last) = (view.lo.to_string(), view.hi.to_string());
+    let axis = format!("{}{first}{last:>width$}", " ".repeat(margin), width = COLUMNS - first.len());
+    let strips = plan.timelines.iter().map(|line| format!("{}{}", padded(&line.component, margin), strip(line, view)));
+    let legend = format!("{}earliest schedule: # goal, ~ uncontrollable, . observed", " ".repeat(margin));
+    [axis].into_iter().chain(strips).chain([legend]).collect()
+}
+
+fn strip(line: &Timeline, view: Range) -> String {
+    let column = |time: i64| {
+        (i128::from(time.clamp(view.lo, view.hi) - view.lo) * COLUMNS as i128 / i128::from(view.hi - view.lo)) as usize
+    };
+    let mut strip = String::new();
+    for token in &line.tokens {
+        let (from, to) = (column(token.start.lo).max(strip.width()), column(token.end.lo));
+        let Some(room) = to.checked_sub(from + 1) else { continue };
+        let is_goal = token.label.is_some() && !token.fact;
+        let fill = if line.external {
+            "."
+        } else if token.contingent.is_some() {
+            "~"
+        } else if is_goal {
+            "#"
+        } else {
+            "-"
+        };
+        let name = token.value.trim_start_matches('_');
+        let keep = room - usize::from(fill != "-" && room > 1);
+        let ends = name.char_indices().map(|(at, c)| &name[..at + c.len_utf8()]);
+        let name = ends.take_while(|start| start.width() <= keep).last().unwrap_or("");
+        strip = format!("{}|{name}{}", padded(&strip, from), fill.repeat(room - name.width()));
+    }
+    strip
+}

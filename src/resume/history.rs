@@ -1,0 +1,179 @@
+//! The tokens that have begun, and what has served their rules so far.
+
+use super::residual::{Origin, Residual};
+use crate::flexible::{Draft, DraftToken, TokenId, Witness};
+use crate::model::{ComponentId, Effect, Mark, Model, Node, Operand, Past, Place, Side, TargetId};
+use crate::time::{Range, Time};
+use index_vec::IndexVec;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Begun {
+    /// Until it is over, its end is only the earliest that it can have. Its rule is kept beside it.
+    pub token: DraftToken,
+    pub alternative: usize,
+    pub targets: IndexVec<TargetId, Option<TokenId>>,
+    /// Whether its start and its end are known. An observation is here before either is.
+    pub known: [bool; 2],
+    /// How long it may yet turn out to have lasted.
+    pub duration: Range,
+    pub past: Past,
+    /// Whether it answers to its rule: it is not a fact, and nothing that it was part of has failed.
+    pub has_rule: bool,
+}
+
+/// What has become of a token of a resumed plan.
+#[derive(Clone, Copy)]
+pub(crate) struct Seen {
+    pub times: [Time; 2],
+    pub known: [bool; 2],
+}
+
+#[derive(Clone)]
+pub(crate) struct History {
+    pub tokens: IndexVec<TokenId, Begun>,
+    pub lines: IndexVec<ComponentId, Vec<TokenId>>,
+    /// The token of each target of the problem, once it has one.
+    pub served: IndexVec<TargetId, Option<TokenId>>,
+}
+
+impl History {
+    /// Nothing has begun but what the model says has.
+    pub fn new(model: &Model) -> Self {
+        let empty = Draft::new(model, false);
+        let mut history = Self { tokens: IndexVec::new(), lines: empty.lines, served: empty.problem };
+        for (role, target) in model.problem.targets.iter_enumerated() {
+            let (past, known) = match target.mark {
+                Mark::Past(past) => (past, [true, target.at.end.is_point() && past.place != Place::Last]),
+                Mark::Fact if model.is_external(target.state.component) => {
+                    (Past { owned: true, named: true, ..Past::NEW }, [false; 2])
+                }
+                _ => continue,
+            };
+            let times = [target.at.start.lo, target.at.end.lo];
+            let token = DraftToken { times, role: Some(role), ..DraftToken::filler(model, target.state, 0) };
+            let id = history.tokens.push(Begun {
+                token,
+                alternative: 0,
+                targets: IndexVec::new(),
+                known,
+                duration: target.at.duration,
+                past,
+                has_rule: false,
+            });
+            history.lines[target.state.component].extend((past.place != Place::Behind).then_some(id));
+            history.served[role] = Some(id);
+        }
+        for constraint in &model.problem.constraints {
+            if let Some((Operand::Argument(Node::Target(role), at), value)) = constraint.as_fixing()
+                && let Some(id) = history.served[role]
+            {
+                history.tokens[id].token.arguments[at] = value;
+            }
+        }
+        history
+    }
+
+    /// Takes in what has begun of a plan for `residual`, and returns the place of each of its tokens here.
+    pub fn absorb(
+        &mut self,
+        model: &Model,
+        residual: &Residual,
+        draft: &Draft,
+        seen: impl Fn(TokenId) -> Seen,
+    ) -> IndexVec<TokenId, Option<TokenId>> {
+        let origin = |id: TokenId| draft.tokens[id].role.map(|role| residual.origins[role]);
+        let mut place: IndexVec<TokenId, _> = draft
+            .tokens
+            .indices()
+            .map(|id| if let Some(Origin::Begun(old)) = origin(id) { Some(old) } else { None })
+            .collect();
+        let mut fresh = Vec::new();
+        for (component, line) in draft.lines.iter_enumerated() {
+            for &id in line.iter().filter(|&&id| place[id].is_none() && seen(id).known[0]).collect::<Vec<_>>() {
+                let token = &draft.tokens[id];
+                let role = if let Some(Origin::Problem(role)) = origin(id) { Some(role) } else { None };
+                let begun = Begun {
+                    token: DraftToken { role, rule: None, ..token.clone() },
+                    alternative: token.rule.as_ref().map_or(0, |rule| rule.alternative),
+                    targets: token.rule.iter().flat_map(|rule| &rule.targets).map(|_| None).collect(),
+                    known: [false; 2],
+                    duration: model.value(token.state).duration,
+                    past: Past::NEW,
+                    has_rule: token.rule.is_some(),
+                };
+                place[id] = Some(self.tokens.push(begun));
+                self.lines[component].extend(place[id]);
+                fresh.push(id);
+            }
+        }
+        for (id, begun) in place.iter_enumerated().filter_map(|(id, place)| Some((id, (*place)?))) {
+            let (Seen { times, known }, begun) = (seen(id), &mut self.tokens[begun]);
+            for side in (0..2).filter(|&side| !begun.known[side]).collect::<Vec<_>>() {
+                (begun.token.times[side], begun.known[side]) = (times[side], known[side]);
+            }
+            begun.token.arguments.clone_from(&draft.tokens[id].arguments);
+        }
+        let owed = residual.origins.iter().zip(&draft.problem).filter_map(|(&origin, &token)| Some((origin, token?)));
+        let new_rules = fresh.iter().filter_map(|&id| Some((place[id]?, draft.tokens[id].rule.as_ref()?)));
+        let new_rules = new_rules.flat_map(|(owner, rule)| {
+            rule.targets.iter_enumerated().map(move |(target, &token)| (Origin::Owed(owner, target), token))
+        });
+        for (origin, token) in owed.chain(new_rules).filter_map(|(origin, token)| Some((origin, place[token]?))) {
+            let (server, mark) = match origin {
+                Origin::Begun(_) => continue,
+                Origin::Problem(role) => (&mut self.served[role], model.problem.targets[role].mark),
+                Origin::Owed(owner, target) => {
+                    let owner = &mut self.tokens[owner];
+                    (&mut owner.targets[target], model.rule(owner.token.state)[owner.alternative].targets[target].mark)
+                }
+            };
+            *server = Some(token);
+            let past = &mut self.tokens[token].past;
+            (past.named, past.owned) =
+                (past.named || mark != Mark::Existing, past.owned || !matches!(mark, Mark::Existing | Mark::Shared));
+        }
+        place
+    }
+
+    /// Records that a token failed. It serves nothing and is owed nothing. What it had consumed stays consumed, and
+    /// what it was to produce is not.
+    pub fn fail(&mut self, model: &Model, failed: TokenId) {
+        let is_resource = |begun: &Begun| model.resource(begun.token.state.component).is_some();
+        let own = self.tokens[failed].targets.iter().flatten().copied();
+        let leaning =
+            self.tokens.iter_enumerated().filter(|(_, begun)| begun.targets.contains(&Some(failed))).map(|pair| pair.0);
+        let lost: Vec<_> = own.chain(leaning).filter(|&id| is_resource(&self.tokens[id])).chain([failed]).collect();
+        let ended = self.tokens[failed].token.times[Side::End as usize];
+        for &id in &lost {
+            let begun = &mut self.tokens[id];
+            if !begun.known[1] {
+                (begun.token.times[1], begun.known[1]) = (ended, true);
+            }
+            if model.value(begun.token.state).effect == Some(Effect::Production) && begun.token.times[1] >= ended {
+                begun.token.arguments[0] = 0;
+            }
+            (begun.past.usable, begun.has_rule, begun.token.role) = (false, false, None);
+            begun.targets.clear();
+        }
+        let servers = self.tokens.iter_mut().flat_map(|begun| &mut begun.targets).chain(&mut self.served);
+        servers.filter(|server| **server == Some(failed)).for_each(|server| *server = None);
+    }
+
+    /// The whole plan, once every target has its token.
+    pub fn to_draft(&self, model: &Model, overlap_functional: bool) -> Option<Draft> {
+        let token = |begun: &Begun| {
+            let targets = begun.targets.iter().copied().collect::<Option<_>>()?;
+            Some(DraftToken {
+                rule: begun.has_rule.then_some(Witness { alternative: begun.alternative, targets }),
+                ..begun.token.clone()
+            })
+        };
+        let tokens = self.tokens.iter().map(token).collect::<Option<_>>()?;
+        Some(Draft {
+            tokens,
+            lines: self.lines.clone(),
+            problem: self.served.clone(),
+            ..Draft::new(model, overlap_functional)
+        })
+    }
+}

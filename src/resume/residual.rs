@@ -1,0 +1,329 @@
+//! The model of what is left to plan.
+
+use super::{Begun, History};
+use crate::flexible::TokenId;
+use crate::model::{
+    Body, ComponentId, Constraint, Difference, Kind, Mark, Model, Node, Operand, Past, Place, Side, State, Target,
+    TargetId, Window,
+};
+use crate::time::{Range, Time};
+use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
+
+/// How many of a reservoir's latest tokens are searched for an amount that may still be changed.
+const REVISION_REACH: usize = 40;
+
+/// What a target of the residual problem stands for.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Origin {
+    Begun(TokenId),
+    /// A target of the whole problem.
+    Problem(TargetId),
+    /// A target of the rule of a token that has begun.
+    Owed(TokenId, TargetId),
+}
+
+/// How much of the problem and of the past goes into a residual model.
+pub(crate) struct Scope<'a> {
+    pub now: Time,
+    pub overlap_functional: bool,
+    /// The goals to plan for; all that are left if `None`.
+    pub goals: Option<&'a [TargetId]>,
+    /// How many observations of a timeline, from now on.
+    pub observations: usize,
+    /// How many finished tokens of a value, the latest first, may serve new targets.
+    pub recalled: usize,
+    /// Whether the past has really happened. If not, a timeline may go on from before now, and the latest free amounts
+    /// may change.
+    pub is_real: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Residual {
+    pub model: Model,
+    pub(super) origins: IndexVec<TargetId, Origin>,
+}
+
+/// What a node of a rule or of the problem has become.
+#[derive(Clone, Copy, Default)]
+struct Binding {
+    begun: Option<TokenId>,
+    target: Option<TargetId>,
+}
+
+struct Builder<'a> {
+    whole: &'a Model,
+    history: &'a History,
+    scope: &'a Scope<'a>,
+    residual: Residual,
+    included: HashMap<TokenId, TargetId>,
+}
+
+impl Residual {
+    /// The whole problem, before anything has begun.
+    pub fn whole(model: &Model, history: &History) -> Self {
+        let origin = |(role, served): (TargetId, &Option<TokenId>)| served.map_or(Origin::Problem(role), Origin::Begun);
+        Self { model: model.clone(), origins: history.served.iter_enumerated().map(origin).collect() }
+    }
+
+    pub fn new(whole: &Model, history: &History, scope: &Scope) -> Self {
+        let model = whole.with_problem(Body::empty(whole.problem.span), scope.now);
+        let mut builder = Builder {
+            whole,
+            history,
+            scope,
+            residual: Self { model, origins: IndexVec::new() },
+            included: HashMap::new(),
+        };
+        builder.include_past();
+        let problem = &whole.problem;
+        let mut bind = |(role, target): (TargetId, &Target)| {
+            let is_wanted = target.mark != Mark::Goal || scope.goals.is_none_or(|goals| goals.contains(&role));
+            builder.bind(history.served[role], is_wanted.then_some((target, Origin::Problem(role))))
+        };
+        let bindings: IndexVec<TargetId, _> = problem.targets.iter_enumerated().map(&mut bind).collect();
+        builder.add_body(problem, Binding::default(), &bindings);
+        for (owner, begun) in history.tokens.iter_enumerated().filter(|(_, begun)| begun.has_rule) {
+            if !begun.known[1] || begun.targets.iter().any(|target| target.is_none_or(|target| builder.is_open(target)))
+            {
+                let body = &whole.rule(begun.token.state)[begun.alternative];
+                let bind = |(id, target)| builder.bind(begun.targets[id], Some((target, Origin::Owed(owner, id))));
+                let bindings = body.targets.iter_enumerated().map(bind).collect();
+                let own = builder.bind(Some(owner), None);
+                builder.add_body(body, own, &bindings);
+            }
+        }
+        builder.drop_idle_bounds();
+        builder.residual.model.tighten_observations();
+        builder.residual
+    }
+
+    /// The place in the history of the token that a target of this problem is, if it is one that had begun.
+    pub fn begun(&self, role: TargetId) -> Option<TokenId> {
+        if let Origin::Begun(id) = self.origins[role] { Some(id) } else { None }
+    }
+}
+
+impl Builder<'_> {
+    fn is_open(&self, id: TokenId) -> bool {
+        !self.history.tokens[id].known[1] && self.included.contains_key(&id)
+    }
+
+    fn include_past(&mut self) {
+        let (whole, history, scope) = (self.whole, self.history, self.scope);
+        let rules = whole.triggers().flat_map(|trigger| whole.rule(trigger)).chain([&whole.problem]);
+        let targets = rules
+            .flat_map(|body| &body.targets)
+            .filter(|target| matches!(target.mark, Mark::Own | Mark::Shared | Mark::Existing));
+        let wanted: HashSet<_> = targets.map(|target| (target.state, target.mark == Mark::Own)).collect();
+        for (component, line) in history.lines.iter_enumerated() {
+            if whole.is_external(component) {
+                let window = |id: TokenId| {
+                    history.tokens[id].token.role.map_or(Window::ANY, |role| whole.problem.targets[role].at)
+                };
+                let current = line.partition_point(|&id| window(id).end.hi < scope.now);
+                let near =
+                    current.saturating_sub(scope.recalled)..line.len().min(current.saturating_add(scope.observations));
+                line[near].iter().for_each(|&id| self.include_observation(id, window(id)));
+            } else if whole.resource(component).is_some() {
+                self.include_resource(component, line);
+            } else if let Some(&last) = line.last().filter(|_| whole.is_chained(component, scope.overlap_functional)) {
+                let begun = &history.tokens[last];
+                let has_ended = begun.past.place == Place::Final
+                    || (scope.is_real && begun.known[1] && begun.token.times[1] < scope.now);
+                self.include(last, if has_ended { Place::Final } else { Place::Last }, true);
+            }
+        }
+        let mut recalled: HashMap<State, usize> = HashMap::new();
+        for (id, begun) in history.tokens.iter_enumerated().rev() {
+            let state = begun.token.state;
+            if !matches!(whole.components[state.component].kind, Kind::Planned { .. }) {
+                continue;
+            }
+            let may_serve = begun.past.usable
+                && (wanted.contains(&(state, false)) || (!begun.past.owned && wanted.contains(&(state, true))));
+            let count = recalled.entry(state).or_default();
+            *count += usize::from(may_serve);
+            if (!begun.known[1] || (may_serve && *count <= scope.recalled)) && !self.included.contains_key(&id) {
+                self.include(id, Place::Behind, true);
+            }
+        }
+    }
+
+    /// Keeps a resource's tokens from the first that still matters on, and folds those before into its initial level.
+    fn include_resource(&mut self, component: ComponentId, line: &[TokenId]) {
+        let (whole, tokens) = (self.whole, &self.history.tokens);
+        let events = |id: TokenId| {
+            whole
+                .value(tokens[id].token.state)
+                .events()
+                .iter()
+                .map(move |&(side, sign)| (tokens[id].token.times[side as usize], sign))
+        };
+        let is_free = |&&id: &&TokenId| {
+            let Begun { token, alternative, has_rule, past, .. } = &tokens[id];
+            let mut terms = whole
+                .rule(token.state)
+                .get(*alternative)
+                .into_iter()
+                .flat_map(|body| &body.constraints)
+                .flat_map(|constraint| &constraint.terms);
+            !self.scope.is_real
+                && *has_rule
+                && !past.named
+                && terms.all(|term| term.1 != Operand::Argument(Node::Own, 0))
+        };
+        let revisable: Vec<_> = line.iter().rev().take(REVISION_REACH).filter(is_free).take(2).copied().collect();
+        let live = line.iter().copied().filter(|&id| !tokens[id].known[1] || revisable.contains(&id));
+        let from = live.flat_map(events).map(|event| event.0).fold(self.scope.now, Time::min);
+        let mut change = 0;
+        for &id in line {
+            if !tokens[id].known[1] || events(id).any(|event| event.0 >= from) {
+                self.include(id, Place::Last, !revisable.contains(&id));
+            } else {
+                change += events(id).map(|event| event.1 * tokens[id].token.arguments[0]).sum::<i64>();
+            }
+        }
+        if let Kind::Resource(resource) = &mut self.residual.model.components[component].kind {
+            resource.initial += change;
+        }
+    }
+
+    fn add_target(&mut self, target: Target, origin: Origin) -> TargetId {
+        self.residual.origins.push(origin);
+        self.residual.model.problem.targets.push(target)
+    }
+
+    fn include_observation(&mut self, id: TokenId, window: Window) {
+        let Begun { token, known, .. } = &self.history.tokens[id];
+        let Some(fact) = token.role.map(|role| &self.whole.problem.targets[role]) else { return };
+        let [start, end] = Side::BOTH.map(|side| match window.side(side) {
+            range if !self.scope.is_real || range.is_point() => range,
+            _ if known[side as usize] => Range::point(token.times[side as usize]),
+            range if range.hi > self.scope.now => Range::new(range.lo.max(self.scope.now), range.hi),
+            // One that is due or overdue may come at any moment.
+            _ => Range::new(self.scope.now, self.scope.now + 1),
+        });
+        let duration = if window.duration.intersect(end.plus(start.negated())).is_empty() {
+            Range::NOT_NEGATIVE
+        } else {
+            window.duration
+        };
+        let target = self.add_target(Target { at: Window { start, end, duration }, ..fact.clone() }, Origin::Begun(id));
+        self.included.insert(id, target);
+    }
+
+    fn include(&mut self, id: TokenId, place: Place, fix_arguments: bool) {
+        let Begun { token, known, duration, past, .. } = &self.history.tokens[id];
+        let (start, end) = (
+            Range::point(token.times[0]),
+            if known[1] { Range::point(token.times[1]) } else { Range::at_least(token.times[1]) },
+        );
+        let so_far = Range::at_least(token.times[1] - token.times[0]);
+        let at = Window { start, end, duration: if known[1] { Range::ALL } else { duration.intersect(so_far) } };
+        let (past, span) = (Past { place, running: past.running && !known[1], ..*past }, self.whole.problem.span);
+        let target = self.add_target(
+            Target { label: String::new(), state: token.state, mark: Mark::Past(past), at, span },
+            Origin::Begun(id),
+        );
+        let fixings = token
+            .arguments
+            .iter()
+            .enumerate()
+            .map(|(at, &value)| Constraint::fixing(Operand::Argument(Node::Target(target), at), value, span));
+        self.residual.model.problem.constraints.extend(fixings.filter(|_| fix_arguments));
+        self.included.insert(id, target);
+    }
+
+    fn bind(&mut self, begun: Option<TokenId>, wanted: Option<(&Target, Origin)>) -> Binding {
+        let target = match begun {
+            Some(id) => self.included.get(&id).copied(),
+            None => wanted.map(|(target, origin)| self.add_target(target.clone(), origin)),
+        };
+        Binding { begun, target }
+    }
+
+    /// States a body anew. What is known of the past goes in as constants, and what binds the past alone is dropped.
+    fn add_body(&mut self, body: &Body, own: Binding, bindings: &IndexVec<TargetId, Binding>) {
+        let (whole, tokens) = (self.whole, &self.history.tokens);
+        let binding = |node| if let Node::Target(id) = node { bindings[id] } else { own };
+        let is_observed = |id: TokenId| whole.is_external(tokens[id].token.state.component);
+        let problem = &mut self.residual.model.problem;
+        for (target, binding) in body.targets.iter().zip(bindings) {
+            if let Some((begun, id)) =
+                binding.begun.zip(binding.target).filter(|&(begun, _)| !tokens[begun].known[1] && !is_observed(begun))
+            {
+                let at = &mut problem.targets[id].at;
+                at.end = at.end.intersect(target.at.end);
+                if !tokens[begun].past.running {
+                    at.duration = at.duration.intersect(target.at.duration);
+                }
+            }
+        }
+        // A point is a time, or a point of the residual problem, or neither if it is left for later.
+        let point = |(node, side): (Node, Side)| match binding(node) {
+            Binding { begun: Some(id), target }
+                if target.is_none() || (tokens[id].known[side as usize] && !is_observed(id)) =>
+            {
+                Some(Err(tokens[id].token.times[side as usize]))
+            }
+            Binding { target, .. } => target.map(|target| Ok((target, side))),
+        };
+        for difference in &body.differences {
+            let ((id, side), range) = match (point(difference.from), point(difference.to)) {
+                (Some(Ok(from)), Some(Ok(to))) => {
+                    problem.differences.push(Difference {
+                        from: (Node::Target(from.0), from.1),
+                        to: (Node::Target(to.0), to.1),
+                        ..*difference
+                    });
+                    continue;
+                }
+                (Some(Err(time)), Some(Ok(to))) => (to, difference.range.plus(Range::point(time))),
+                (Some(Ok(from)), Some(Err(time))) => (from, difference.range.negated().plus(Range::point(time))),
+                _ => continue,
+            };
+            let target = &mut problem.targets[id];
+            if target.mark != Mark::Fact || !whole.is_external(target.state.component) {
+                let window = if side == Side::Start { &mut target.at.start } else { &mut target.at.end };
+                *window = window.intersect(range);
+            }
+        }
+        'constraints: for constraint in &body.constraints {
+            let mut rest = Constraint { terms: Vec::new(), ..*constraint };
+            for &(coefficient, operand) in &constraint.terms {
+                let value = match (binding(operand.node()), operand) {
+                    (Binding { begun: Some(id), target }, Operand::Argument(_, at))
+                        if target.is_none() || !is_observed(id) =>
+                    {
+                        tokens[id].token.arguments[at]
+                    }
+                    (Binding { begun: Some(id), target }, Operand::Duration(_))
+                        if target.is_none() || tokens[id].known[1] =>
+                    {
+                        tokens[id].token.times[1] - tokens[id].token.times[0]
+                    }
+                    (Binding { target: Some(target), .. }, _) => {
+                        rest.terms.push((coefficient, operand.on(Node::Target(target))));
+                        continue;
+                    }
+                    _ => continue 'constraints,
+                };
+                rest.constant -= i128::from(coefficient) * i128::from(value);
+            }
+            problem.constraints.extend((!rest.terms.is_empty()).then_some(rest));
+        }
+    }
+
+    /// Drops "no earlier than the past" from owed targets that only a new token can serve, so that they look alike.
+    fn drop_idle_bounds(&mut self) {
+        let targets = &mut self.residual.model.problem.targets;
+        let is_free = |target: &&Target| matches!(target.mark, Mark::Past(past) if past.usable && !past.owned);
+        let free: HashSet<_> = targets.iter().filter(is_free).map(|target| target.state).collect();
+        for target in targets.iter_mut().filter(|target| target.mark == Mark::Own && !free.contains(&target.state)) {
+            if target.at.start.lo <= self.scope.now {
+                target.at.start.lo = Range::ALL.lo;
+            }
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Errors and warnings that point into the source.
+
+use super::source::{Source, Span};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use hashbrown::HashMap;
+use std::fmt;
+
+/// After this many errors the rest are only counted.
+const MOST_ERRORS: usize = 20;
+/// A warning shows this many other places of its kind.
+const MOST_EXAMPLES: usize = 3;
+/// Bytes shown on each side of a place on a long line.
+const CONTEXT: usize = 200;
+
+#[derive(Clone, Debug)]
+struct Finding {
+    message: String,
+    span: Option<Span>,
+    help: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+struct WarningGroup {
+    examples: Vec<Finding>,
+    count: usize,
+}
+
+/// The errors and warnings of a model. It displays as a compiler's report, with each place marked in its line.
+#[derive(Clone, Debug, Default)]
+pub struct Diagnostics {
+    sources: Vec<Source>,
+    errors: Vec<Finding>,
+    error_count: usize,
+    warnings: Vec<WarningGroup>,
+    group_of_kind: HashMap<&'static str, usize>,
+}
+
+impl Diagnostics {
+    pub(crate) fn new(sources: &[Source]) -> Self {
+        Self { sources: sources.to_vec(), ..Self::default() }
+    }
+
+    /// How many errors were found.
+    pub fn error_count(&self) -> usize {
+        self.error_count
+    }
+
+    /// How many warnings were found.
+    pub fn warning_count(&self) -> usize {
+        self.warnings.iter().map(|group| group.count).sum()
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.error_count >= MOST_ERRORS
+    }
+
+    pub(crate) fn error(&mut self, span: impl Into<Option<Span>>, message: impl Into<String>) {
+        self.error_with_help(span, message, None);
+    }
+
+    pub(crate) fn error_with_help(
+        &mut self,
+        span: impl Into<Option<Span>>,
+        text: impl Into<String>,
+        help: Option<String>,
+    ) {
+        let span = span.into();
+        // One place is often read twice, for instance once for each successor of a value.
+        if span.is_some() && self.errors.iter().any(|error| error.span == span) {
+            return;
+        }
+        if !self.is_full() {
+            self.errors.push(Finding { message: text.into(), span, help });
+        }
+        self.error_count += 1;
+    }
+
+    /// Reports a name that is not among `known`, and offers the nearest one.
+    pub(crate) fn unknown<'a>(&mut self, span: Span, what: &str, name: &str, known: impl Iterator<Item = &'a str>) {
+        let help = if self.is_full() { None } else { nearest(name, known) };
+        self.error_with_help(
+            span,
+            format!("unknown {what} `{name}`"),
+            help.map(|near| format!("did you mean `{near}`?")),
+        );
+    }
+
+    /// Adds a warning. Those of one `kind` are shown together.
+    pub(crate) fn warn(&mut self, kind: &'static str, span: impl Into<Option<Span>>, message: impl Into<String>) {
+        let at = *self.group_of_kind.entry(kind).or_insert(self.warnings.len());
+        if at == self.warnings.len() {
+            self.warnings.push(WarningGroup { examples: Vec::new(), count: 0 });
+        }
+        let (group, span) = (&mut self.warnings[at], span.into());
+        if span.is_some() && group.examples.iter().any(|example| example.span == span) {
+            return;
+        }
+        group.count += 1;
+        if group.examples.len() <= MOST_EXAMPLES {
+            group.examples.push(Finding { message: message.into(), span, help: None });
+        }
+    }
+
+    /// `file:line:column`.
+    pub(crate) fn place(&self, span: Span) -> String {
+        let source = self.source(span);
+        let (line, column) = source.line_and_column(span.start as usize);
+        format!("{}:{line}:{column}", source.name())
+    }
+
+    pub(crate) fn source(&self, span: Span) -> &Source {
+        &self.sources[span.file.index()]
+    }
+
+    fn render(&self, level: Level<'static>, finding: &Finding, notes: &[String]) -> String {
+        let mut group = Group::with_title(level.primary_title(&finding.message));
+        let mut notes = notes.to_vec();
+        if let Some(span) = finding.span {
+            let (source, start) = (self.source(span), span.start as usize);
+            let text = source.text();
+            let first = text[..start].rfind('\n').map_or(0, |at| at + 1);
+            let last = text[start..].find('\n').map_or(text.len(), |at| start + at);
+            if start - first > 4 * CONTEXT {
+                notes.insert(0, format!("at {}", self.place(span)));
+            } else {
+                let last = (start..=last.min(start + CONTEXT)).rfind(|&at| text.is_char_boundary(at)).unwrap_or(start);
+                let marked = AnnotationKind::Primary.span(start - first..last.min(span.end as usize) - first);
+                let snippet = Snippet::source(&text[first..last]).line_start(source.line_and_column(start).0);
+                group = group.element(snippet.path(source.name()).annotation(marked));
+            }
+        }
+        group = group.elements(finding.help.iter().map(|help| Level::HELP.message(help)));
+        Renderer::plain().render(&[group.elements(notes.iter().map(|note| Level::NOTE.message(note)))])
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for group in &self.warnings {
+            let place = |other: &Finding| other.span.map_or(String::new(), |span| format!("{}: ", self.place(span)));
+            let mut notes: Vec<_> =
+                group.examples[1..].iter().map(|w| format!("also {}{}", place(w), w.message)).collect();
+            if group.count > group.examples.len() {
+                notes.push(format!("and {} more of this kind", group.count - group.examples.len()));
+            }
+            writeln!(f, "{}\n", self.render(Level::WARNING, &group.examples[0], &notes))?;
+        }
+        let mut errors: Vec<_> = self.errors.iter().collect();
+        errors.sort_by_key(|error| error.span);
+        for error in errors {
+            writeln!(f, "{}\n", self.render(Level::ERROR, error, &[]))?;
+        }
+        if self.is_full() {
+            writeln!(f, "error: too many errors; only the first {MOST_ERRORS} are shown")?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Diagnostics {}
+
+/// The known name that `name` is most likely a slip for.
+pub(crate) fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let lower = name.to_lowercase();
+    let allowed = lower.chars().count().div_ceil(3);
+    let close = known.filter(|other| name.len() <= 100 && other.len().abs_diff(name.len()) <= 2 * allowed);
+    let scored = close.map(|other| (strsim::damerau_levenshtein(&lower, &other.to_lowercase()), other));
+    scored.filter(|scored| scored.0 <= allowed).min().map(|scored| scored.1)
+}

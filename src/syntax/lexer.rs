@@ -1,0 +1,87 @@
+//! Splits text into lexemes, one at a time.
+
+use super::source::{FileId, Span, is_space};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Name,
+    Variable,
+    Number,
+    Sign,
+    UnclosedComment,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lexeme<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+    file: FileId,
+}
+
+fn is_name_part(c: char) -> bool {
+    unicode_ident::is_xid_continue(c) || c == '@'
+}
+
+/// The length of the name that `text` starts with. A final `-` is a minus sign.
+fn name_length(text: &str) -> usize {
+    let run = text.find(|c| !is_name_part(c) && c != '-').unwrap_or(text.len());
+    text[..run].trim_end_matches('-').len()
+}
+
+fn digits_length(text: &str) -> usize {
+    text.bytes().take_while(u8::is_ascii_digit).count()
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str, file: FileId) -> Self {
+        Self { text, at: 0, file }
+    }
+
+    pub fn next_lexeme(&mut self) -> Lexeme<'a> {
+        let closed = self.skip_blanks();
+        let rest = &self.text[self.at..];
+        let digits = digits_length(rest);
+        let (kind, length) = match rest.chars().next() {
+            None => (Kind::End, 0),
+            _ if !closed => (Kind::UnclosedComment, rest.len()),
+            _ if digits > 0 && !rest[digits..].starts_with(is_name_part) => {
+                let fraction = rest[digits..].strip_prefix('.').map_or(0, digits_length);
+                (Kind::Number, digits + fraction + usize::from(fraction > 0))
+            }
+            Some(c) if is_name_part(c) => (Kind::Name, name_length(rest)),
+            Some('?') if rest[1..].starts_with(is_name_part) => (Kind::Variable, 1 + name_length(&rest[1..])),
+            Some('<' | '>' | '!') if rest[1..].starts_with('=') => (Kind::Sign, 2),
+            Some(c) => (Kind::Sign, c.len_utf8()),
+        };
+        let span = Span { file: self.file, start: self.at as u32, end: (self.at + length) as u32 };
+        self.at += length;
+        let text = match &rest[..length] {
+            "\u{2212}" => "-",
+            text => text,
+        };
+        Lexeme { kind, text, span }
+    }
+
+    /// Skips space and comments; `false` at a comment that never ends.
+    fn skip_blanks(&mut self) -> bool {
+        loop {
+            let rest = self.text[self.at..].trim_start_matches(is_space);
+            self.at = self.text.len() - rest.len();
+            if rest.starts_with("//") {
+                self.at += rest.find('\n').unwrap_or(rest.len());
+            } else if let Some(inside) = rest.strip_prefix("/*") {
+                let Some(length) = inside.find("*/") else { return false };
+                self.at += length + 4;
+            } else {
+                return true;
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! A parser for DDL and PDL. The grammar does not nest, so no input can deepen the stack.
+//!
+//! After an error it skips to the next statement, so that one run reports several.
+
+mod body;
+mod domain;
+
+use super::ast::{Document, Interval, Limit, Name, Number, Problem};
+use super::diagnostic::{Diagnostics, nearest};
+use super::lexer::{Kind, Lexeme, Lexer};
+use super::source::{FileId, Source, Span};
+use crate::decimal::{Decimal, PLACES};
+use crate::time::{INFINITY, Range};
+
+/// The longest name, in bytes.
+const LONGEST_NAME: usize = 1000;
+
+/// The error has been reported.
+struct Reported;
+type Parsed<T> = Result<T, Reported>;
+
+struct Parser<'a, 'd> {
+    lexer: Lexer<'a>,
+    ahead: [Lexeme<'a>; 3],
+    previous: Span,
+    /// How many braces are open.
+    depth: usize,
+    diagnostics: &'d mut Diagnostics,
+}
+
+pub(crate) fn parse<'a>(sources: &'a [Source], diagnostics: &mut Diagnostics) -> Document<'a> {
+    let mut document = Document::default();
+    for (file, source) in sources.iter().enumerate() {
+        let mut lexer = Lexer::new(source.text(), FileId::new(file));
+        let ahead = [(); 3].map(|()| lexer.next_lexeme());
+        let previous = Span { start: 0, end: 0, ..ahead[0].span };
+        let mut parser = Parser { lexer, ahead, previous, depth: 0, diagnostics };
+        // What follows a broken head is not worth reading.
+        while parser.part(&mut document).is_ok() && parser.ahead[0].kind != Kind::End {}
+    }
+    document
+}
+
+impl<'a> Parser<'a, '_> {
+    fn part(&mut self, document: &mut Document<'a>) -> Parsed<()> {
+        if self.keyword(&["DOMAIN", "PROBLEM"])? == "DOMAIN" {
+            document.domains.push(self.domain()?);
+        } else {
+            let (name, mut domain) = (self.name("the problem's name")?, None);
+            if self.accept("(") {
+                self.keyword(&["DOMAIN"])?;
+                domain = Some(self.name("the domain's name")?);
+                self.expect(")")?;
+            }
+            document.problems.push(Problem { name, domain, body: self.body()? });
+        }
+        self.accept(";");
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Lexeme<'a> {
+        let taken = self.ahead[0];
+        self.ahead = [self.ahead[1], self.ahead[2], self.lexer.next_lexeme()];
+        match taken.text {
+            "{" => self.depth += 1,
+            "}" => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        if taken.kind != Kind::End {
+            self.previous = taken.span;
+        }
+        taken
+    }
+
+    fn at(&self, text: &str) -> bool {
+        self.ahead[0].text.eq_ignore_ascii_case(text)
+    }
+
+    fn accept(&mut self, text: &str) -> bool {
+        let found = self.at(text);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    fn expect(&mut self, text: &str) -> Parsed<()> {
+        if self.accept(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"), None)) }
+    }
+
+    /// A missing `;` is reported where it belongs, and the statement still counts.
+    fn end_statement(&mut self) -> Parsed<()> {
+        if self.accept(";") {
+            return Ok(());
+        }
+        if !matches!(self.ahead[0].kind, Kind::Name | Kind::Variable) && !self.at("}") {
+            return Err(self.expected("`;`", None));
+        }
+        self.diagnostics.error(self.previous, "expected `;` after this");
+        Ok(())
+    }
+
+    fn expected(&mut self, what: &str, help: Option<String>) -> Reported {
+        let Lexeme { kind, text, span } = self.ahead[0];
+        let (span, message) = match kind {
+            Kind::End => (self.previous, format!("expected {what}, but the file ends")),
+            Kind::UnclosedComment => (span, "this comment has no closing `*/`".to_owned()),
+            _ => {
+                let shown: String = text.chars().take(40).flat_map(char::escape_debug).collect();
+                (span, format!("expected {what}, found `{shown}`"))
+            }
+        };
+        self.diagnostics.error_with_help(span, message, help);
+        Reported
+    }
+
+    fn fail(&mut self, span: Span, message: impl Into<String>) -> Reported {
+        self.diagnostics.error(span, message);
+        Reported
+    }
+
+    fn keyword(&mut self, choices: &[&'static str]) -> Parsed<&'static str> {
+        if let Some(&found) = choices.iter().find(|choice| self.at(choice)) {
+            self.advance();
+            return Ok(found);
+        }
+        let help = nearest(self.ahead[0].text, choices.iter().copied()).map(|near| format!("did you mean `{near}`?"));
+        Err(self.expected(&format!("`{}`", choices.join("` or `")), help))
+    }
+
+    fn name(&mut self, what: &str) -> Parsed<Name<'a>> {
+        if self.ahead[0].kind != Kind::Name {
+            return Err(self.expected(what, None));
+        }
+        self.word()
+    }
+
+    fn word(&mut self) -> Parsed<Name<'a>> {
+        let Lexeme { text, span, .. } = self.advance();
+        if text.len() > LONGEST_NAME {
+            return Err(self.fail(span, format!("a name may be at most {LONGEST_NAME} bytes long")));
+        }
+        Ok(Name { text, span })
+    }
+
+    /// Items up to `close`. Commas between them may be left out.
+    fn list<T>(&mut self, open: &str, close: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.expect(open)?;
+        let mut items = Vec::new();
+        while !self.accept(close) {
+            items.push(item(self)?);
+            if !self.accept(",") && !self.at(close) && !matches!(self.ahead[0].kind, Kind::Name | Kind::Variable) {
+                return Err(self.expected(&format!("`,` or `{close}`"), None));
+            }
+        }
+        Ok(items)
+    }
+
+    /// Statements in braces. A broken one is skipped up to the next `;`, or one of `openers` if there are any.
+    fn block(&mut self, openers: &[&str], mut statement: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
+        self.expect("{")?;
+        let depth = self.depth;
+        while !self.accept("}") {
+            if self.ahead[0].kind == Kind::End || self.diagnostics.is_full() {
+                return Err(if self.diagnostics.error_count() > 0 { Reported } else { self.expected("`}`", None) });
+            }
+            let first = self.ahead[0].span;
+            if self.accept(";") || statement(self).is_ok() {
+                continue;
+            }
+            while self.ahead[0].kind != Kind::End {
+                let opens = self.ahead[0].span != first && openers.iter().any(|opener| self.at(opener));
+                if self.depth <= depth && (opens || self.at("}") || (openers.is_empty() && self.at(";"))) {
+                    break;
+                }
+                self.advance();
+            }
+        }
+        Ok(())
+    }
+
+    fn unsigned_number(&mut self) -> Parsed<Number> {
+        if self.ahead[0].kind != Kind::Number {
+            return Err(self.expected("a number", None));
+        }
+        let Lexeme { text, span, .. } = self.advance();
+        let places = text.split_once('.').map_or(0, |parts| parts.1.len().min(PLACES as usize) as u32);
+        text.parse().map(|value| Number { value, places, span }).map_err(|error| self.fail(span, error.to_string()))
+    }
+
+    fn limit(&mut self) -> Parsed<Limit> {
+        let first = self.ahead[0].span;
+        let negative = !self.accept("+") && self.accept("-");
+        if self.accept("INF") {
+            return Ok(Limit::Infinite { negative, span: first.to(self.previous) });
+        }
+        let number = self.unsigned_number()?;
+        let value = if negative { Decimal { millionths: -number.value.millionths } } else { number.value };
+        Ok(Limit::Finite(Number { value, span: first.to(number.span), ..number }))
+    }
+
+    fn number(&mut self) -> Parsed<Number> {
+        match self.limit()? {
+            Limit::Finite(number) => Ok(number),
+            Limit::Infinite { span, .. } => Err(self.fail(span, "this number must be finite")),
+        }
+    }
+
+    fn whole_bound(&mut self) -> Parsed<i64> {
+        match self.limit()? {
+            Limit::Finite(n) => n.value.to_whole().ok_or_else(|| self.fail(n.span, "this must be a whole number")),
+            Limit::Infinite { negative, .. } => Ok(if negative { -INFINITY } else { INFINITY }),
+        }
+    }
+
+    fn interval(&mut self) -> Parsed<Interval> {
+        let first = self.ahead[0].span;
+        self.expect("[")?;
+        let lo = self.whole_bound()?;
+        self.expect(",")?;
+        let range = Range::new(lo, self.whole_bound()?);
+        self.expect("]")?;
+        let span = first.to(self.previous);
+        if range.is_empty() || range.lo == INFINITY || range.hi == -INFINITY {
+            self.diagnostics.error(span, "this range is empty");
+        }
+        Ok(Interval { range, span })
+    }
+}

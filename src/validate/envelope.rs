@@ -1,0 +1,43 @@
+//! Each resource's lowest and highest level at every time, over all instances of a plan.
+
+use super::Violation;
+use super::levels::{Changes, Predecessors};
+use super::tokens::Checker;
+use crate::decimal::Decimal;
+use crate::model::{ComponentId, Limit, Model};
+use crate::plan::Plan;
+use crate::time::Time;
+
+/// From each time on, the lowest and the highest level.
+pub(crate) type Envelope = Vec<(Time, [Decimal; 2])>;
+
+/// The plan must fit the model and have a schedule, but need not be valid.
+pub(crate) fn envelopes(model: &Model, plan: &Plan) -> Result<Vec<(ComponentId, Envelope)>, Violation> {
+    let (checker, mut predecessors) = (Checker::read(model, plan, &[])?, Predecessors::new());
+    let (earliest, latest) = (&checker.network.earliest, &checker.network.latest);
+    let mut envelopes = Vec::new();
+    for (id, resource) in model.resources() {
+        let changes = Limit::BOTH.map(|limit| checker.changes(id, limit));
+        let mut times: Vec<_> =
+            changes[0].iter().flat_map(|change| [earliest[change.0], latest[change.0]]).chain([model.origin]).collect();
+        times.sort_unstable();
+        times.dedup();
+        let mut level = |time: Time, limit: Limit| {
+            let all = changes[limit as usize].iter();
+            let done: i128 = all.clone().filter(|change| latest[change.0] <= time).map(|change| change.1).sum();
+            let pending: Changes =
+                all.filter(|change| earliest[change.0] <= time && time < latest[change.0]).copied().collect();
+            let chosen = checker.closure(&pending, &mut predecessors).heaviest();
+            let worst: i128 = pending.iter().zip(chosen).filter(|pair| pair.1).map(|pair| pair.0.1).sum();
+            Decimal::from_units(
+                i128::from(resource.initial) + i128::from(limit.sign()) * (done + worst),
+                resource.places,
+            )
+        };
+        let mut envelope: Envelope =
+            times.into_iter().map(|time| (time, Limit::BOTH.map(|limit| level(time, limit)))).collect();
+        envelope.dedup_by_key(|step| step.1);
+        envelopes.push((id, envelope));
+    }
+    Ok(envelopes)
+}

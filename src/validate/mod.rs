@@ -1,0 +1,104 @@
+//! Checks a plan against its model, for every schedule that the plan admits.
+//!
+//! It uses the model and the plan types and none of the search's code, so that it is a second opinion.
+
+mod dynamic;
+mod envelope;
+mod levels;
+mod network;
+mod rules;
+mod timelines;
+mod tokens;
+
+pub(crate) use envelope::envelopes;
+
+use crate::decimal::Decimal;
+use crate::model::Model;
+use crate::plan::{Controllability, Plan};
+use crate::time::Time;
+use std::fmt;
+use timeloom_backend_api::Backend;
+use tokens::Checker;
+
+/// The first rule or limit that a plan breaks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// What is broken.
+    pub message: String,
+    /// For a resource, an instance of the plan that breaks its limit: each token's id, start and end.
+    pub schedule: Vec<(String, Time, Time)>,
+}
+
+/// The extreme levels of a resource over all instances of a valid plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Levels {
+    /// The resource.
+    pub component: String,
+    /// Its lowest level. A discrete resource's level is its free capacity.
+    pub lowest: Decimal,
+    /// Its highest level.
+    pub highest: Decimal,
+    /// Whether the backend found these very levels.
+    pub confirmed: bool,
+}
+
+/// Checks that a plan is valid for the model, and as controllable as it claims.
+pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
+    check(model, plan, None).map(drop)
+}
+
+/// Like [`validate`], and has a backend work out each resource's levels too. The verdict does not depend on it.
+pub fn validate_with(model: &Model, plan: &Plan, backend: &dyn Backend) -> Result<Vec<Levels>, Violation> {
+    check(model, plan, Some(backend))
+}
+
+fn check(model: &Model, plan: &Plan, backend: Option<&dyn Backend>) -> Result<Vec<Levels>, Violation> {
+    let mut checker = Checker::read(model, plan, &[])?;
+    let levels = checker.check_instances(backend)?;
+    if plan.controllability != Controllability::None {
+        checker.check_nothing_is_squeezed()?;
+    }
+    if plan.controllability == Controllability::Dynamic {
+        checker.check_dynamic_controllability()?;
+    }
+    checker.check_claims(&levels)?;
+    Ok(levels)
+}
+
+/// Checks what was executed, and returns its makespan. The world did not keep to the model for the tokens in `excused`,
+/// so their durations are not checked, nor an observation's times, nor a rule that they do not give.
+pub(crate) fn validate_trace(model: &Model, trace: &Plan, excused: &[&str]) -> Result<Time, Violation> {
+    let mut checker = Checker::read(model, trace, excused)?;
+    checker.check_instances(None).map(|_| checker.makespan())
+}
+
+impl Checker<'_> {
+    fn check_instances(&mut self, backend: Option<&dyn Backend>) -> Result<Vec<Levels>, Violation> {
+        self.check_problem()?;
+        self.check_timelines()?;
+        self.check_rules()?;
+        self.check_resources(backend)
+    }
+}
+
+fn broken(message: impl Into<String>) -> Violation {
+    Violation { message: message.into(), schedule: Vec::new() }
+}
+
+fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), Violation> {
+    if holds { Ok(()) } else { Err(broken(message())) }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        if !self.schedule.is_empty() {
+            f.write_str("\nin this schedule:")?;
+        }
+        self.schedule.iter().try_for_each(|(id, start, end)| write!(f, "\n  {id} from {start} to {end}"))
+    }
+}
+
+impl std::error::Error for Violation {}

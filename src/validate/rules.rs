@@ -1,0 +1,127 @@
+//! Checks that every fact, goal and rule holds in every instance.
+
+use super::tokens::{Checker, EntryId};
+use super::{Violation, broken, require};
+use crate::model::{Body, Mark, Node, TargetId};
+use crate::time::Range;
+use hashbrown::HashMap;
+use index_vec::IndexVec;
+
+type Served = IndexVec<TargetId, EntryId>;
+
+impl Checker<'_> {
+    pub fn check_problem(&mut self) -> Result<(), Violation> {
+        let problem = &self.model.problem;
+        let mut labelled = HashMap::new();
+        for (id, label) in
+            self.entries.iter_enumerated().filter_map(|(id, entry)| Some((id, entry.token.label.as_deref()?)))
+        {
+            require(labelled.insert(label, id).is_none(), || format!("two tokens are labelled {label}"))?;
+        }
+        let mut served = Served::new();
+        for (role, target) in problem.targets.iter_enumerated() {
+            let id = labelled
+                .remove(target.label.as_str())
+                .ok_or_else(|| broken(format!("no token is labelled {}", target.label)))?;
+            (self.entries[id].role, self.entries[id].is_fact) = (Some(role), target.mark.is_given());
+            served.push(id);
+        }
+        if let Some(label) = labelled.keys().min() {
+            return Err(broken(format!("the problem has no fact or goal {label}")));
+        }
+        self.check_body(problem, None, &served)
+    }
+
+    pub fn check_rules(&mut self) -> Result<(), Violation> {
+        let mut must_exist = Vec::new();
+        for id in self.entries.indices() {
+            let (token, alternatives) = (self.entries[id].token, self.model.rule(self.entries[id].state));
+            if self.entries[id].is_fact
+                || alternatives.is_empty()
+                || (self.entries[id].is_excused && token.rule.is_none())
+            {
+                continue;
+            }
+            let rule = token
+                .rule
+                .as_ref()
+                .ok_or_else(|| broken(format!("{} does not say how its rule is satisfied", token.id)))?;
+            let body = alternatives
+                .get(rule.alternative)
+                .ok_or_else(|| broken(format!("the rule of {} has no alternative {}", token.id, rule.alternative)))?;
+            let serving = |label: &String| {
+                let found = rule.targets.get(label).and_then(|other| self.by_id.get(other.as_str()).copied());
+                found.ok_or_else(|| broken(format!("the rule of {} has no token for {label}", token.id)))
+            };
+            let served = body.targets.iter().map(|target| serving(&target.label)).collect::<Result<Served, _>>()?;
+            must_exist.extend(
+                body.targets.iter().zip(&served).filter(|pair| pair.0.mark == Mark::Existing).map(|pair| *pair.1),
+            );
+            self.check_body(body, Some(id), &served)?;
+        }
+        for entry in must_exist.into_iter().map(|id| &self.entries[id]) {
+            require(entry.is_named, || format!("{} is there only for a <?> target", entry.token.id))?;
+        }
+        self.entries.iter().try_for_each(|entry| {
+            require(entry.owners <= 1, || {
+                format!("{} serves {} facts, goals or targets of its own", entry.token.id, entry.owners)
+            })?;
+            let is_wanted = self.model.resource(entry.state.component).is_none()
+                || entry.is_named
+                || entry.is_excused
+                || !self.model.rule(entry.state).is_empty();
+            require(is_wanted, || format!("nothing asks for {}", entry.token.id))
+        })
+    }
+
+    fn check_body(&mut self, body: &Body, own: Option<EntryId>, served: &Served) -> Result<(), Violation> {
+        let model = self.model;
+        let place = own.map_or("the problem".to_owned(), |own| format!("the rule of {}", self.entries[own].token.id));
+        let quote = |span| format!("{place}: `{}` ({})", model.quote(span), model.warnings().place(span));
+        for (target, &id) in body.targets.iter().zip(served) {
+            let entry = &mut self.entries[id];
+            require(entry.state == target.state, || {
+                format!("{place}: {} is not a {}", entry.token.id, model.describe(target.state))
+            })?;
+            entry.is_named |= target.mark != Mark::Existing;
+            entry.owners += usize::from(!matches!(target.mark, Mark::Existing | Mark::Shared));
+            for (what, bound) in entry.bounds([target.at.start, target.at.end, target.at.duration]) {
+                if bound.2 != Range::ALL && !(self.entries[id].is_excused && model.is_external(target.state.component))
+                {
+                    self.require_implied(bound, |this| {
+                        format!("{}: the {what} of {}", quote(target.span), this.entries[id].token.id)
+                    })?;
+                }
+            }
+        }
+        let entry = |node| if let Node::Target(target) = node { Some(served[target]) } else { own };
+        for difference in &body.differences {
+            let Some((from, to)) = entry(difference.from.0).zip(entry(difference.to.0)) else { continue };
+            let bound =
+                (self.entries[from].at(difference.from.1), self.entries[to].at(difference.to.1), difference.range);
+            self.require_implied(bound, |this| {
+                let point = |id: EntryId, side| {
+                    format!("{}.{side:?}", this.entries[id].token.id)
+                        .replace(".Start", ".start")
+                        .replace(".End", ".end")
+                };
+                format!(
+                    "{}: the time from {} to {}",
+                    quote(difference.span),
+                    point(from, difference.from.1),
+                    point(to, difference.to.1)
+                )
+            })?;
+        }
+        for constraint in &body.constraints {
+            let timed = constraint.timed_node().and_then(entry).map(|id| &self.entries[id]);
+            let durations = timed.map_or(Range::ZERO, |timed| self.network.span(timed.start, timed.end));
+            let holds =
+                constraint.holds(|node, at| entry(node).map_or(0, |id| self.entries[id].arguments[at]), durations);
+            require(holds || timed.is_some_and(|timed| timed.is_excused), || {
+                format!("{} does not hold", quote(constraint.span))
+            })?;
+        }
+        Ok(())
+    }
+}
