@@ -64,6 +64,3 @@ pub use syntax::outline::Outline;
 pub use syntax::source::{InputError, Source};
 pub use time::{Range, Time};
 pub use validate::{Levels, Violation, validate, validate_with};
-pub(crate) fn tune(name: &str, default: i64) -> i64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

@@ -10,23 +10,28 @@ impl Var {
     /// Always 0.
     pub const ZERO: Self = Self(0);
 
+    #[inline]
     pub(super) fn from_slot(slot: usize) -> Self {
         Self(slot as u32)
     }
 
     /// An index that tells a variable from its negation.
+    #[inline]
     pub fn slot(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn at_least(self, bound: i64) -> Lit {
         Lit { var: self, bound }
     }
 
+    #[inline]
     pub fn at_most(self, bound: i64) -> Lit {
         (-self).at_least(-bound)
     }
@@ -35,6 +40,7 @@ impl Var {
 impl Neg for Var {
     type Output = Self;
 
+    #[inline]
     fn neg(self) -> Self {
         Self(self.0 ^ 1)
     }
@@ -55,6 +61,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         (-self.var).at_least(1 - self.bound)
     }
@@ -68,20 +75,24 @@ pub(crate) struct Term {
 }
 
 impl Term {
+    #[inline]
     pub const fn constant(value: i64) -> Self {
         Self { var: Var::ZERO, offset: value }
     }
 
+    #[inline]
     pub fn at_least(self, bound: i64) -> Lit {
         self.var.at_least(bound - self.offset)
     }
 
+    #[inline]
     pub fn at_most(self, bound: i64) -> Lit {
         self.var.at_most(bound - self.offset)
     }
 }
 
 impl From<Var> for Term {
+    #[inline]
     fn from(var: Var) -> Self {
         Self { var, offset: 0 }
     }
@@ -90,6 +101,7 @@ impl From<Var> for Term {
 impl Add<i64> for Term {
     type Output = Self;
 
+    #[inline]
     fn add(self, offset: i64) -> Self {
         Self { offset: self.offset + offset, ..self }
     }
@@ -98,6 +110,7 @@ impl Add<i64> for Term {
 impl Sub<i64> for Term {
     type Output = Self;
 
+    #[inline]
     fn sub(self, offset: i64) -> Self {
         Self { offset: self.offset - offset, ..self }
     }
@@ -106,6 +119,7 @@ impl Sub<i64> for Term {
 impl Neg for Term {
     type Output = Self;
 
+    #[inline]
     fn neg(self) -> Self {
         Self { var: -self.var, offset: -self.offset }
     }

@@ -83,11 +83,13 @@ impl Store {
     }
 
     /// The lower bound that holds whatever is decided.
+    #[inline]
     pub fn root_lower(&self, term: impl Into<Term>) -> i64 {
         let term = term.into();
         self.root_lower[term.var.slot()] + term.offset
     }
 
+    #[inline]
     pub fn root_upper(&self, term: impl Into<Term>) -> i64 {
         -self.root_lower(-term.into())
     }
@@ -102,6 +104,7 @@ impl Store {
         self.is_true(!lit)
     }
 
+    #[inline]
     pub fn is_open(&self, lit: Lit) -> bool {
         !self.is_true(lit) && !self.is_false(lit)
     }
@@ -111,11 +114,13 @@ impl Store {
         self.root_lower[lit.var.slot()] >= lit.bound
     }
 
+    #[inline]
     pub fn is_never(&self, lit: Lit) -> bool {
         self.is_always(!lit)
     }
 
     /// How many decisions are in force.
+    #[inline]
     pub fn level(&self) -> usize {
         self.levels.len()
     }

@@ -8,6 +8,9 @@ use crate::engine::propagators::{Cumulative, Use};
 use crate::model::{ComponentId, Limit, Side};
 use crate::time::Time;
 
+/// With more uses than this, pairs are left to be found as peaks.
+const MOST_PAIRED: usize = 120;
+
 impl PartialPlan<'_> {
     pub(super) fn refresh_cumulative(&mut self, resource: ComponentId, capacity: i64) {
         let of = |&id: &SlotId| {
@@ -26,6 +29,35 @@ impl PartialPlan<'_> {
         let cumulative = Cumulative::new(self.members[resource].iter().map(of).collect(), capacity, &self.engine);
         let id = self.engine.add_propagator(self.peaks.propagators.get(&(resource, Limit::Least)).copied(), cumulative);
         self.peaks.propagators.insert((resource, Limit::Least), id);
+        if self.schedules_first() && self.members[resource].len() <= MOST_PAIRED {
+            self.list_clashing_pairs(resource, capacity);
+        }
+    }
+
+    /// Two uses that exceed the capacity together are ordered by bounds sooner than the time table can tell.
+    fn list_clashing_pairs(&mut self, resource: ComponentId, capacity: i64) {
+        let members = self.members[resource].clone();
+        let paired = self.peaks.paired.insert(resource, members.len()).unwrap_or(0);
+        for (a, b) in (paired..members.len())
+            .flat_map(|at| (0..at).map(move |other| (at, other)))
+            .map(|(a, b)| (members[a], members[b]))
+        {
+            let engine = &self.engine;
+            let may_start_first = |x: SlotId, y: SlotId| {
+                engine.root_lower(self.slots[x].start()) < engine.root_upper(self.slots[y].end())
+            };
+            let exceed = engine.root_lower(self.amount(a)) + engine.root_lower(self.amount(b)) > capacity;
+            if exceed && may_start_first(a, b) && may_start_first(b, a) {
+                self.peak_flaw(CriticalSet {
+                    resource,
+                    limit: Limit::Least,
+                    at: None,
+                    taken: vec![a, b],
+                    given: Vec::new(),
+                    since: Vec::new(),
+                });
+            }
+        }
     }
 
     pub(super) fn order_mend(&mut self, kind: MendKind, first: Event, gap: Time, second: Event) -> Mend {

@@ -118,12 +118,17 @@ impl PartialPlan<'_> {
             };
         }
         let (mut crossings, mut mends) = (Vec::new(), Vec::new());
+        // A short crossing drags the token before it along, unless that may last for ever.
+        let stretches = left.is_none_or(|value| model.value(State { component, value }).duration.upper().is_none());
         let mut cross = |this: &mut Self, length: Range, values: &[ValueId]| {
             let lit = this.engine.new_bool(Branching::Never);
             this.engine.add_implication(lit, cause);
             this.engine.add_difference(lit, from, to, length);
             crossings.push((lit, values.to_vec()));
-            mends.push(Mend::new(lit, MendKind::Fill));
+            mends.push(Mend {
+                precedence: length.upper().filter(|_| !stretches).map(|most| (to - most, from)),
+                ..Mend::new(lit, MendKind::Fill)
+            });
             lit
         };
         match left.zip(right) {

@@ -10,6 +10,9 @@ use super::supply::FrontierId;
 use crate::engine::{Branching, Lit};
 
 const FIRST_DEPTH: u32 = 3;
+/// Growth deeper than this, or beyond this many variables, clauses and edges, is given up.
+const DEEPEST: u32 = 1000;
+const LARGEST_ENGINE: usize = 20_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Action {
@@ -45,15 +48,21 @@ impl PartialPlan<'_> {
         self.pending.push(Pending { cause, action, depth });
     }
 
-    /// Makes what has become needed, `most` steps at a time. Says whether anything changed.
-    pub fn grow(&mut self, most: usize) -> bool {
+    /// Makes what has become needed, `most` steps at a time. Returns how many it took.
+    pub fn grow(&mut self, most: u64) -> u64 {
         let mut steps = 0;
         while steps < most
             && let Some(alarm) = self.engine.next_alarm()
         {
             steps += 1;
             let pending = self.pending[alarm];
-            if pending.depth > FIRST_DEPTH + self.growth.extra_depth && !self.is_done(pending.action) {
+            if self.is_done(pending.action) {
+                continue;
+            } else if pending.depth > DEEPEST || self.engine.size() > LARGEST_ENGINE {
+                let doubt = self.doubt();
+                self.engine.add_implication(pending.cause, doubt);
+                continue;
+            } else if pending.depth > FIRST_DEPTH + self.growth.extra_depth {
                 let beyond = *self.growth.beyond.get_or_insert_with(|| self.engine.new_bool(Branching::Never));
                 self.engine.add_implication(pending.cause, beyond);
                 self.growth.put_off.push(pending);
@@ -68,7 +77,7 @@ impl PartialPlan<'_> {
             }
         }
         // Propagators are rebuilt once the pool is still.
-        steps > 0 || (self.refresh_resources() | self.refresh_sequences())
+        if steps == 0 { (self.refresh_resources() | self.refresh_sequences()).into() } else { steps }
     }
 
     fn is_done(&self, action: Action) -> bool {

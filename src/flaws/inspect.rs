@@ -80,9 +80,13 @@ impl PartialPlan<'_> {
                 (self.amount(step.slot), step.harmful || self.is_discrete(self.slots[step.slot].state.component));
             if counts_least { self.engine.lower(amount) } else { self.engine.upper(amount) }
         };
-        let limits = self.peaks.limits.iter().filter(|_| self.schedules_first());
+        // A profile at the least amounts would blame one free amount after another for what none of them can mend.
+        let limits =
+            self.peaks.limits.iter().filter(|limit| self.schedules_first() || self.has_free_help(limit.0, limit.1));
         let (time, set) = limits.filter_map(|&limit| self.first_peak(limit, at_best)).min_by_key(|peak| peak.0)?;
-        match self.can_branch_on_times(set.resource, set.limit).then(|| self.most_urgent(&set, time)).flatten() {
+        let decision =
+            self.can_branch_on_times(set.resource, set.limit).then(|| self.most_urgent(&set, time)).flatten();
+        match decision.filter(|_| !self.keeps_returning(&set)) {
             Some(decision) => found.iter().all(|&flaw| self.flaws[flaw].time(&self.engine) > time).then_some(decision),
             None => {
                 found.push(self.peak_flaw(set));

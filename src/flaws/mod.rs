@@ -58,6 +58,7 @@ pub(crate) struct PartialPlan<'a> {
     pub backend: Confirmed<'a>,
     /// How often a choice of the world's was found squeezed.
     pub squeezes: u64,
+
     model: &'a Model,
     options: &'a Options,
     closed: &'a [ComponentId],

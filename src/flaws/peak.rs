@@ -15,6 +15,9 @@ use crate::model::{ComponentId, Limit, Side};
 use crate::time::Time;
 use hashbrown::HashMap;
 
+/// How often one peak is mended by fixing times.
+const MOST_MEETINGS: u32 = 8;
+
 /// The level passes a limit if the `taken` tokens act while only the `given` ones have helped.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct CriticalSet {
@@ -51,8 +54,12 @@ pub(super) struct Peaks {
     /// By critical set and by the frontier that there was when its mends were listed.
     flaws: HashMap<(CriticalSet, Option<FrontierId>), FlawId>,
     updates: HashMap<CriticalSet, Lit>,
+    meetings: HashMap<CriticalSet, u32>,
+    /// How many of a discrete resource's slots have been paired with each other.
+    pub paired: HashMap<ComponentId, usize>,
     pub orders: Vec<EventOrder>,
     order_index: HashMap<(Event, Time, Event), Lit>,
+    order_meanings: HashMap<(Lit, Term, Lit, Term), Lit>,
     greatest_amounts: HashMap<ComponentId, Option<i64>>,
     /// The limits that can be broken, of resources that have tokens.
     pub limits: Vec<(ComponentId, Limit, i64)>,
@@ -166,9 +173,8 @@ impl PartialPlan<'_> {
     ) -> Option<(Time, CriticalSet)> {
         let steps = self.steps(resource, limit);
         // Help beyond the other limit is lost. Where the amounts are fixed, that limit has its own peak instead.
-        let is_free = || steps.iter().any(|step| !step.harmful && !self.is_fixed(self.amount(step.slot)));
         let most_left =
-            self.capacity(resource).filter(|_| !self.is_discrete(resource) && is_free()).map_or(i128::MAX, i128::from);
+            self.capacity(resource).filter(|_| self.has_free_help(resource, limit)).map_or(i128::MAX, i128::from);
         let (mut left, mut from, mut done) = (i128::from(room), 0, 0);
         for instant in steps.chunk_by(|a, b| a.time == b.time) {
             left += instant
@@ -189,8 +195,26 @@ impl PartialPlan<'_> {
         None
     }
 
+    /// Whether some helpful event of a reservoir has an amount that is the planner's to choose.
+    pub(super) fn has_free_help(&self, resource: ComponentId, limit: Limit) -> bool {
+        let is_free = |&slot: &SlotId| {
+            !self.is_fixed(self.amount(slot)) && self.event_side(self.slots[slot].state, limit, false).is_some()
+        };
+        !self.is_discrete(resource) && self.members[resource].iter().any(is_free)
+    }
+
     fn capacity(&self, resource: ComponentId) -> Option<i64> {
         self.model.resource(resource).and_then(|of| Some(of.greatest? - of.least?))
+    }
+
+    /// Whether a peak has been met so often that its events had better be ordered. Fixing times refutes it at one time
+    /// after another, which on a long horizon never ends.
+    pub(super) fn keeps_returning(&mut self, set: &CriticalSet) -> bool {
+        let mut set = set.clone();
+        self.minimise(&mut set);
+        let meetings = self.peaks.meetings.entry(set).or_default();
+        *meetings += 1;
+        *meetings > MOST_MEETINGS
     }
 
     /// Of the harmful events of a peak at `time` that could still wait, has the most urgent one done by then.
@@ -265,9 +289,20 @@ impl PartialPlan<'_> {
             return lit;
         }
         let ((first_present, earlier), (second_present, later)) = (self.locate(first), self.locate(second));
-        let lit = self.engine.new_bool(Branching::Order([first_present, second_present], earlier + gap, later));
-        [first_present, second_present].into_iter().for_each(|present| self.engine.add_implication(lit, present));
-        self.engine.add_precedence(lit, earlier + gap, later);
+        let (earlier, engine) = (earlier + gap, &mut self.engine);
+        if engine.root_lower(earlier) > engine.root_upper(later)
+            || (earlier.var == later.var && earlier.offset > later.offset)
+        {
+            return Lit::FALSE;
+        }
+        // Tokens of several resources often share their points, and then their order too.
+        let lit =
+            *self.peaks.order_meanings.entry((first_present, earlier, second_present, later)).or_insert_with(|| {
+                let lit = engine.new_bool(Branching::Order([first_present, second_present], earlier, later));
+                [first_present, second_present].into_iter().for_each(|present| engine.add_implication(lit, present));
+                engine.add_precedence(lit, earlier, later);
+                lit
+            });
         self.peaks.order_index.insert((first, gap, second), lit);
         self.peaks.orders.push(EventOrder { lit, first, gap, second });
         // Where the events belong to tokens that cannot overlap, the order of those says it all.

@@ -78,8 +78,8 @@ pub fn suite() -> BTreeMap<String, String> {
             );
         }
     };
-    add("workshop", workshop, &[3, 5, 7, 9]);
+    add("workshop", workshop, &[3, 4, 5, 6]);
     add("recorder", recorder, &[3, 4, 5, 6]);
-    add("microgrid", microgrid, &[2, 3, 4, 5]);
+    add("microgrid", microgrid, &[1, 2, 3, 4]);
     files
 }

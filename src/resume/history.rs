@@ -120,7 +120,7 @@ impl History {
         });
         for (origin, token) in owed.chain(new_rules).filter_map(|(origin, token)| Some((origin, place[token]?))) {
             let (server, mark) = match origin {
-                Origin::Begun(_) => continue,
+                Origin::Begun(_) | Origin::Imagined => continue,
                 Origin::Problem(role) => (&mut self.served[role], model.problem.targets[role].mark),
                 Origin::Owed(owner, target) => {
                     let owner = &mut self.tokens[owner];

@@ -21,6 +21,8 @@ pub(super) enum Origin {
     Problem(TargetId),
     /// A target of the rule of a token that has begun.
     Owed(TokenId, TargetId),
+    /// An observation that is only imagined.
+    Imagined,
 }
 
 /// How much of the problem and of the past goes into a residual model.
@@ -96,6 +98,25 @@ impl Residual {
         builder.drop_idle_bounds();
         builder.residual.model.tighten_observations();
         builder.residual
+    }
+
+    /// Lets every external timeline have all of its observed values at once, from `time` on.
+    pub fn open_windows_from(&mut self, time: Time) {
+        let (model, mut seen) = (&self.model, HashSet::new());
+        let observed = model
+            .problem
+            .targets
+            .iter()
+            .filter(|fact| model.is_external(fact.state.component) && fact.mark == Mark::Fact);
+        let at = Window {
+            start: Range::point(time),
+            end: Range::point(model.horizon),
+            duration: Range::point(model.horizon - time),
+        };
+        for fact in observed.filter(|fact| seen.insert(fact.state)).cloned().collect::<Vec<_>>() {
+            self.model.problem.targets.push(Target { at, ..fact });
+            self.origins.push(Origin::Imagined);
+        }
     }
 
     /// The place in the history of the token that a target of this problem is, if it is one that had begun.

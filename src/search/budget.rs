@@ -21,7 +21,7 @@ pub enum Stop {
     Memory,
     /// It was cancelled.
     Cancelled,
-    /// It tried all that it could, but had left something out, such as a resolver.
+    /// It tried all that it could, but had left something out, such as a resolver or endless recursion.
     Incomplete,
 }
 

@@ -5,6 +5,7 @@ mod budget;
 mod finish;
 mod order;
 mod portfolio;
+mod probe;
 mod refinement;
 mod rolling;
 mod statistics;

@@ -125,6 +125,8 @@ impl Order {
                 if delay > 0 { delay as f64 + absent } else { absent - 1.0 / (1 - delay) as f64 }
             }
             (MendKind::Expand, _) if flaw.kind == FlawKind::Goal => 0.0,
+            (MendKind::Fill, Some((first, second))) => f64::from(store.lower(first) > store.lower(second)) / 2.0,
+            (MendKind::Expand, _) => 0.75,
             (_, Some(points)) if self.looks_ahead() => -preserved_space(store, points),
             (_, Some((first, second))) => (2 * store.lower(first) - store.lower(second) - store.upper(second)) as f64,
             _ => absent,

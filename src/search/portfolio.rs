@@ -4,7 +4,7 @@ use super::board::Board;
 use super::budget::{Budget, Stop};
 use super::finish::write_checked;
 use super::refinement::{Refinement, Turn, Vet};
-use super::rolling::Rolling;
+use super::rolling::{Context, Rolling};
 use super::statistics::Statistics;
 use crate::backend::Confirmed;
 use crate::flaws::{Solution, Task};
@@ -85,7 +85,9 @@ fn work(task: Task, variant: u64, vet: Vet, board: &Board, budget: &Budget) -> S
     let (mut whole, mut is_exhausted) = (None, false);
     while !board.is_done() && budget.spend(0) && (rolling.is_some() || !is_exhausted) {
         let before = budget.work();
-        if rolling.as_mut().is_some_and(|rolling| !rolling.pass(board, budget, vet, &mut statistics, &mut report)) {
+        if rolling.as_mut().is_some_and(|rolling| {
+            !rolling.pass(vet, &mut Context { board, budget, statistics: &mut statistics, report: &mut report })
+        }) {
             rolling = None;
         }
         let share = rolling.as_ref().map_or(u64::MAX, |rolling| rolling.share_of_whole_search(budget.work() - before));

@@ -3,6 +3,7 @@
 use super::board::Board;
 use super::budget::Budget;
 use super::order::Order;
+use super::probe::{Approach, Probe};
 use super::statistics::{Statistics, in_words};
 use crate::engine::Lit;
 use crate::flaws::{Finding, FlawId, MendKind, PartialPlan, Solution, Task};
@@ -11,13 +12,13 @@ use crate::time::Time;
 use std::collections::{BTreeMap, VecDeque};
 
 /// Conflicts in the shortest run between restarts.
-const RESTART_UNIT: u64 = 50;
+const RESTART_UNIT: u64 = 100;
 /// Learned clauses kept at first.
 const FIRST_CLAUSES: usize = 4000;
 /// Conflicts before the depth is raised without a proof that it is too small.
 const FIRST_PATIENCE: u64 = 2000;
 /// Slots made between two looks at the limits.
-const GROWTH_BATCH: usize = 64;
+const GROWTH_BATCH: u64 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Turn {
@@ -44,14 +45,14 @@ pub(super) struct Refinement<'a> {
     vet: Vet<'a>,
     rng: fastrand::Rng,
     agenda: VecDeque<Next>,
+    /// The work that the last step did.
+    cost: u64,
     /// The bound on the makespan that the engine has been given.
     wanted: Time,
-    /// A tighter bound that is only assumed.
-    probe: Option<Time>,
-    /// Whether to work from the lower bound up, rather than from the best plan down.
-    from_below: bool,
-    refuted_probes: u32,
+    probe: Probe,
+    /// Whether decisions follow the best plan, and in how many runs between restarts they once do not.
     guided: bool,
+    roams_one_in: u8,
     next_restart: u64,
     most_clauses: usize,
     patience: u64,
@@ -69,20 +70,26 @@ fn luby(index: u64) -> u64 {
 impl<'a> Refinement<'a> {
     /// Each `variant` searches in its own way.
     pub fn new(task: Task<'a>, variant: u64, vet: Vet<'a>) -> Self {
-        let search = task.options.search;
+        let (search, mut rng) =
+            (task.options.search, fastrand::Rng::with_seed(task.options.seed.wrapping_add(variant)));
         Self {
             plan: PartialPlan::new(task),
             search,
             order: Order::new(task.model, task.options),
             vet,
-            rng: fastrand::Rng::with_seed(task.options.seed.wrapping_add(variant)),
+
             agenda: VecDeque::new(),
+            cost: 1,
             wanted: task.makespan_at_most,
-            probe: None,
-            from_below: search == Search::Greedy || (variant % 2 == 1 && !task.options.first),
-            refuted_probes: 0,
+            probe: Probe::new(match search {
+                Search::Greedy => Approach::Ascend,
+                _ if variant % 2 == 1 => Approach::Bisect,
+                _ => Approach::Descend,
+            }),
             guided: true,
-            next_restart: RESTART_UNIT,
+            roams_one_in: if variant == 0 { 8 } else { 2 },
+            next_restart: RESTART_UNIT / 2 + rng.u64(..RESTART_UNIT),
+            rng,
             most_clauses: FIRST_CLAUSES,
             patience: FIRST_PATIENCE,
             next_deepening: FIRST_PATIENCE,
@@ -92,8 +99,11 @@ impl<'a> Refinement<'a> {
     }
 
     pub fn advance(&mut self, board: &Board, budget: &Budget, steps: u64) -> Turn {
-        for _ in 0..steps {
-            if board.is_done() || !budget.spend(1) {
+        let mut spent = 0;
+        while spent < steps {
+            let cost = std::mem::replace(&mut self.cost, 1);
+            spent += cost;
+            if board.is_done() || !budget.spend(cost) {
                 return Turn::Over;
             } else if let Some(turn) = self.step(board) {
                 return turn;
@@ -108,11 +118,13 @@ impl<'a> Refinement<'a> {
             self.restart();
             self.wanted = board.wanted();
             self.plan.engine.add_clause([self.plan.makespan.at_most(self.wanted)]);
+            self.probe.improved(self.wanted, self.plan.engine.lower(self.plan.makespan), self.plan.engine.conflicts);
         }
         loop {
             if self.plan.engine.propagate().is_err() {
                 return self.recover(board);
-            } else if self.plan.grow(GROWTH_BATCH) {
+            } else if let grown @ 1.. = self.plan.grow(GROWTH_BATCH) {
+                self.cost = grown;
                 return None;
             }
             if self.plan.engine.level() == 0 {
@@ -180,11 +192,14 @@ impl<'a> Refinement<'a> {
                 self.plan.deepen();
             }
         }
+        if self.probe.review(self.wanted, self.plan.engine.root_lower(self.plan.makespan), conflicts) {
+            self.restart();
+        }
         if self.search == Search::Learning && conflicts >= self.next_restart {
             self.restart();
             self.statistics.restarts += 1;
             self.next_restart = conflicts + RESTART_UNIT * luby(self.statistics.restarts);
-            self.guided = self.rng.u8(..) >= crate::tune("UNGUIDED", 0) as u8;
+            self.guided = self.rng.u8(..self.roams_one_in) > 0;
         }
         None
     }
@@ -197,34 +212,22 @@ impl<'a> Refinement<'a> {
     /// Makes the assumptions the first decisions. `None` once they all hold.
     fn assume(&mut self) -> Option<Option<Turn>> {
         let ([sure, shallow], engine) = (self.plan.assumptions(), &self.plan.engine);
-        let assumptions = [sure, shallow, self.probe.map_or(Lit::TRUE, |probe| self.plan.makespan.at_most(probe))];
-        let Some(at) = assumptions.iter().position(|&lit| !engine.is_true(lit)) else {
-            return (self.from_below && self.probe.is_none()).then(|| self.move_probe());
-        };
+        let assumptions =
+            [sure, shallow, self.probe.bound().map_or(Lit::TRUE, |bound| self.plan.makespan.at_most(bound))];
+        let at = assumptions.iter().position(|&lit| !engine.is_true(lit))?;
         if !engine.decisions().all(|decision| assumptions[..at].contains(&decision)) {
             self.restart();
         } else if engine.is_open(assumptions[at]) {
             self.plan.engine.decide(assumptions[at]);
         } else if at == 0 {
             return Some(Some(Turn::Incomplete));
-        } else if at == 1
-            || (shallow != Lit::TRUE && !engine.is_never(assumptions[at]) && self.refuted_probes.is_multiple_of(4))
-        {
-            self.refuted_probes += u32::from(at == 2);
+        } else if at == 1 {
             self.restart();
             self.plan.deepen();
         } else {
-            self.refuted_probes += 1;
-            self.move_probe();
+            self.probe.refuted(self.wanted, engine.lower(self.plan.makespan), engine.conflicts);
         }
         Some(None)
-    }
-
-    /// Admits the partial plans of least makespan. Steps of one would take for ever on a fine clock, so they grow.
-    fn move_probe(&mut self) -> Option<Turn> {
-        let stride = (1_i64 << (self.refuted_probes / 32).min(50)) - 1;
-        self.probe = Some(self.plan.engine.lower(self.plan.makespan) + stride);
-        None
     }
 
     fn is_open(&self, next: &Next) -> bool {

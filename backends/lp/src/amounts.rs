@@ -8,7 +8,7 @@ use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverMod
 use num_integer::Integer;
 use timeloom_backend_api::{AmountProblem, Amounts, BackendError, RowId};
 
-/// Programs solved for one problem before the best amounts so far are taken.
+/// Programs solved for one problem before the best amounts so far are taken, and as many again to shrink a conflict.
 const MOST_NODES: usize = 200;
 /// Larger numbers lose whole units in the solver's tolerances.
 pub(crate) const LARGEST: i128 = 1_000_000_000;
@@ -32,7 +32,8 @@ enum Outcome {
 }
 
 pub(crate) fn choose(problem: &AmountProblem) -> Result<Amounts, BackendError> {
-    match minimise(problem)? {
+    let mut nodes = MOST_NODES;
+    match minimise(problem, &mut nodes)? {
         Outcome::Best(values) => Ok(Amounts::Chosen(values)),
         Outcome::None { fractional } => match refutation::find(problem).filter(|_| !fractional) {
             Some(proof) => Ok(Amounts::Refuted(proof)),
@@ -44,16 +45,17 @@ pub(crate) fn choose(problem: &AmountProblem) -> Result<Amounts, BackendError> {
 /// Deletes each row that a conflict can do without.
 fn shrink(problem: &AmountProblem) -> Vec<RowId> {
     let mut rows: Vec<_> = (0..problem.rows().len()).map(RowId::new).collect();
-    for at in (0..rows.len()).rev().take(MOST_NODES) {
+    let mut nodes = MOST_NODES;
+    for at in (0..rows.len()).rev() {
         let suspect = rows.remove(at);
-        if !matches!(minimise(&problem.restricted_to(&rows)), Ok(Outcome::None { .. })) {
+        if !matches!(minimise(&problem.restricted_to(&rows), &mut nodes), Ok(Outcome::None { .. })) {
             rows.insert(at, suspect);
         }
     }
     rows
 }
 
-fn minimise(problem: &AmountProblem) -> Result<Outcome, BackendError> {
+fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, BackendError> {
     let mut root: Node = (problem.variables().iter())
         .map(|v| i128::from(v.upper) - i128::from(v.lower))
         .map(|width| (0.0, if width > LARGEST { f64::INFINITY } else { width as f64 }))
@@ -64,8 +66,8 @@ fn minimise(problem: &AmountProblem) -> Result<Outcome, BackendError> {
     let mut best: Option<(f64, Vec<i64>)> = None;
     let mut open = vec![root];
     let mut fractional = false;
-    for _ in 0..MOST_NODES {
-        let Some(node) = open.pop() else { break };
+    while let Some(node) = open.pop_if(|_| *nodes > 0) {
+        *nodes -= 1;
         let Some(point) = relax(&rows, &costs, &node)? else { continue };
         fractional = true;
         if best.as_ref().is_some_and(|best| cost_of(&point) > best.0 - TOLERANCE) {

@@ -1,0 +1,95 @@
+//! The solver against brute force on small random models: for "unsolvable", and for the least makespan.
+
+mod enumerate;
+mod flexible;
+mod model;
+
+use enumerate::{Candidate, MOST_TOKENS, least_makespan};
+use std::sync::Arc;
+use timeloom::backend::Lp;
+use timeloom::{Controllability, FlawOrder, Options, Profile, Resolver, Search, Status, solve};
+
+/// A different way to search for each seed.
+fn options(seed: u64, controllability: Controllability) -> Options {
+    let mut options = Options::default();
+    (options.controllability, options.time_limit, options.work_limit) = (controllability, None, Some(4000));
+    match seed % 12 {
+        0 => options.search = Search::Dfs,
+        1 => options.search = Search::Greedy,
+        2 => options.profile = Profile::Balance,
+        3 => (options.search, options.profile) = (Search::Dfs, Profile::Balance),
+        4 | 5 => options.backend = Arc::new(Lp::new()),
+        6 => options.flaw_order = Some(FlawOrder::FailFirst),
+        7 => options.resolvers = vec![Resolver::Plan, Resolver::Update, Resolver::Schedule],
+        8 => options.resolvers.retain(|&resolver| resolver as u64 != seed / 12 % 3),
+        _ => {}
+    }
+    options
+}
+
+/// Set `TIMELOOM_SEEDS` to try more.
+fn compare(controllability: Controllability, closed: bool, seeds: u64) {
+    let seeds = std::env::var("TIMELOOM_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap());
+    let (mut plans, mut proofs, mut open) = (0, 0, 0);
+    for seed in 0..seeds {
+        let small = model::Model::random(seed);
+        let judge = |candidate: &Candidate| match controllability {
+            Controllability::None => Some(candidate.makespan(|at| candidate.tokens[at].times[1])),
+            _ => flexible::best_pseudo_controllable(&small, candidate),
+        };
+        let Ok(least) = least_makespan(&small, closed, &judge) else { continue };
+        let (text, mut options) = (small.text(), options(seed, controllability));
+        options.closed = closed;
+        let context = format!("seed {seed}, least {least:?}, {options:?}\n{text}");
+        let t0 = std::time::Instant::now();
+        options.time_limit = Some(std::time::Duration::from_millis(1000));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            solve(&timeloom::Model::from_text(&text).unwrap(), &options)
+        }));
+        let outcome = outcome.unwrap_or_else(|_| panic!("{context}"));
+        if t0.elapsed().as_millis() > 300 {
+            eprintln!("SLOW {seed} {controllability} {closed} {:?} {}", t0.elapsed(), outcome.statistics.work);
+            std::fs::write(format!("/tmp/s{seed}.ddl"), &text).unwrap();
+        }
+        assert_eq!(outcome.withheld, None, "{context}");
+        if let Some(least) = least {
+            assert!(
+                outcome.answer.status != Status::Unsolvable && outcome.lower_bound <= least,
+                "{outcome:?}\n{context}"
+            );
+        }
+        if let Some(plan) = &outcome.answer.plan {
+            assert!(!closed || plan.timelines.iter().all(|line| line.closed || line.external), "{context}");
+            // Brute force must find what the solver does, unless that is beyond its reach.
+            let is_small = plan.timelines.iter().all(|line| line.tokens.len() <= MOST_TOKENS)
+                && plan.resources.iter().all(|line| line.tokens.len() <= 2);
+            assert!(
+                !is_small || least.is_some_and(|least| closed || least <= plan.makespan),
+                "{}\n{context}",
+                outcome.answer.to_json()
+            );
+        }
+        plans += u64::from(outcome.answer.plan.is_some());
+        proofs += u64::from(outcome.answer.status == Status::Unsolvable);
+        open += u64::from(outcome.stop.is_some() && options.resolvers.len() == 3);
+    }
+    assert!(
+        plans > seeds / 10 && proofs > seeds / 10 && open < seeds / 20,
+        "{plans} plans, {proofs} proofs, {open} undecided"
+    );
+}
+
+#[test]
+fn without_controllability() {
+    compare(Controllability::None, false, 1500);
+}
+
+#[test]
+fn with_pseudo_controllability() {
+    compare(Controllability::Pseudo, false, 1500);
+}
+
+#[test]
+fn with_closed_timelines() {
+    compare(Controllability::None, true, 1500);
+}
