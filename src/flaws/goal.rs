@@ -74,8 +74,10 @@ impl PartialPlan<'_> {
                 .for_each(|sign| self.add_row(Linear::new(choice, [(sign, own), (-sign, other)], 0, &self.engine)));
         }
         if mark == Some(Mark::Own) {
-            self.slots[server].owners.iter().for_each(|&owner| self.engine.add_implication(choice, !owner));
-            self.slots[server].owners.push(choice);
+            let (before, now) = (self.slots[server].owned, self.engine.new_bool(Branching::Never));
+            self.engine.add_implication(choice, !before);
+            [choice, before].into_iter().for_each(|owner| self.engine.add_implication(owner, now));
+            self.slots[server].owned = now;
         }
         if matches!(mark, Some(Mark::Own | Mark::Shared)) {
             self.slots[server].namers.push(choice);

@@ -10,6 +10,9 @@ use hashbrown::HashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+/// Sorting tokens of no length at one instant is cubic, so a plan with more on one timeline is given up.
+const MOST_INSTANTS: usize = 100;
+
 /// Tokens of which no two can overlap.
 #[derive(Default)]
 struct Group {
@@ -193,7 +196,11 @@ impl PartialPlan<'_> {
         let (mut open, mut at) = (Vec::new(), 0);
         while at < sorted.len() {
             let count = 1 + sorted[at + 1..].iter().take_while(|&&other| self.are_instants(sorted[at], other)).count();
-            if count > 1 {
+            if count > MOST_INSTANTS {
+                let doubt = self.doubt();
+                self.engine.add_clause(sorted[at..at + count].iter().map(|&id| !self.slots[id].present).chain([doubt]));
+                return Err(Vec::new());
+            } else if count > 1 {
                 self.sort_instants(&mut sorted[at..at + count], &mut open)?;
             }
             at += count;

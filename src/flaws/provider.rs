@@ -1,6 +1,7 @@
 //! The resolver for a token that is there only for a `<?>` target: some other target must name it.
 
-use super::slot::SlotId;
+use super::slot::{Slot, SlotId};
+use super::supply::MOST_SUMMONED;
 use super::{Flaw, FlawKind, Mend, MendKind, PartialPlan};
 use crate::engine::{Branching, Lit};
 use crate::model::{Mark, State, Target};
@@ -37,13 +38,13 @@ impl PartialPlan<'_> {
         self.engine.add_implication(cause, named);
         let (state, depth, start) = (self.slots[id].state, self.slots[id].depth, self.slots[id].start());
         let sources = self.sources(|target| target.state == state && names(target));
-        let complete = self.summon(&sources, depth + 1).complete;
+        let mut complete = self.summon(&sources, depth + 1).complete;
         // A target that was enlisted before this token and named it would have been the first to stand for it.
-        for slot in self.slots.indices() {
-            if self.slots[slot].state == state && matches!(self.slots[slot].mark, Some(Mark::Shared | Mark::Own)) {
-                self.list_servers(slot);
-            }
-        }
+        let may_name =
+            |slot: &Slot| !slot.enlisted && slot.state == state && matches!(slot.mark, Some(Mark::Shared | Mark::Own));
+        let waiting: Vec<_> = self.slots.indices().filter(|&slot| may_name(&self.slots[slot])).collect();
+        complete &= waiting.len() <= MOST_SUMMONED;
+        waiting.into_iter().take(MOST_SUMMONED).for_each(|slot| self.list_servers(slot));
         let mends = self.slots[id].namers.iter().map(|&lit| Mend::new(lit, MendKind::Unify)).collect();
         self.add_structural_flaw(Flaw::new(FlawKind::Goal, state.component, [start; 2], vec![named], mends), complete);
     }

@@ -33,8 +33,9 @@ pub(super) struct Slot {
     pub enlisted: bool,
     /// Each way to serve it, and the slot that then does: itself or an earlier one.
     pub servers: Vec<(Lit, SlotId)>,
-    /// The literals under which a `<!>` target has it, and under which a target other than a `<?>` one names it.
-    pub owners: Vec<Lit>,
+    /// Follows from any `<!>` target so far having it.
+    pub owned: Lit,
+    /// The literals under which a target other than a `<?>` one names it.
     pub namers: Vec<Lit>,
     /// None until its rule is unfolded.
     pub alternatives: Option<Vec<Alternative>>,
@@ -127,7 +128,7 @@ impl PartialPlan<'_> {
         } else {
             self.activities.planned(state)
         };
-        let (servers, owners, namers) = Default::default();
+        let (servers, namers, owned) = (Vec::new(), Vec::new(), Lit::FALSE);
         let (present, enlisted, alternatives, previous) = (Lit::FALSE, false, None, None);
         let slot = Slot {
             state,
@@ -138,7 +139,7 @@ impl PartialPlan<'_> {
             present,
             enlisted,
             servers,
-            owners,
+            owned,
             namers,
             alternatives,
             parent,

@@ -19,6 +19,8 @@ define_index_type! { pub(super) struct FrontierId = u32; }
 
 /// Rules of resource values that name further resource tokens are followed this far.
 const MOST_NESTING: usize = 4;
+/// Absent tokens that are unfolded at once. Under recursion their number would double each time.
+pub(super) const MOST_SUMMONED: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Frontier {
@@ -105,10 +107,12 @@ impl PartialPlan<'_> {
     /// Makes one more token of each source, and unfolds the rule of every token of a source, present or not. Whatever
     /// target of theirs comes first in a plan and had no slot then has one.
     pub(super) fn summon(&mut self, sources: &[State], depth: u32) -> Summoned {
-        let old = self.folded(sources);
+        let mut old = self.folded(sources);
+        let complete = old.len() <= MOST_SUMMONED;
+        old.truncate(MOST_SUMMONED);
         let new: Vec<_> = sources.iter().filter(|&&state| self.can_add(state)).copied().collect();
         let new: Vec<_> = new.into_iter().map(|state| self.new_spare(state, depth)).collect();
-        let mut summoned = Summoned { spares: Vec::new(), complete: true };
+        let mut summoned = Summoned { spares: Vec::new(), complete };
         for (at, root) in old.iter().chain(&new).enumerate() {
             let first = self.slots.next_idx();
             let mut open = vec![*root];

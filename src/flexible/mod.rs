@@ -6,6 +6,7 @@ mod draft;
 mod network;
 mod paths;
 mod profile;
+mod pruning;
 mod uncertainty;
 mod write;
 
@@ -14,5 +15,6 @@ pub(crate) use closing::close_ends;
 pub(crate) use draft::{Draft, DraftToken, Ends, Ordering, Point, TokenId, Witness};
 pub(crate) use network::{Network, Why};
 pub(crate) use profile::{Peak, peaks};
+pub(crate) use pruning::without_idle_tokens;
 pub(crate) use uncertainty::{Squeeze, is_controllable};
 pub(crate) use write::write;

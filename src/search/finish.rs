@@ -4,7 +4,7 @@ use super::board::Board;
 use super::budget::Budget;
 use super::refinement::Refinement;
 use super::statistics::Statistics;
-use crate::backend::Confirmed;
+use crate::backend::{Confirmed, Native};
 use crate::flaws::{Solution, Task};
 use crate::flexible::{self, Draft, Network};
 use crate::model::{ComponentId, Model};
@@ -62,7 +62,7 @@ pub(super) fn finish(
         let now = budget.elapsed();
         statistics.phases.push((name.to_owned(), now - std::mem::replace(&mut since, now)));
     };
-    let draft = flexible_draft(model, options, solution);
+    let draft = prune(model, options, flexible_draft(model, options, solution));
     phase("order", statistics);
     let closed = close(model, options, budget, draft.clone());
     phase("close", statistics);
@@ -76,6 +76,19 @@ pub(super) fn finish(
     statistics.backend_calls += backend.calls.get();
     statistics.backend_fallbacks += backend.fallbacks.get();
     plan
+}
+
+/// Takes idle tokens out, if the plan is as valid and as short without them.
+pub(crate) fn prune(model: &Model, options: &Options, draft: Draft) -> Draft {
+    let is_as_good = |pruned: &Draft| {
+        let plan = write_checked(model, options, pruned, 0, &Confirmed::new(&Native::new()));
+        plan.ok()
+            .zip(Network::new(model, &draft))
+            .is_some_and(|(plan, network)| plan.makespan <= network.makespan(model, &draft))
+    };
+    flexible::without_idle_tokens(model, &draft)
+        .filter(|pruned| !model.is_relaxed() && is_as_good(pruned))
+        .unwrap_or(draft)
 }
 
 /// Closes timelines with plain values where that does it, and by a short search where it does not.
@@ -104,7 +117,7 @@ pub(crate) fn close(model: &Model, options: &Options, budget: &Budget, mut draft
             CLOSING_WORK,
         );
         if let Some(solution) = board.take_best() {
-            draft = flexible_draft(model, options, solution);
+            draft = prune(model, options, flexible_draft(model, options, solution));
             open = flexible::close_ends(model, &mut draft, options.controllability, is_late);
         }
     }

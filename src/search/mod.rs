@@ -12,7 +12,7 @@ mod statistics;
 
 pub(crate) use budget::Budget;
 pub use budget::Stop;
-pub(crate) use finish::{close, flexible_draft};
+pub(crate) use finish::{close, flexible_draft, prune};
 pub(crate) use portfolio::{Found, find};
 pub use statistics::Statistics;
 

@@ -13,6 +13,8 @@ use std::collections::{BTreeMap, VecDeque};
 
 /// Conflicts in the shortest run between restarts.
 const RESTART_UNIT: u64 = 100;
+/// Conflicts between two decisions that are left to the resolvers. Activity alone could chase one peak for ever.
+const INSPECTION_INTERVAL: u64 = 32;
 /// Learned clauses kept at first.
 const FIRST_CLAUSES: usize = 4000;
 /// Conflicts before the depth is raised without a proof that it is too small.
@@ -53,6 +55,7 @@ pub(super) struct Refinement<'a> {
     /// Whether decisions follow the best plan, and in how many runs between restarts they once do not.
     guided: bool,
     roams_one_in: u8,
+    inspects_next: bool,
     next_restart: u64,
     most_clauses: usize,
     patience: u64,
@@ -87,6 +90,7 @@ impl<'a> Refinement<'a> {
                 _ => Approach::Descend,
             }),
             guided: true,
+            inspects_next: false,
             roams_one_in: if variant == 0 { 8 } else { 2 },
             next_restart: RESTART_UNIT / 2 + rng.u64(..RESTART_UNIT),
             rng,
@@ -185,6 +189,7 @@ impl<'a> Refinement<'a> {
             return Some(Turn::Over);
         }
         let conflicts = self.plan.engine.conflicts;
+        self.inspects_next = conflicts.is_multiple_of(INSPECTION_INTERVAL);
         if conflicts >= self.next_deepening {
             (self.next_deepening, self.patience) = (conflicts + 2 * self.patience, 2 * self.patience);
             if self.plan.assumptions()[1] != Lit::TRUE {
@@ -252,7 +257,8 @@ impl<'a> Refinement<'a> {
                 }
             }
         }
-        (self.search == Search::Learning).then(|| self.plan.engine.most_active(self.guided)).flatten()
+        let follows_activity = self.search == Search::Learning && !std::mem::take(&mut self.inspects_next);
+        follows_activity.then(|| self.plan.engine.most_active(self.guided)).flatten()
     }
 
     pub fn into_statistics(self) -> Statistics {

@@ -79,6 +79,10 @@ fn is_controllable(moments: usize, required: &[Bound], links: &Links) -> bool {
         let mut derived = Vec::new();
         for (&end, &(start, range)) in links {
             let reached = distances_to(end, range.hi - range.lo, &into, links);
+            // The rules assume that a link takes some time. One that may take none could make its start wait for its end.
+            if reached.get(&start).is_some_and(|&most| most < range.hi) {
+                return false;
+            }
             derived.extend(
                 reached
                     .into_iter()

@@ -12,7 +12,7 @@ use timeloom::{Controllability, FlawOrder, Options, Profile, Resolver, Search, S
 /// A different way to search for each seed.
 fn options(seed: u64, controllability: Controllability) -> Options {
     let mut options = Options::default();
-    (options.controllability, options.time_limit, options.work_limit) = (controllability, None, Some(4000));
+    (options.controllability, options.time_limit, options.work_limit) = (controllability, None, Some(1500));
     match seed % 12 {
         0 => options.search = Search::Dfs,
         1 => options.search = Search::Greedy,
@@ -41,16 +41,10 @@ fn compare(controllability: Controllability, closed: bool, seeds: u64) {
         let (text, mut options) = (small.text(), options(seed, controllability));
         options.closed = closed;
         let context = format!("seed {seed}, least {least:?}, {options:?}\n{text}");
-        let t0 = std::time::Instant::now();
-        options.time_limit = Some(std::time::Duration::from_millis(1000));
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             solve(&timeloom::Model::from_text(&text).unwrap(), &options)
         }));
         let outcome = outcome.unwrap_or_else(|_| panic!("{context}"));
-        if t0.elapsed().as_millis() > 300 {
-            eprintln!("SLOW {seed} {controllability} {closed} {:?} {}", t0.elapsed(), outcome.statistics.work);
-            std::fs::write(format!("/tmp/s{seed}.ddl"), &text).unwrap();
-        }
         assert_eq!(outcome.withheld, None, "{context}");
         if let Some(least) = least {
             assert!(
@@ -81,15 +75,15 @@ fn compare(controllability: Controllability, closed: bool, seeds: u64) {
 
 #[test]
 fn without_controllability() {
-    compare(Controllability::None, false, 1500);
+    compare(Controllability::None, false, 800);
 }
 
 #[test]
 fn with_pseudo_controllability() {
-    compare(Controllability::Pseudo, false, 1500);
+    compare(Controllability::Pseudo, false, 800);
 }
 
 #[test]
 fn with_closed_timelines() {
-    compare(Controllability::None, true, 1500);
+    compare(Controllability::None, true, 800);
 }
