@@ -11,7 +11,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(model) => {
             model.lint().to_string();
             let mut options = Options::default();
-            options.controllability = [Controllability::Pseudo, Controllability::None, Controllability::Dynamic][bytes.len() % 3];
+            options.controllability =
+                [Controllability::Pseudo, Controllability::None, Controllability::Dynamic][bytes.len() % 3];
             (options.work_limit, options.closed) = (Some(150), bytes.len().is_multiple_of(5));
             assert_eq!(solve(&model, &options).withheld, None);
         }

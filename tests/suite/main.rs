@@ -1,0 +1,16 @@
+//! Tests of the library and the command through their public interfaces. One binary keeps linking short.
+
+mod backends;
+mod commands;
+mod diagnostics;
+mod documents;
+mod encodings;
+mod execution;
+mod files;
+mod language;
+mod reports;
+mod resolvers;
+mod snapshots;
+mod support;
+mod theorems;
+mod validation;

@@ -1,0 +1,61 @@
+//! The validator names what a damaged plan breaks.
+
+use crate::support::*;
+use serde_json::{Value, json};
+use timeloom::{Answer, Model, Source, validate};
+
+const PLAN: &str = include_str!("../files/format-1/plan.json");
+
+fn token<'a>(plan: &'a mut Value, label: &str) -> &'a mut Value {
+    let lines = plan["timelines"].as_array_mut().unwrap().iter_mut();
+    lines.flat_map(|line| line["tokens"].as_array_mut().unwrap()).find(|token| token["label"] == label).unwrap()
+}
+
+fn verdict(model: &str, damage: impl FnOnce(&mut Value)) -> String {
+    let mut plan: Value = serde_json::from_str(PLAN).unwrap();
+    damage(&mut plan);
+    let plan = Answer::from_source(&Source::new("plan", &plan.to_string())).unwrap().plan.unwrap();
+    validate(&Model::from_text(model).unwrap(), &plan).unwrap_err().to_string()
+}
+
+#[test]
+fn damage_to_the_plan_is_named() {
+    type Damage = fn(&mut Value);
+    let cases: [(Damage, &str); 14] = [
+        (|plan| plan["makespan"] = json!(19), "the makespan is 20, not 19"),
+        (|plan| plan["lower_bound"] = json!(21), "above the makespan"),
+        (|plan| plan["relations"] = json!([]), "ranges over"),
+        (|plan| plan["relations"][0]["to"] = json!("Nobody.end"), "unknown point"),
+        (|plan| plan["timelines"][0]["closed"] = json!(false), "Cart is closed"),
+        (|plan| plan["timelines"][0]["overlapping"] = json!(true), "is not functional"),
+        (|plan| _ = plan["timelines"].as_array_mut().unwrap().pop(), "no timeline for Sky"),
+        (|plan| plan["timelines"][0]["tokens"][1]["args"] = json!(["beans"]), "may not follow"),
+        (|plan| plan["resources"][0]["lowest"] = json!(1), "not as given"),
+        (|plan| token(plan, "first")["args"] = json!(["herbs", 4.5]), "not of its parameter's type"),
+        (|plan| token(plan, "first")["label"] = json!(null), "no token is labelled first"),
+        (|plan| token(plan, "first")["rule"] = json!(null), "does not say how its rule is satisfied"),
+        (|plan| token(plan, "first")["start"] = json!([89, 89]), "admits no schedule"),
+        (|plan| token(plan, "second")["start"][1] = json!(500), "is given as"),
+    ];
+    cases.into_iter().for_each(|(damage, message)| assert_contains(&verdict(GREENHOUSE, damage), &[message]));
+}
+
+#[test]
+fn a_plan_for_a_stricter_model_names_the_rule_or_the_limit() {
+    let cases: [(&str, &str, &[&str]); 7] = [
+        (
+            "EQUALS water;",
+            "EQUALS water; BEFORE [0, 0] stay;",
+            &["the rule of Hose#", "`BEFORE [0, 0] stay` (model:37:21)"],
+        ),
+        (">= ?much", ">= ?much + 1", &["`DURATION() >= ?much + 1`", "does not hold"]),
+        ("Tank = 6.5", "Tank = 5.5", &["Tank can fall to -1 at time", "in this schedule:", "Tank#0 from"]),
+        ("Tank = 6.5", "Tank = 7.5", &["Tank can rise to 8.5 at time"]),
+        ("Pressure(3)", "Pressure(1)", &["Pump can be asked for 2"]),
+        ("[2, 4]", "[2, 5]", &["the uncontrollable duration [2, 5] of Cart#1 is squeezed to [2, 4]"]),
+        ("stay Cart.place.Parked(shed)", "stay <!> Cart.place.Parked(shed)", &["Cart#0 serves 3"]),
+    ];
+    cases
+        .into_iter()
+        .for_each(|(from, to, parts)| assert_contains(&verdict(&GREENHOUSE.replace(from, to), |_| {}), parts));
+}
