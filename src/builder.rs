@@ -203,6 +203,11 @@ impl ModelBuilder {
         format!("PROBLEM {name} (DOMAIN {}) {{\n{}}}\n", self.name, self.problem.concat())
     }
 
+    /// The domain and the problem as one file, both under the domain's name.
+    pub fn text(&self) -> String {
+        format!("{}\n{}", self.domain_text(), self.problem_text(&self.name))
+    }
+
     /// Checks the model.
     pub fn build(&self) -> Result<Model, Diagnostics> {
         Model::from_sources(&[

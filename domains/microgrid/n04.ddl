@@ -127,7 +127,7 @@ DOMAIN Microgrid {
   }
 }
 
-PROBLEM Size4 (DOMAIN Microgrid) {
+PROBLEM Microgrid (DOMAIN Microgrid) {
   turbine1 <goal> Plant.t.Turbine1();
   engine1 <goal> Plant.t.Engine1();
   work1 <goal> Plant.t.Work1();

@@ -43,7 +43,7 @@ DOMAIN Recorder {
   }
 }
 
-PROBLEM Size3 (DOMAIN Recorder) {
+PROBLEM Recorder (DOMAIN Recorder) {
   station1 <fact> Station.t.Hidden() AT [0, 0] [12, 12] [0, +INF];
   station2 <fact> Station.t.Visible() AT [12, 12] [21, 21] [0, +INF];
   station3 <fact> Station.t.Hidden() AT [21, 21] [42, 42] [0, +INF];

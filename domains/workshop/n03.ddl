@@ -80,7 +80,7 @@ DOMAIN Workshop {
   }
 }
 
-PROBLEM Size3 (DOMAIN Workshop) {
+PROBLEM Workshop (DOMAIN Workshop) {
   saw1 <goal> Saw.t.Part1();
   lathe1 <goal> Lathe.t.Part1();
   mill1 <goal> Mill.t.Part1();

@@ -122,7 +122,7 @@ DOMAIN Workshop {
   }
 }
 
-PROBLEM Size5 (DOMAIN Workshop) {
+PROBLEM Workshop (DOMAIN Workshop) {
   saw1 <goal> Saw.t.Part1();
   lathe1 <goal> Lathe.t.Part1();
   mill1 <goal> Mill.t.Part1();

@@ -68,7 +68,7 @@ impl Generate {
                 );
             }
         };
-        let text = format!("{}\n{}", model.domain_text(), model.problem_text("Generated"));
+        let text = model.text();
         Destination::new(self.output.as_ref(), &[])?.write(&text).map(|()| Verdict::Yes)
     }
 }

@@ -150,9 +150,13 @@ fn answers_match_enumeration_and_no_learned_clause_cuts_off_a_solution() {
         let solutions: Vec<_> = all.iter().filter(|values| checks.iter().all(|check| check(values))).collect();
         match solve(&mut engine, posts, &mut rng) {
             Some(values) => {
-                solved += usize::from(solutions.contains(&&values) || panic!("seed {seed}: not a solution"))
+                assert!(solutions.contains(&&values), "seed {seed}: not a solution");
+                solved += 1;
             }
-            None => refuted += usize::from(solutions.is_empty() || panic!("seed {seed}: wrongly refuted")),
+            None => {
+                assert!(solutions.is_empty(), "seed {seed}: wrongly refuted");
+                refuted += 1;
+            }
         }
         for clause in &engine.learned {
             assert!(

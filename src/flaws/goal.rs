@@ -55,7 +55,8 @@ impl PartialPlan<'_> {
         let can_equal = |(&a, &b): (&Term, &Term)| {
             engine.root_lower(a) <= engine.root_upper(b) && engine.root_lower(b) <= engine.root_upper(a)
         };
-        !(slot.mark == Some(Mark::Own) && is_owned)
+        let is_taken = slot.mark == Some(Mark::Own) && is_owned;
+        !is_taken
             && !engine.is_never(other.present)
             && slot.times.iter().zip(&other.times).chain(slot.arguments.iter().zip(&other.arguments)).all(can_equal)
     }

@@ -72,10 +72,7 @@ pub fn suite() -> BTreeMap<String, String> {
     }
     let mut add = |name: &str, family: fn(usize) -> ModelBuilder, sizes: &[usize]| {
         for (size, model) in sizes.iter().map(|&size| (size, family(size))) {
-            files.insert(
-                format!("{name}/n{size:02}.ddl"),
-                format!("{}\n{}", model.domain_text(), model.problem_text(&format!("Size{size}"))),
-            );
+            files.insert(format!("{name}/n{size:02}.ddl"), model.text());
         }
     };
     add("workshop", workshop, &[3, 4, 5, 6]);

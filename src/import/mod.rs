@@ -41,5 +41,5 @@ pub fn import(source: &Source, format: Format) -> Result<String, InputError> {
     let builder = project.to_model().ok_or_else(|| {
         InputError::new(source.name(), "the durations and lags add up to more than the limit of 10^15")
     })?;
-    Ok(format!("{}\n{}", builder.domain_text(), builder.problem_text("Instance")))
+    Ok(builder.text())
 }

@@ -56,6 +56,8 @@ pub(super) struct Band {
     pub scale: [f64; 2],
     /// From each time on, the lowest and the highest level.
     pub steps: Vec<(Time, f64, f64)>,
+    /// From each time on, the level in the earliest schedule.
+    pub earliest: Vec<(Time, f64)>,
 }
 
 /// From the origin to a little past the makespan, or past as many tokens as can be read.
@@ -97,7 +99,10 @@ impl<'a> Chart<'a> {
             } else {
                 "open-ended"
             };
-            let caption = |token: &Token| if token.args.is_empty() { token.value.clone() } else { token.to_string() };
+            let caption = |token: &Token| {
+                let text = if token.args.is_empty() { token.value.clone() } else { token.to_string() };
+                text.trim_start_matches('_').to_owned()
+            };
             rows.push(row(
                 &line.component,
                 note.to_owned(),
@@ -119,6 +124,7 @@ impl<'a> Chart<'a> {
                 }
             };
             let steps: Vec<_> = envelope
+                .bounds
                 .iter()
                 .map(|(time, levels)| (*time, levels.map(|level| shown(level.to_f64()))))
                 .map(|(time, [a, b])| (time, a.min(b), a.max(b)))
@@ -145,6 +151,7 @@ impl<'a> Chart<'a> {
                 greatest,
                 scale: [low, high.max(low + 1e-6)],
                 steps,
+                earliest: envelope.earliest.iter().map(|(time, level)| (*time, shown(level.to_f64()))).collect(),
             };
             let note = if resource.discrete { "in use" } else { "level" }.to_owned();
             rows.push(row(
@@ -170,7 +177,7 @@ fn bar<'a>(token: &'a Token, class: &str, caption: String) -> Bar<'a> {
     Bar {
         id: &token.id,
         text: token.to_string(),
-        caption: if class == "goal" { format!("\u{2605} {caption}") } else { caption },
+        caption: if class == "goal" { format!("\u{2605}{caption}") } else { caption },
         class: format!("{class}{}", if is_uncontrollable { " uncontrollable" } else { "" }),
         label: token.label.as_deref(),
         start: token.start,

@@ -5,12 +5,13 @@
  * @typedef {[number, number]} Span
  * @typedef {{id: string, text: string, caption: string, class: string, label: string | null, start: Span, end: Span,
  *   duration: Span, lane: number, needs: [string, string][]}} Bar
- * @typedef {{least: number | null, greatest: number | null, scale: Span, steps: [number, number, number][]}} Band
+ * @typedef {{least: number | null, greatest: number | null, scale: Span, steps: [number, number, number][],
+ *   earliest: [number, number][]}} Band
  * @typedef {{name: string, note: string, lanes: number, bars: Bar[], band: Band | null}} Row
  * @typedef {{extent: Span, view: Span, makespan: number, rows: Row[]}} Chart
  */
 
-const [LEFT, LANE, STRIP, BAND, GAP, CHARACTER] = [190, 24, 8, 70, 12, 6.6];
+const [LEFT, LANE, STRIP, BAND, GAP, CHARACTER] = [190, 24, 8, 70, 12, 6.8];
 
 /** @param {string} id @returns {HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -80,8 +81,8 @@ function drawRow(row, top) {
       const place = { x: left, y, width, height };
       add(group, "rect", { class: `bar ${bar.class}${late || width < 6 ? " late" : ""}`, ...place });
       if (bar.class.includes("uncontrollable") && width > 3) add(group, "rect", { class: "hatch", ...place });
-      const caption = late ? "" : fit(bar.caption, width - 2) || (bar.class.includes("goal") && width > 11 ? "★" : "");
-      if (caption) add(group, "text", { class: "middle", x: left + width / 2, y: y + height / 2 + 4 }, caption);
+      const caption = late ? "" : fit(bar.caption, width - 5) || (bar.class.includes("goal") && width > 11 ? "★" : "");
+      if (caption) add(group, "text", { class: "caption middle", x: left + width / 2, y: y + height / 2 + 4 }, caption);
       middles.set(bar.id, top + pitch * bar.lane + Math.min(LANE, pitch) - 1);
     }
   }
@@ -106,6 +107,10 @@ function drawBand(band, top) {
   const upper = blocks.map((block) => `${block.from},${y(block.high)} ${block.to},${y(block.high)}`);
   const lower = blocks.map((block) => `${block.to},${y(block.low)} ${block.from},${y(block.low)}`).reverse();
   add(canvas, "polygon", { class: "band", points: [...upper, ...lower].join(" ") });
+  const past = band.earliest.filter(([time]) => time <= view[0]).slice(-1);
+  const jumps = [...past, ...band.earliest.filter(([time]) => view[0] < time && time < view[1])];
+  const path = jumps.map(([time, level], at) => (at ? `H${x(time)}V${y(level)}` : `M${x(time)},${y(level)}`));
+  if (path.length) add(canvas, "path", { class: "level", d: `${path.join("")}H${right}` });
   [band.least, band.greatest].forEach((limit, at) => {
     const level = y(limit ?? band.scale[at]);
     if (limit !== null) add(canvas, "line", { class: "limit", x1: LEFT, x2: right, y1: level, y2: level });

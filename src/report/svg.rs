@@ -20,7 +20,7 @@ pub(super) const LEGEND: [(&str, &str); 6] = [
     ("target uncontrollable", "uncontrollable"),
     ("external", "observed"),
 ];
-pub(super) const HOW_TO_READ: &str = "Tall bars are the earliest schedule and the thin strip below is the latest. A resource's band spans its lowest to its highest level over all schedules.";
+pub(super) const HOW_TO_READ: &str = "Tall bars are the earliest schedule and the thin strip below is the latest. A resource's line is its level in the earliest schedule; its band covers every schedule.";
 
 const WIDTH: f64 = 1200.0;
 const LEFT: f64 = 190.0;
@@ -29,7 +29,7 @@ const LANE: f64 = 24.0;
 const STRIP: f64 = 8.0;
 const BAND: f64 = 70.0;
 const GAP: f64 = 12.0;
-const CHARACTER: f64 = 6.6;
+const CHARACTER: f64 = 6.8;
 
 struct Canvas {
     view: Range,
@@ -86,7 +86,7 @@ impl Canvas {
         for Bar { class, caption, start, end, lane, .. } in &row.bars {
             let (y, height) = (top + pitch * *lane as f64, LANE.min(pitch) - 2.0);
             if let Some((x, width)) = self.bar(class, [start.lo, end.lo], y, height) {
-                self.text("middle", x + width / 2.0, y + height / 2.0 + 4.0, &fit(caption, width - 2.0));
+                self.text("caption middle", x + width / 2.0, y + height / 2.0 + 4.0, &fit(caption, width - 5.0));
             }
             if row.band.is_none() {
                 self.bar(&format!("{class} late"), [start.hi, end.hi], y + LANE, STRIP - 2.0);
@@ -115,6 +115,10 @@ impl Canvas {
         let outline = corners.iter().map(|c| (c.0, c.2)).chain(corners.iter().rev().map(|c| (c.0, c.1)));
         let points: Vec<_> = outline.map(|(x, level)| format!("{x:.1},{:.1}", y(level))).collect();
         self.shapes.push(format!(r#"<polygon class="band" points="{}"/>"#, points.join(" ")));
+        let jumps = band.earliest.iter().take_while(|step| step.0 < self.view.hi);
+        let path: Vec<_> = jumps.map(|step| format!("H{:.1}V{:.1}", self.x(step.0), y(step.1))).collect();
+        let start = band.earliest.first().map_or(top, |step| y(step.1));
+        self.shapes.push(format!(r#"<path class="level" d="M{LEFT},{start:.1}{}H{RIGHT}"/>"#, path.concat()));
         for (limit, level) in [band.least, band.greatest].into_iter().zip(band.scale) {
             let text = limit.map_or(level.to_string(), |limit| format!("limit {limit}"));
             self.shapes.extend(limit.map(|limit| Self::line("limit", [LEFT, y(limit), RIGHT, y(limit)])));

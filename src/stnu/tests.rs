@@ -32,8 +32,10 @@ pub(crate) fn random_network(seed: u64) -> Stnu {
 /// Within an instant the world moves first, and again whenever a link that may take no time has just begun.
 struct Game<'a> {
     stnu: &'a Stnu,
-    known: HashMap<(Time, Vec<Option<Time>>, Vec<bool>), bool>,
+    known: HashMap<Position, bool>,
 }
+
+type Position = (Time, Vec<Option<Time>>, Vec<bool>);
 
 impl Game<'_> {
     /// `passed` marks the links that the world has chosen not to end at this instant.

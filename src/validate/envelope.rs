@@ -7,9 +7,14 @@ use crate::decimal::Decimal;
 use crate::model::{ComponentId, Limit, Model};
 use crate::plan::Plan;
 use crate::time::Time;
+use std::collections::BTreeMap;
 
-/// From each time on, the lowest and the highest level.
-pub(crate) type Envelope = Vec<(Time, [Decimal; 2])>;
+pub(crate) struct Envelope {
+    /// From each time on, the lowest and the highest level.
+    pub bounds: Vec<(Time, [Decimal; 2])>,
+    /// From each time on, the level in the earliest schedule.
+    pub earliest: Vec<(Time, Decimal)>,
+}
 
 /// The plan must fit the model and have a schedule, but need not be valid.
 pub(crate) fn envelopes(model: &Model, plan: &Plan) -> Result<Vec<(ComponentId, Envelope)>, Violation> {
@@ -34,10 +39,18 @@ pub(crate) fn envelopes(model: &Model, plan: &Plan) -> Result<Vec<(ComponentId, 
                 resource.places,
             )
         };
-        let mut envelope: Envelope =
+        let mut bounds: Vec<_> =
             times.into_iter().map(|time| (time, Limit::BOTH.map(|limit| level(time, limit)))).collect();
-        envelope.dedup_by_key(|step| step.1);
-        envelopes.push((id, envelope));
+        bounds.dedup_by_key(|step| step.1);
+        let mut jumps = BTreeMap::from([(model.origin, 0)]);
+        for change in &changes[0] {
+            *jumps.entry(earliest[change.0]).or_default() += i128::from(Limit::BOTH[0].sign()) * change.1;
+        }
+        let levels = jumps.into_iter().scan(i128::from(resource.initial), |level, (time, jump)| {
+            *level += jump;
+            Some((time, Decimal::from_units(*level, resource.places)))
+        });
+        envelopes.push((id, Envelope { bounds, earliest: levels.collect() }));
     }
     Ok(envelopes)
 }

@@ -101,7 +101,8 @@ fn value(rng: &mut Rng, count: usize, lines: &[usize]) -> Value {
     let least = if rng.u8(..12) == 0 { 0 } else { rng.i64(1..3) };
     let duration = (least, [least.max(1), least + 1, INF][rng.usize(..3)]);
     let tie = |rng: &mut Rng| [Tie::Free, Tie::Same, Tie::Other][rng.usize(..3)];
-    let successors = (0..count).filter_map(|next| (rng.u8(..5) < 3).then(|| (next, tie(rng)))).collect();
+    let successors =
+        (0..count).filter_map(|next| if rng.u8(..5) < 3 { Some((next, tie(rng))) } else { None }).collect();
     let alternative = |rng: &mut Rng| {
         let target = |rng: &mut Rng| {
             let (line, mark) = (

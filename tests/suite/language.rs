@@ -16,7 +16,8 @@ fn holds(relation: &str, [start, end]: [i64; 2]) -> bool {
 
 #[test]
 fn each_relation_holds_exactly_where_it_should() {
-    let cases: [(&str, [i64; 2], &[[i64; 2]]); 22] = [
+    type Span = [i64; 2];
+    let cases: [(&str, Span, &[Span]); 22] = [
         ("MEETS", [20, 25], &[[21, 25], [19, 25]]),
         ("MET-BY", [5, 10], &[[5, 9], [5, 11]]),
         ("BEFORE [2, 3]", [23, 25], &[[21, 25], [24, 25]]),
