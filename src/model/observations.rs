@@ -1,6 +1,6 @@
 //! Turns the facts of external timelines into ordered observations with the ranges that they alone imply.
 
-use super::{ComponentId, Difference, Mark, Model, Node, Side, TargetId, Window};
+use super::{ComponentId, Difference, Mark, Model, Node, Side, Target, TargetId, Window};
 use crate::time::Range;
 use hashbrown::HashSet;
 use index_vec::IndexVec;
@@ -14,27 +14,59 @@ fn lines(model: &Model) -> IndexVec<ComponentId, Vec<TargetId>> {
     lines
 }
 
-/// Cuts observations at the horizon, drops those beyond it, lists them in time order and links each to the next.
+/// Lists observations in time order, links each to the next, and fits them between the origin and the horizon.
 pub(super) fn settle(model: &mut Model) {
-    let (problem, span) = (&model.problem, model.span_of_time());
-    let beyond = |id: TargetId| {
-        model.is_external(problem.targets[id].state.component) && problem.targets[id].at.start.lo >= span.hi
+    drop_outside(model);
+    chain(model);
+    // What a cut takes away may be what fixes the rest, so its consequences are drawn first.
+    model.tighten_observations();
+    drop_outside(model);
+    cut(model);
+    model.tighten_observations();
+}
+
+fn drop_outside(model: &mut Model) {
+    let problem = &model.problem;
+    let is_outside = |id: TargetId| {
+        let Target { state, at, .. } = problem.targets[id];
+        let is_over = at.start.hi < model.origin && at.end.hi <= model.origin;
+        model.is_external(state.component) && (is_over || at.start.lo >= model.horizon)
     };
-    if problem.targets.indices().any(beyond) {
-        model.problem = problem.retaining(|id| !beyond(id));
+    if problem.targets.indices().any(is_outside) {
+        model.problem = problem.retaining(|id| !is_outside(id));
     }
+}
+
+fn cut(model: &mut Model) {
+    let (span, lines, mut moved) = (model.span_of_time(), lines(model), HashSet::new());
+    for &id in lines.iter().flatten() {
+        let Window { start, end, duration } = &mut model.problem.targets[id].at;
+        if start.hi < span.lo {
+            (*start, duration.lo) = (Range::point(span.lo), 0);
+            moved.insert((Node::Target(id), Side::Start));
+        }
+        if end.lo > span.hi {
+            (*end, duration.lo) = (Range::point(span.hi), 0);
+            moved.insert((Node::Target(id), Side::End));
+        }
+        (*start, *end) = (start.intersect(span), end.intersect(span));
+    }
+    // A relation between two observations is about their real times.
+    let observed: HashSet<_> = lines.iter().flatten().map(|&id| Node::Target(id)).collect();
+    model.problem.differences.retain(|Difference { from, to, .. }| {
+        !(observed.contains(&from.0) && observed.contains(&to.0) && (moved.contains(from) || moved.contains(to)))
+    });
+}
+
+fn chain(model: &mut Model) {
     let (lines, mut place) = (lines(model), model.problem.targets.indices().collect::<IndexVec<TargetId, _>>());
     for line in &lines {
         for &id in line {
-            let Window { start, mut end, mut duration } = model.problem.targets[id].at;
-            if end.lo > span.hi {
-                (end, duration.lo) = (Range::point(span.hi), 0);
-            }
-            let duration = duration.intersect(Range::NOT_NEGATIVE);
-            model.problem.targets[id].at = Window { start: start.intersect(span), end: end.intersect(span), duration };
+            let duration = &mut model.problem.targets[id].at.duration;
+            *duration = duration.intersect(Range::NOT_NEGATIVE);
         }
         let mut sorted = line.clone();
-        sorted.sort_by_key(|&id| Side::BOTH.map(|side| model.problem.targets[id].at.side(side).lo));
+        sorted.sort_by_key(|&id| Side::BOTH.map(|side| model.problem.targets[id].at.side(side).lo.max(model.origin)));
         sorted.iter().zip(line).for_each(|(&old, &new)| place[old] = new);
     }
     if place.iter_enumerated().any(|(old, &new)| old != new) {
@@ -51,7 +83,6 @@ pub(super) fn settle(model: &mut Model) {
         let (from, to, span) = ((Node::Target(pair[0]), Side::End), (Node::Target(pair[1]), Side::Start), second.span);
         model.problem.differences.push(Difference { from, to, range, span });
     }
-    model.tighten_observations();
 }
 
 impl Model {

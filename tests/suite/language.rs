@@ -140,3 +140,25 @@ fn keywords_are_not_reserved_and_a_problem_needs_no_goal() {
     assert_eq!(optimal(&model(30, &[&machine("A", &[("Value", "[2, 2]")])], problem)).makespan, 7);
     assert_eq!(optimal(&model(30, &[&machine("A", &[("Run", "[2, 2]")])], "")).makespan, 0);
 }
+
+#[test]
+fn an_observation_is_cut_where_its_ranges_imply_that_it_crosses_an_end_of_time() {
+    let domain = [
+        WINDOW,
+        &machine("A", &[("Run", "[5, 5]")]),
+        &rule("A", "Run()", "w Window.t.Open(); DURING [0, +INF] [0, +INF] w;"),
+    ];
+    let shut = "s <fact> Window.t.Shut() AT [0, 0] [60, 60] [60, 60];";
+    let cases = [
+        ("o <fact> Window.t.Open() AT [0, 0] [0, +INF] [200, 200];".to_owned(), 5),
+        ("o <fact> Window.t.Open() AT [0, 99] [130, 130] [40, 40];".to_owned(), 95),
+        ("s <fact> Window.t.Shut() AT [-30, -30] [-9, -9] [21, 21]; o <fact> Window.t.Open() AT [-9, -9] [8, 8] [17, 17];".to_owned(), 5),
+        (format!("{shut} o <fact> Window.t.Open() AT [60, 60] [60, +INF] [60, 60];"), 65),
+        (format!("{shut} o <fact> Window.t.Open() AT [60, 60] [130, 130] [70, 70]; s END-END [70, 70] o;"), 65),
+        (format!("{shut} o <fact> Window.t.Open() AT [60, 60] [60, +INF] [60, 60]; t <fact> Window.t.Shut() AT [61, +INF] [0, +INF] [5, 5];"), 65),
+    ];
+    for (observations, makespan) in cases {
+        let model = model(100, &domain, &format!("{observations} a <goal> A.t.Run();"));
+        assert_eq!(optimal(&model).makespan, makespan, "{observations}");
+    }
+}
