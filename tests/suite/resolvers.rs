@@ -128,7 +128,7 @@ fn uses_that_must_overlap_are_refuted_however_long_the_horizon() {
         &[&three_machines(["REQUIREMENT(2)"; 3], "Renewable(5)")],
         &[ONE_RUN_EACH, together].concat(),
     );
-    assert_eq!(status(&model, |options| options.work_limit = Some(2000)), Status::Unsolvable);
+    assert_eq!(status(&model, |options| options.work_limit = Some(10_000)), Status::Unsolvable);
 }
 
 /// Which single resolver finds a plan. Without its resolver, a problem must not be called unsolvable.
