@@ -96,6 +96,9 @@ impl Execute {
             let trace = simulation.run(executive, &mut summary);
             kept = if kept.verdict.is_ok() { trace } else { kept };
         }
+        if summary.runs < self.runs {
+            output::tell(&format!("note: interrupted after {} of {} runs\n", summary.runs, self.runs));
+        }
         output::print(&match self.format {
             TextOrJson::Text => summary.to_string(),
             TextOrJson::Json => output::to_json(&summary)?,

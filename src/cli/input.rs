@@ -53,7 +53,7 @@ pub fn load_answer(path: &Path) -> Outcome<Answer> {
 pub fn load_with_plan(paths: &[PathBuf]) -> Outcome<(Model, Plan)> {
     refuse_second_stdin(paths)?;
     let (plan, model) = paths.split_last().ok_or_else(|| Failure::new("no plan file is given"))?;
-    let (model, answer) = (load_problem(model)?, load_answer(plan)?);
+    let (answer, model) = (load_answer(plan)?, load_problem(model)?);
     let no_plan = || Failure::new(format!("{} holds no plan: its status is `{}`", plan.display(), answer.status));
     Ok((model, answer.plan.ok_or_else(no_plan)?))
 }

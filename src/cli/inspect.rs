@@ -82,7 +82,16 @@ pub enum Picture {
 
 impl Picture {
     pub fn of(path: &Path) -> Self {
-        path.extension().and_then(|extension| Self::from_str(extension.to_str()?, true).ok()).unwrap_or(Self::Html)
+        let Some(extension) = path.extension().and_then(|extension| extension.to_str()) else { return Self::Html };
+        Self::from_str(extension, true).unwrap_or_else(|_| {
+            if !extension.eq_ignore_ascii_case("htm") {
+                output::tell(&format!(
+                    "warning: {} gets an HTML page; the other forms are .svg and .csv\n",
+                    path.display()
+                ));
+            }
+            Self::Html
+        })
     }
 
     pub fn draw(self, model: &Model, plan: &Plan) -> Outcome<String> {

@@ -113,7 +113,7 @@ pub struct Demands {
     /// Stop after this many search steps; unlike a time limit, this repeats exactly
     #[arg(long, value_name = "N")]
     work_limit: Option<u64>,
-    /// Stop when the process holds this much memory, such as 500M or 2G
+    /// Stop when the process holds this much memory, such as 500M or 2G; a bare number is in MiB
     #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
     memory_limit: Option<u64>,
     /// Run this many strategies side by side, sharing bounds and the best plan

@@ -9,6 +9,9 @@ use std::path::PathBuf;
 use std::time::Instant;
 use timeloom::{Answer, Options, Status, Stop, report};
 
+/// Steps for each question that an explanation asks, beyond twice those of the proof.
+const LEAST_EXPLAINING_WORK: u64 = 1500;
+
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum Format {
     /// For people
@@ -32,9 +35,9 @@ pub struct Solve {
     /// The domain and the problem, in one file or two; or a scheduling benchmark (.sm, .sch, .rcp)
     #[arg(value_name = "FILE", required = true, num_args = 1..=2)]
     files: Vec<PathBuf>,
-    /// The form of the result
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    /// The form of the result [default: json or csv if -o names such a file, else text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
     /// Write the result here instead of to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -75,6 +78,8 @@ impl Solve {
         if outcome.answer.status == Status::Unsolvable && !self.no_explain {
             let began = Instant::now();
             options.time_limit = time_left();
+            // A quick proof should not be followed by a long wait.
+            options.work_limit = options.work_limit.or(Some(outcome.statistics.work * 2 + LEAST_EXPLAINING_WORK));
             outcome.answer.explanation = Some(timeloom::explain(&model, &options));
             outcome.statistics.phases.push(("explain".to_owned(), began.elapsed()));
         }
@@ -94,7 +99,8 @@ impl Solve {
     }
 
     fn deliver(&self, answer: &Answer, destination: &Destination) -> Outcome<()> {
-        let text = match (self.format, &answer.plan) {
+        let by_extension = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let text = match (self.format.or_else(by_extension).unwrap_or_default(), &answer.plan) {
             (Format::Text, _) => report::text(answer, true),
             (Format::Json, _) => answer.to_json(),
             (Format::Platinum, Some(plan)) => report::platinum(plan),
@@ -138,9 +144,12 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
         (options.search != timeloom::Search::Learning && is_lost, "--search learning"),
         (options.resolvers.len() < 3, "all three --resolvers"),
         (options.profile == timeloom::Profile::Balance, "--profile exact"),
-        (options.controllability == timeloom::Controllability::Dynamic && is_lost, "--controllability pseudo"),
+        (
+            options.controllability == timeloom::Controllability::Dynamic && is_lost,
+            "--controllability pseudo, and `timeloom controllability` on that plan to see what conflicts",
+        ),
         (options.closed && is_lost, "leaving out --closed"),
-        (is_lost && stop != Stop::Cancelled, "fewer goals or a shorter horizon"),
+        (is_lost && !matches!(stop, Stop::Cancelled | Stop::Incomplete), "fewer goals or a shorter horizon"),
     ];
     let ideas: Vec<_> = ideas.iter().filter(|idea| idea.0).map(|idea| idea.1).collect();
     let help = if ideas.is_empty() { String::new() } else { format!("help: try {}\n", ideas.join(", or ")) };

@@ -30,7 +30,7 @@ enum Kind {
 }
 
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "a number, \"inf\" or \"-inf\"")]
+#[serde(untagged, expecting = "a bound is a number, \"inf\" or \"-inf\"")]
 enum Bound {
     Number(f64),
     Text(String),

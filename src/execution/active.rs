@@ -11,6 +11,8 @@ use index_vec::IndexVec;
 
 /// Steps spent on improving a new plan, while the platform waits.
 const REPLANNING_WORK: u64 = 5000;
+/// If that finds none, as many again for each goal that is left, and for this many more.
+const SPARE_GOALS: u64 = 4;
 
 pub(super) struct Active {
     pub residual: Residual,
@@ -56,7 +58,11 @@ impl Active {
         levels.into_iter().skip_while(|&level| level != options.controllability).find_map(|controllability| {
             let options = Options { controllability, closed: false, on_progress: None, ..options.clone() };
             match Self::plan(residual.clone(), &Options { work_limit: Some(REPLANNING_WORK), ..options.clone() }) {
-                Err(Some(Stop::Work)) => Self::plan(residual.clone(), &Options { first: true, ..options }).ok(),
+                Err(Some(Stop::Work)) => {
+                    let enough = REPLANNING_WORK * (residual.model.goal_count() as u64 + SPARE_GOALS);
+                    let work_limit = options.work_limit.or(Some(enough));
+                    Self::plan(residual.clone(), &Options { first: true, work_limit, ..options }).ok()
+                }
                 outcome => outcome.ok(),
             }
         })

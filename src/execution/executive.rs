@@ -21,7 +21,7 @@ pub enum Phase {
     Running,
     /// Every token has ended.
     Finished,
-    /// The plan failed and no other was found.
+    /// The plan failed and no other was found, or what has happened breaks the model.
     Aborted,
 }
 
@@ -52,6 +52,8 @@ pub struct Executive<'a> {
     now: Time,
     phase: Phase,
     replans: usize,
+    /// Whether the history holds all that has happened, as it does after a failed attempt to replan.
+    is_recorded: bool,
 }
 
 impl<'a> Executive<'a> {
@@ -77,6 +79,7 @@ impl<'a> Executive<'a> {
             now: model.origin,
             phase: Phase::Running,
             replans: 0,
+            is_recorded: false,
         };
         executive.activate(active);
         Ok(executive)
@@ -100,8 +103,7 @@ impl<'a> Executive<'a> {
     /// What has happened so far.
     pub fn trace(&self) -> Trace {
         let (mut history, mut names) = (self.history.clone(), self.past_names.clone());
-        // A failed attempt to replan has recorded everything already.
-        if self.phase != Phase::Aborted {
+        if !self.is_recorded {
             self.record(&mut history, &mut names);
         }
         Trace::new(self.model, &history, &names, self.options.overlap_functional, self.phase == Phase::Finished)
@@ -126,12 +128,8 @@ impl<'a> Executive<'a> {
             (None, point) => point.map(|point| self.explain(point)),
         };
         if let Some(reason) = trouble {
-            if !self.replan(failed) {
-                self.phase = Phase::Aborted;
-                commands.push(Command::Aborted {
-                    time: self.now,
-                    reason: format!("{reason}, and no plan was found from there"),
-                });
+            if let Err(why) = self.replan(failed, &mut commands) {
+                commands.push(self.abort(format!("{reason}, and {why}")));
                 return Ok(commands);
             }
             commands.push(Command::Replanned { time: self.now, reason });
@@ -146,13 +144,26 @@ impl<'a> Executive<'a> {
         commands.push(
             match overdue.into_iter().chain(self.dispatcher.next_due()).min().filter(|_| self.points_left > 0) {
                 Some(until) => Command::Wait { until: until + self.model.origin },
-                None => {
-                    self.phase = Phase::Finished;
-                    Command::Finished { time: self.now }
-                }
+                None => self.finish(),
             },
         );
         Ok(commands)
+    }
+
+    fn abort(&mut self, reason: String) -> Command {
+        self.phase = Phase::Aborted;
+        Command::Aborted { time: self.now, reason }
+    }
+
+    fn finish(&mut self) -> Command {
+        self.phase = Phase::Finished;
+        // One plan that was met is valid. Several in a row need not be, and a platform must not take that for success.
+        match (self.replans > 0).then(|| self.trace().verdict) {
+            Some(Err(violation)) => {
+                self.abort(format!("what was executed does not meet the model: {}", violation.message))
+            }
+            _ => Command::Finished { time: self.now },
+        }
     }
 
     fn clock(&self) -> Time {
@@ -292,7 +303,7 @@ impl<'a> Executive<'a> {
         places
     }
 
-    fn replan(&mut self, failed: Option<TokenId>) -> bool {
+    fn replan(&mut self, failed: Option<TokenId>, commands: &mut Vec<Command>) -> Result<(), &'static str> {
         let (mut history, mut names) = (self.history.clone(), self.past_names.clone());
         let places = self.record(&mut history, &mut names);
         for (token, begun) in places.iter_enumerated().filter_map(|(token, place)| Some((token, (*place)?))) {
@@ -308,7 +319,9 @@ impl<'a> Executive<'a> {
                     Range::new(so_far, so_far + if is_contingent { (allowed.hi - allowed.lo).max(1) } else { 0 });
             }
         }
-        failed.and_then(|token| places[token]).into_iter().for_each(|token| history.fail(self.model, token));
+        let cut_short =
+            failed.and_then(|token| places[token]).map_or(Vec::new(), |token| history.fail(self.model, token));
+        commands.extend(cut_short.iter().map(|&token| Command::Stop { time: self.now, token: names[token].clone() }));
         let (now, overlap_functional) = (self.now, self.options.overlap_functional);
         let scope = Scope {
             now,
@@ -318,10 +331,16 @@ impl<'a> Executive<'a> {
             recalled: usize::MAX,
             is_real: true,
         };
-        let active = Active::replan(&Residual::new(self.model, &history, &scope), &self.options);
-        (self.history, self.past_names) = (history, names);
-        self.replans += usize::from(active.is_some());
-        active.map(|active| self.activate(Arc::new(active))).is_some()
+        let active = if history.is_in_breach(self.model) {
+            Err("what has happened breaks a bound or a relation of the model")
+        } else {
+            Active::replan(&Residual::new(self.model, &history, &scope), &self.options)
+                .ok_or("no plan was found from there")
+        };
+        (self.history, self.past_names, self.is_recorded) = (history, names, active.is_err());
+        self.activate(Arc::new(active?));
+        self.replans += 1;
+        Ok(())
     }
 
     /// Takes up a plan, and runs its dispatcher through the past.

@@ -49,7 +49,7 @@ pub enum Command {
     /// Every token has ended.
     #[non_exhaustive]
     Finished { time: Time },
-    /// The plan could no longer be met, and no other was found.
+    /// The plan could no longer be met and no other was found, or what has happened breaks the model.
     #[non_exhaustive]
     Aborted { time: Time, reason: String },
 }

@@ -12,7 +12,7 @@ use index_vec::IndexVec;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Trace {
-    /// As a plan file. A token that has not ended has no latest end.
+    /// As a plan file. A token that has not ended may end at any time from now to the horizon.
     pub answer: Answer,
     /// The ids of the tokens that failed, or whose times the world took outside the model's ranges.
     pub deviations: Vec<String>,
@@ -78,7 +78,7 @@ fn deviates(model: &Model, Begun { token, known, past, .. }: &Begun) -> bool {
 
 fn write_token(model: &Model, begun: &Begun, names: &IndexVec<TokenId, String>, id: TokenId) -> Token {
     let (state, [start, end]) = (begun.token.state, begun.token.times);
-    let range = if begun.known[1] { Range::point } else { Range::at_least };
+    let latest = if begun.known[1] { end } else { end.max(model.horizon) };
     let role = begun.token.role.map(|role| &model.problem.targets[role]);
     let rule = begun.has_rule.then(|| {
         let served = model.rule(state)[begun.alternative].targets.iter().zip(&begun.targets);
@@ -91,11 +91,12 @@ fn write_token(model: &Model, begun: &Begun, names: &IndexVec<TokenId, String>, 
         value: model.value(state).name.clone(),
         args: model.arguments(state, &begun.token.arguments),
         start: Range::point(start),
-        end: range(end),
-        duration: range(end - start),
+        end: Range::new(end, latest),
+        duration: Range::new(end - start, latest - start),
         label: role.map(|role| role.label.clone()),
         fact: role.is_some_and(|role| role.mark.is_given()),
         contingent: None,
+        deviation: deviates(model, begun),
         rule,
     }
 }

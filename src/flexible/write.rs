@@ -120,6 +120,7 @@ fn write_token(
         label: token.role.map(|role| model.problem.targets[role].label.clone()),
         fact: draft.is_given(model, id),
         contingent: draft.contingent(model, id),
+        deviation: false,
         rule,
     }
 }

@@ -144,6 +144,9 @@ pub struct Token {
     /// For an uncontrollable token that is not a fact, the durations that the world picks from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub contingent: Option<Range>,
+    /// In a trace: it failed, or the world took its times outside the model's ranges.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub deviation: bool,
     /// How its rule is satisfied.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rule: Option<Witness>,

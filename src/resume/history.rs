@@ -2,7 +2,7 @@
 
 use super::residual::{Origin, Residual};
 use crate::flexible::{Draft, DraftToken, TokenId, Witness};
-use crate::model::{ComponentId, Effect, Mark, Model, Node, Operand, Past, Place, Side, TargetId};
+use crate::model::{Body, ComponentId, Effect, Mark, Model, Node, Operand, Past, Place, Side, TargetId};
 use crate::time::{Range, Time};
 use index_vec::IndexVec;
 
@@ -136,18 +136,20 @@ impl History {
     }
 
     /// Records that a token failed. It serves nothing and is owed nothing. What it had consumed stays consumed, and
-    /// what it was to produce is not.
-    pub fn fail(&mut self, model: &Model, failed: TokenId) {
+    /// what it was to produce is not. Returns the resource tokens that this cuts short.
+    pub fn fail(&mut self, model: &Model, failed: TokenId) -> Vec<TokenId> {
         let is_resource = |begun: &Begun| model.resource(begun.token.state.component).is_some();
         let own = self.tokens[failed].targets.iter().flatten().copied();
         let leaning =
             self.tokens.iter_enumerated().filter(|(_, begun)| begun.targets.contains(&Some(failed))).map(|pair| pair.0);
         let lost: Vec<_> = own.chain(leaning).filter(|&id| is_resource(&self.tokens[id])).chain([failed]).collect();
         let ended = self.tokens[failed].token.times[Side::End as usize];
+        let mut cut_short = Vec::new();
         for &id in &lost {
             let begun = &mut self.tokens[id];
             if !begun.known[1] {
                 (begun.token.times[1], begun.known[1]) = (ended, true);
+                cut_short.extend((id != failed).then_some(id));
             }
             if model.value(begun.token.state).effect == Some(Effect::Production) && begun.token.times[1] >= ended {
                 begun.token.arguments[0] = 0;
@@ -157,6 +159,39 @@ impl History {
         }
         let servers = self.tokens.iter_mut().flat_map(|begun| &mut begun.targets).chain(&mut self.served);
         servers.filter(|server| **server == Some(failed)).for_each(|server| *server = None);
+        cut_short
+    }
+
+    /// Whether times that are already known break a bound or a relation of the problem or of a rule.
+    pub fn is_in_breach(&self, model: &Model) -> bool {
+        let time = |token: Option<TokenId>, side: Side| {
+            let begun = &self.tokens[token?];
+            begun.known[side as usize].then_some(begun.token.times[side as usize])
+        };
+        let breaks = |body: &Body, own: Option<TokenId>, served: &IndexVec<TargetId, Option<TokenId>>| {
+            let point = |(node, side)| time(if let Node::Target(id) = node { served[id] } else { own }, side);
+            let misses = |range: Range, value: Option<Time>| value.is_some_and(|value| !range.contains(value));
+            let between = |from: Option<Time>, to: Option<Time>| Some(to? - from?);
+            // An observation that is not as foretold is the world's deviation, not the plan's.
+            let mut bounded = body
+                .targets
+                .iter()
+                .zip(served)
+                .filter(|(target, _)| own.is_some() || !model.is_external(target.state.component));
+            body.differences
+                .iter()
+                .any(|difference| misses(difference.range, between(point(difference.from), point(difference.to))))
+                || bounded.any(|(target, &token)| {
+                    let [start, end] = Side::BOTH.map(|side| time(token, side));
+                    misses(target.at.start, start)
+                        || misses(target.at.end, end)
+                        || misses(target.at.duration, between(start, end))
+                })
+        };
+        let mut owners = self.tokens.iter_enumerated().filter(|(_, begun)| begun.has_rule);
+        breaks(&model.problem, None, &self.served)
+            || owners
+                .any(|(id, begun)| breaks(&model.rule(begun.token.state)[begun.alternative], Some(id), &begun.targets))
     }
 
     /// The whole plan, once every target has its token.

@@ -110,21 +110,30 @@ impl Source {
         (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
     }
 
-    /// Reads the text as JSON, taking any Unicode space outside a string as a space.
+    /// Reads the text as JSON, however it was saved.
     pub(crate) fn parse_json<T: serde::de::DeserializeOwned>(&self, what: &str) -> Result<T, InputError> {
-        let (mut in_string, mut escaped) = (false, false);
-        let plain = |c: char| {
-            in_string ^= c == '"' && !escaped;
-            escaped = in_string && c == '\\' && !escaped;
-            if !in_string && !c.is_ascii() && is_space(c) { ' ' } else { c }
-        };
-        let cleaned: Option<String> = (!self.text.is_ascii()).then(|| self.text.chars().map(plain).collect());
+        let cleaned = (!self.text.is_ascii() || self.text.contains(".0")).then(|| plain_json(&self.text));
         serde_json::from_str(cleaned.as_deref().unwrap_or(&self.text)).map_err(|error| {
             let (line, column, message) = (error.line(), error.column().max(1), error.to_string());
             let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |parts| parts.0);
             InputError::new(format!("{}:{line}:{column}", self.name), format!("this is not {what}: {reason}"))
         })
     }
+}
+
+/// Outside strings, makes Unicode spaces plain, and blanks the `.0` that some programs give whole numbers.
+fn plain_json(text: &str) -> String {
+    let (mut in_string, mut escaped, mut blank_until) = (false, false, 0);
+    let plain = |(at, c): (usize, char)| {
+        in_string ^= c == '"' && !escaped;
+        escaped = in_string && c == '\\' && !escaped;
+        if !in_string && let Some(fraction) = text[at..].strip_prefix(".0") {
+            let rest = fraction.trim_start_matches('0');
+            blank_until = if rest.starts_with(char::is_alphanumeric) { 0 } else { text.len() - rest.len() };
+        }
+        if at < blank_until || (!in_string && !c.is_ascii() && is_space(c)) { ' ' } else { c }
+    };
+    text.char_indices().map(plain).collect()
 }
 
 /// White space, including the invisible characters that editors and joined files leave.

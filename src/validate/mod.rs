@@ -2,6 +2,7 @@
 //!
 //! It uses the model and the plan types and none of the search's code, so that it is a second opinion.
 
+mod claims;
 mod dynamic;
 mod envelope;
 mod levels;
@@ -56,7 +57,13 @@ pub fn validate_with(model: &Model, plan: &Plan, backend: &dyn Backend) -> Resul
 
 fn check(model: &Model, plan: &Plan, backend: Option<&dyn Backend>) -> Result<Vec<Levels>, Violation> {
     let mut checker = Checker::read(model, plan, &[])?;
-    let levels = checker.check_instances(backend)?;
+    let levels = checker.check_instances(backend).map_err(|mut violation| {
+        if let Some((_, token)) = plan.tokens().find(|(_, token)| token.deviation) {
+            violation.message +=
+                &format!(" (this is the trace of a run in which {} failed or left its ranges)", token.id);
+        }
+        violation
+    })?;
     if plan.controllability != Controllability::None {
         checker.check_nothing_is_squeezed()?;
     }

@@ -54,6 +54,9 @@ impl Checker<'_> {
                 found.ok_or_else(|| broken(format!("the rule of {} has no token for {label}", token.id)))
             };
             let served = body.targets.iter().map(|target| serving(&target.label)).collect::<Result<Served, _>>()?;
+            require(rule.targets.len() == served.len(), || {
+                format!("the rule of {} names a target that its alternative does not have", token.id)
+            })?;
             must_exist.extend(
                 body.targets.iter().zip(&served).filter(|pair| pair.0.mark == Mark::Existing).map(|pair| *pair.1),
             );

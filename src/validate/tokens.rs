@@ -1,7 +1,8 @@
-//! Reads a plan's tokens against the model, and checks what the file claims of them.
+//! Reads a plan's tokens against the model.
 
 use super::network::{Bound, Moment, Network, ZERO};
-use super::{Levels, Violation, broken, require};
+use super::{Violation, broken, require};
+use crate::decimal::Decimal;
 use crate::model::{ComponentId, Model, Parameter, Side, State, SymbolId, TargetId};
 use crate::plan::{Argument, Plan, Relation, Timeline, Token};
 use crate::time::{Range, Time};
@@ -53,7 +54,7 @@ impl Entry<'_> {
         ]
     }
 
-    fn claimed(&self) -> [(&'static str, Bound); 3] {
+    pub fn claimed(&self) -> [(&'static str, Bound); 3] {
         self.bounds([self.token.start, self.token.end, self.token.duration])
     }
 }
@@ -79,9 +80,13 @@ impl<'a> Names<'a> {
                 (Parameter::Number(_) | Parameter::Amount, Argument::Number(number)) => number.to_units(places),
                 _ => None,
             };
-            value
-                .filter(|&value| parameter.admits(value))
-                .ok_or_else(|| broken(format!("{id}: `{argument}` is not of its parameter's type")))
+            value.filter(|&value| parameter.admits(value)).ok_or_else(|| match parameter {
+                Parameter::Amount => broken(format!(
+                    "{id}: `{argument}` is not an amount in steps of {}",
+                    Decimal::from_units(1, places)
+                )),
+                _ => broken(format!("{id}: `{argument}` is not of its parameter's type")),
+            })
         };
         let arguments = parameters.iter().zip(&token.args).map(argument).collect::<Result<_, _>>()?;
         let is_excused = excused.contains(&id.as_str());
@@ -196,32 +201,6 @@ impl<'a> Checker<'a> {
             .map_or(Ok(()), |span| Err(broken(format!("{} ranges over {span}, outside {}", what(self), bound.2))))
     }
 
-    /// The figures that the file gives must be those that its tokens and relations imply.
-    pub fn check_claims(&self, levels: &[Levels]) -> Result<(), Violation> {
-        for entry in &self.entries {
-            for (what, (from, to, claimed)) in entry.claimed() {
-                let span = self.network.span(from, to);
-                require(span == claimed, || {
-                    format!("the {what} of {} is given as {claimed}, but the plan implies {span}", entry.token.id)
-                })?;
-            }
-        }
-        let found: HashMap<_, _> = levels.iter().map(|levels| (&levels.component, levels)).collect();
-        for (line, levels) in self.plan.resources.iter().filter_map(|line| Some((line, found.get(&line.component)?))) {
-            let agree = line.lowest.is_none_or(|level| level == levels.lowest)
-                && line.highest.is_none_or(|level| level == levels.highest);
-            require(agree, || {
-                format!(
-                    "the level of {} ranges from {} to {}, not as given",
-                    line.component, levels.lowest, levels.highest
-                )
-            })?;
-        }
-        let (makespan, plan) = (self.makespan(), self.plan);
-        require(makespan == plan.makespan, || format!("the makespan is {makespan}, not {}", plan.makespan))?;
-        require(plan.lower_bound <= makespan, || format!("the lower bound {} is above the makespan", plan.lower_bound))
-    }
-
     pub fn makespan(&self) -> Time {
         let (model, earliest) = (self.model, &self.network.earliest);
         let mut open = None;
@@ -235,10 +214,13 @@ impl<'a> Checker<'a> {
             let least = earliest[entry.start] + model.value(entry.state).duration.lo;
             open.as_ref().map_or(model.horizon, |open| open.earliest[entry.end]).max(least)
         };
-        let counted = self
-            .entries
+        self.counted().map(end).fold(model.origin, Time::max)
+    }
+
+    /// The tokens whose ends make the makespan.
+    pub fn counted(&self) -> impl Iterator<Item = &Entry<'a>> {
+        self.entries
             .iter()
-            .filter(|entry| entry.is_named && !entry.is_fact && model.resource(entry.state.component).is_none());
-        counted.map(end).fold(model.origin, Time::max)
+            .filter(|entry| entry.is_named && !entry.is_fact && self.model.resource(entry.state.component).is_none())
     }
 }

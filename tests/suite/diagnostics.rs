@@ -86,12 +86,28 @@ fn likely_mistakes_are_warned_of() {
         ("dusk <fact> Sky.light.Dim()", "dusk <fact> Sky.light.Bright()", "`Sky.Dim` is never observed"),
         ("?bars = 2", "?bars = 4", "this takes 4, but the whole capacity of `Pump` is 3"),
         ("[2, 4]", "[2, +INF]", "is uncontrollable and has no upper duration"),
+        ("(external)", "(extrenal)", "did you mean `external`?"),
         ("(DOMAIN Greenhouse)", "(DOMAIN Garden)", "the problem is for the domain `Garden`"),
         ("VALUE Refill() [1, 20] MEETS { Shut(); }", "", "has no VALUE block"),
         ("?there != ?here", "?there != ?elsewhere", "so it is ignored"),
         ("Spray(?where, ?much); Refill", "Spray(?where, ?where); Refill", "this is a second variable"),
     ];
     cases.iter().for_each(|(from, to, message)| assert_contains(&warnings(from, to), &[message]));
+}
+
+#[test]
+fn a_variable_that_nearly_ties_a_target_to_its_rule_is_warned_of() {
+    let warnings = |name: &str| {
+        let domain = [
+            "PAR_TYPE NumericParameterType n = [0, 9];
+             COMP_TYPE SingletonStateVariable T(V(n), W(n)) { VALUE V(?a) [1, 2] MEETS { W(?b); } VALUE W(?a) [1, 2] MEETS { V(?b); } }
+             COMPONENT C { FLEXIBLE t() } : T;",
+            &rule("C", "V(?place1)", &format!("next C.t.W({name});")),
+        ];
+        model(10, &domain, "").warnings().to_string()
+    };
+    assert_contains(&warnings("?plcae1"), &["`?plcae1` is tied to nothing; did you mean `?place1`?"]);
+    assert_eq!(["?place1", "?place2", "?any"].map(warnings), ["", "", ""]);
 }
 
 #[test]

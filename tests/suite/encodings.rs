@@ -90,3 +90,11 @@ fn a_guessed_code_page_is_said_and_broken_text_is_refused() {
     assert_contains(&model.warnings().to_string(), &["read as Mac Roman"]);
     assert_contains(&Source::from_bytes("model", b"\xff\xfeD\0\0\xd8").unwrap_err().to_string(), &["broken UTF-16"]);
 }
+
+#[test]
+fn whole_numbers_of_a_plan_file_may_have_a_point() {
+    let plain = std::fs::read_to_string(root("tests/files/format-1/plan.json")).unwrap();
+    let pointed = plain.replace("0]", "0.0]").replace("\"format\": 1", "\"format\": 1.00");
+    let [plain, pointed] = [plain, pointed].map(|text| Answer::from_source(&Source::new("plan", &text)).unwrap());
+    assert_eq!(plain, pointed);
+}

@@ -207,3 +207,30 @@ fn bad_messages_are_reported_and_the_trace_survives_the_end_of_input() {
     );
     assert_contains(&folder.feed("execute model.ddl", lines[0]).stderr, &["the trace so far", "Cart#0"]);
 }
+
+#[test]
+fn a_deadline_that_has_been_missed_aborts_and_the_trace_can_be_drawn() {
+    let model =
+        model(60, &[&machine("A", &[("_Run", "[10, 14]")])], "a <goal> A.t._Run() AT [0, 0] [0, 15] [1, +INF];");
+    let mut executive = executive(&model, Controllability::Dynamic);
+    executive.handle(&Event::Tick { time: 0 }).unwrap();
+    let running = executive.trace().answer.plan.unwrap();
+    assert_contains(&timeloom::report::svg(&model, &running).unwrap(), &["bar goal uncontrollable"]);
+    let commands = executive.handle(&Event::Completed { time: 18, token: "A#0".to_owned() }).unwrap();
+    assert!(matches!(commands.last(), Some(Command::Aborted { reason, .. }) if reason.contains("breaks a bound")));
+    let ended = executive.trace().answer.plan.unwrap();
+    assert_contains(&validate(&model, &ended).unwrap_err().message, &["A#0 failed or left its ranges"]);
+}
+
+#[test]
+fn a_failed_token_has_its_resource_tokens_stopped() {
+    let uses = rule("A", "Run()", "use R.t.REQUIREMENT(1); EQUALS use;");
+    let domain = [&*machine("A", &[("Run", "[10, 10]")]), &resource("R", "Renewable(1)"), &uses];
+    let model = model(60, &domain, "a <goal> A.t.Run();");
+    let mut executive = executive(&model, Controllability::Dynamic);
+    executive.handle(&Event::Tick { time: 0 }).unwrap();
+    let commands = executive.handle(&Event::Failed { time: 4, token: "A#0".to_owned() }).unwrap();
+    assert!(
+        matches!(&commands[..], [Command::Stop { time: 4, token, .. }, Command::Replanned { .. }, ..] if token == "R#0")
+    );
+}

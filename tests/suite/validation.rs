@@ -21,7 +21,14 @@ fn verdict(model: &str, damage: impl FnOnce(&mut Value)) -> String {
 #[test]
 fn damage_to_the_plan_is_named() {
     type Damage = fn(&mut Value);
-    let cases: [(Damage, &str); 14] = [
+    let cases: [(Damage, &str); 21] = [
+        (|plan| plan["worst_case_makespan"] = json!(20), "the worst-case makespan is at least"),
+        (|plan| plan["span"] = json!([0, 50]), "not [0, 50]"),
+        (|plan| plan["timelines"][0]["external"] = json!(true), "Cart is not external"),
+        (|plan| token(plan, "first")["fact"] = json!(true), "is not a fact"),
+        (|plan| token(plan, "first")["contingent"] = json!([1, 2]), "is not the world's to end"),
+        (|plan| plan["timelines"][0]["tokens"][1]["contingent"] = json!([2, 2]), "from [2, 4], not [2, 2]"),
+        (|plan| token(plan, "first")["rule"]["targets"]["more"] = json!("Cart#0"), "does not have"),
         (|plan| plan["makespan"] = json!(19), "the makespan is 20, not 19"),
         (|plan| plan["lower_bound"] = json!(21), "above the makespan"),
         (|plan| plan["relations"] = json!([]), "ranges over"),

@@ -113,6 +113,9 @@ pub fn regressions(baseline: &[Row], rows: &[Row]) -> Option<Vec<String>> {
     if !pairs.is_empty() && pairs.len() < rows.len() {
         output::tell(&format!("note: {} of these runs are not in the baseline\n", rows.len() - pairs.len()));
     }
+    if !pairs.is_empty() && pairs.len() < baseline.len() {
+        output::tell(&format!("note: {} runs of the baseline were not repeated\n", baseline.len() - pairs.len()));
+    }
     let say = |(old, new): &(&Row, &Row)| {
         format!(
             "regression: {} with `{}` was {}, and is {}",

@@ -18,6 +18,7 @@ impl<'a> Lowering<'a, '_> {
         let mut whole = true;
         if let Some((state, pattern)) = trigger {
             scope.has_own_duration = true;
+            super::slips::check_variables(pattern, written, self.diagnostics);
             whole &= self.bind_pattern(&mut scope, Node::Own, state, pattern);
             for (name, _) in &written.levels {
                 self.diagnostics.error(name.span, "`INIT` belongs in the problem, not in a rule");

@@ -4,6 +4,7 @@ mod body;
 mod relations;
 mod resources;
 mod scope;
+mod slips;
 mod types;
 
 use super::{Body, Component, ComponentId, Kind, Model, Parameter, State, SymbolId, Value, ValueId, observations};
@@ -136,6 +137,7 @@ impl<'a> Lowering<'a, '_> {
             if self.component_ids.declare(component.name, id, self.diagnostics)
                 && let Some(template) = template
             {
+                slips::check_flags(&component.flags, self.diagnostics);
                 let has = |flag| component.flags.iter().any(|name| name.is(flag));
                 let external = has("uncontrollable") || has("external");
                 self.components.push(Component {
