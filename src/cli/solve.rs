@@ -140,6 +140,7 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
         (stop == Stop::Time, "a longer --time-limit"),
         (stop == Stop::Work, "a higher --work-limit"),
         (stop == Stop::Memory, "a higher --memory-limit"),
+        (outcome.statistics.backend_fallbacks > 0 && options.backend.name() != "lp", "--backend lp"),
         (matches!(stop, Stop::Time | Stop::Work) && options.threads == 1, "--threads 2"),
         (options.search != timeloom::Search::Learning && is_lost, "--search learning"),
         (options.resolvers.len() < 3, "all three --resolvers"),

@@ -57,7 +57,8 @@ impl Active {
         let levels = [Controllability::Dynamic, Controllability::Pseudo, Controllability::None];
         levels.into_iter().skip_while(|&level| level != options.controllability).find_map(|controllability| {
             let options = Options { controllability, closed: false, on_progress: None, ..options.clone() };
-            match Self::plan(residual.clone(), &Options { work_limit: Some(REPLANNING_WORK), ..options.clone() }) {
+            let work_limit = Some(options.work_limit.map_or(REPLANNING_WORK, |work| work.min(REPLANNING_WORK)));
+            match Self::plan(residual.clone(), &Options { work_limit, ..options.clone() }) {
                 Err(Some(Stop::Work)) => {
                     let enough = REPLANNING_WORK * (residual.model.goal_count() as u64 + SPARE_GOALS);
                     let work_limit = options.work_limit.or(Some(enough));
