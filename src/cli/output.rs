@@ -32,7 +32,7 @@ pub fn to_json(value: &impl serde::Serialize) -> Outcome<String> {
 /// A file, or standard output.
 pub struct Destination(Option<PathBuf>);
 
-fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -35,7 +35,7 @@ use crate::inference::{Activities, Fillers};
 use crate::model::{ComponentId, Model, State};
 use crate::options::Options;
 use crate::plan::Controllability;
-use crate::time::{Range, Time};
+use crate::time::Time;
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use slot::{Slot, SlotId};
@@ -144,6 +144,6 @@ impl<'a> PartialPlan<'a> {
     }
 
     fn new_time(&mut self) -> crate::engine::Term {
-        self.engine.new_var(Range::new(self.model.origin, self.model.horizon)).into()
+        self.engine.new_var(self.model.span_of_time()).into()
     }
 }

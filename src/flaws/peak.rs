@@ -238,6 +238,13 @@ impl PartialPlan<'_> {
         Linear::new(guard, terms, room.into(), &self.engine)
     }
 
+    /// By how much a row is exceeded whatever is decided.
+    fn least_surplus(&self, row: &Linear) -> i128 {
+        let least: i128 =
+            row.terms.iter().map(|&(c, var)| i128::from(c) * i128::from(self.engine.root_lower(var))).sum();
+        least - row.at_most
+    }
+
     /// The literal that makes a critical set's amounts fit.
     pub(super) fn update(&mut self, set: &CriticalSet) -> Lit {
         let mut key = CriticalSet { at: None, ..set.clone() };
@@ -248,9 +255,7 @@ impl PartialPlan<'_> {
             return lit;
         }
         let row = self.row(set, Lit::TRUE);
-        let least: i128 =
-            row.terms.iter().map(|&(c, var)| i128::from(c) * i128::from(self.engine.root_lower(var))).sum();
-        if least > row.at_most {
+        if self.least_surplus(&row) > 0 {
             return Lit::FALSE;
         }
         let guard = self.engine.new_bool(Branching::Never);
@@ -261,10 +266,7 @@ impl PartialPlan<'_> {
 
     /// Drops harmful tokens, the smallest first, while what is left is a peak whatever the amounts are.
     pub(super) fn minimise(&self, set: &mut CriticalSet) {
-        let row = self.row(set, Lit::TRUE);
-        let least: i128 =
-            row.terms.iter().map(|&(c, var)| i128::from(c) * i128::from(self.engine.root_lower(var))).sum();
-        let mut surplus = least - row.at_most;
+        let mut surplus = self.least_surplus(&self.row(set, Lit::TRUE));
         let is_plain = set.taken.iter().all(|&slot| self.is_fixed(self.amount(slot)));
         set.taken.sort_by_key(|&slot| (self.engine.root_lower(self.amount(slot)), slot));
         set.taken.retain(|&slot| {

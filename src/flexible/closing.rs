@@ -55,7 +55,7 @@ impl Network {
 }
 
 fn ways(model: &Model, draft: &Draft, network: &Network, fillers: &Fillers, id: ComponentId) -> Vec<Way> {
-    let is_past = |token| matches!(draft.mark(model, token), Some(Mark::Past(_)));
+    let is_past = |token| draft.is_past(model, token);
     // Nothing can be added to the past, nor to a timeline that has ended.
     let has_ended =
         |&token: &TokenId| matches!(draft.mark(model, token), Some(Mark::Past(Past { place: Place::Final, .. })));
@@ -87,8 +87,7 @@ fn ways(model: &Model, draft: &Draft, network: &Network, fillers: &Fillers, id: 
 }
 
 fn close(model: &Model, draft: &mut Draft, component: ComponentId, way: &Way) {
-    let resumed =
-        draft.lines[component].first().is_some_and(|&first| matches!(draft.mark(model, first), Some(Mark::Past(_))));
+    let resumed = draft.lines[component].first().is_some_and(|&first| draft.is_past(model, first));
     let [before, after] = [(&way[0], model.origin), (&way[1], model.horizon)].map(|(values, time)| {
         let filler = |&value: &ValueId| draft.tokens.push(DraftToken::filler(model, State { component, value }, time));
         values.iter().map(filler).collect::<Vec<_>>()

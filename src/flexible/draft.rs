@@ -103,6 +103,16 @@ impl Draft {
         self.mark(model, token).is_some_and(Mark::is_given)
     }
 
+    /// Whether it had begun before this plan was made.
+    pub fn is_past(&self, model: &Model, token: TokenId) -> bool {
+        matches!(self.mark(model, token), Some(Mark::Past(_)))
+    }
+
+    /// Whether its times were observed, so that its value's durations do not bind it.
+    pub fn was_seen(&self, model: &Model, token: TokenId) -> bool {
+        model.is_external(self.tokens[token].state.component) || self.is_past(model, token)
+    }
+
     /// The problem, then each token's rule.
     pub fn instances<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Instance<'a>> {
         let rules = self.tokens.iter_enumerated().filter_map(move |(id, token)| {

@@ -2,7 +2,7 @@
 
 use super::draft::Instance;
 use super::{Draft, Point, TokenId};
-use crate::model::{ComponentId, Constraint, Mark, Model, Node, Operand, Side, Test};
+use crate::model::{ComponentId, Constraint, Model, Node, Operand, Side, Test};
 use crate::stnu::{Edge, EdgeId, PointId};
 use crate::time::{INFINITY, Range, Time};
 use index_vec::IndexVec;
@@ -210,7 +210,7 @@ impl Network {
         for (id, token) in draft.tokens.iter_enumerated() {
             let [start, end] = self.points[id];
             let external = model.is_external(token.state.component);
-            let was_seen = external || matches!(draft.mark(model, id), Some(Mark::Past(_)));
+            let was_seen = draft.was_seen(model, id);
             let why = if external { Why::Observed } else { Why::Token(id) };
             let is_activity = token.rule.is_some() || token.role.is_some() || model.value(token.state).effect.is_some();
             self.add(

@@ -5,7 +5,7 @@ use super::profile::{Order, events};
 use super::{Draft, Network, Point, TokenId};
 use crate::backend::Confirmed;
 use crate::decimal::Decimal;
-use crate::model::{Limit, Mark, Model, Parameter, Side, State, SymbolId};
+use crate::model::{Limit, Model, Parameter, Side, State, SymbolId};
 use crate::plan::{Argument, Controllability, Plan, Relation, ResourceUse, Timeline, Token, Witness};
 use crate::time::{Range, Time};
 use hashbrown::HashSet;
@@ -96,9 +96,9 @@ fn write_token(
     ids: &IndexVec<TokenId, String>,
     id: TokenId,
 ) -> Token {
-    let (token, mark) = (&draft.tokens[id], draft.mark(model, id));
+    let token = &draft.tokens[id];
     let (value, [start, end]) = (model.value(token.state), Side::BOTH.map(|side| (id, side)));
-    let was_seen = model.is_external(token.state.component) || matches!(mark, Some(Mark::Past(_)));
+
     let rule = token.rule.as_ref().map(|rule| {
         let labels = model.rule(token.state)[rule.alternative].targets.iter().map(|target| target.label.clone());
         Witness {
@@ -115,7 +115,7 @@ fn write_token(
         duration: paths.span(
             network.point(start),
             network.point(end),
-            if was_seen { Range::NOT_NEGATIVE } else { value.duration },
+            if draft.was_seen(model, id) { Range::NOT_NEGATIVE } else { value.duration },
         ),
         label: token.role.map(|role| model.problem.targets[role].label.clone()),
         fact: draft.is_given(model, id),

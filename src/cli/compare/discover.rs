@@ -1,5 +1,6 @@
 //! Finds the problems under some paths, and the domain of each.
 
+use crate::cli::output::folder_of;
 use crate::cli::{Failure, Outcome};
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -44,11 +45,9 @@ pub fn problems(paths: &[PathBuf]) -> Outcome<Vec<Problem>> {
     given.sort();
     given.dedup();
     let given: Vec<_> = given.into_iter().map(|path| (outline(&path), path)).collect();
-    let mut folders: Vec<_> = paths.iter().filter(|path| path.is_file()).filter_map(|path| path.parent()).collect();
+    let mut folders: Vec<_> = paths.iter().filter(|path| path.is_file()).map(|path| folder_of(path)).collect();
     folders.dedup();
-    let beside = folders.into_iter().flat_map(|folder| {
-        model_files(if folder == Path::new("") { Path::new(".") } else { folder }, 1).unwrap_or_default()
-    });
+    let beside = folders.into_iter().flat_map(|folder| model_files(folder, 1).unwrap_or_default());
     let beside: Vec<_> = beside.filter(|path| has_extension(path, "ddl")).map(|path| (outline(&path), path)).collect();
     let is_domain = |outline: &&Outline| outline.domain.is_some() && !outline.has_problem;
     let domains: Vec<_> = given
