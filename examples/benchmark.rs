@@ -43,13 +43,18 @@ fn proofs() -> Outcome {
         let mut lp = options.clone();
         lp.backend = std::sync::Arc::new(Lp::new());
         let runs = [options, lp].map(|options| timed(|| solve(&model, &options).answer));
-        let best = runs.iter().filter_map(|run| Some(run.0.plan.as_ref()?.makespan)).min().ok_or("no plan")?;
-        let [native, lp] =
-            runs.map(
-                |(answer, time)| {
-                    if answer.status == Status::Optimal { format!("{time:.1}") } else { "not proved".to_owned() }
-                },
-            );
+        let best = runs
+            .iter()
+            .filter_map(|run| Some(run.0.plan.as_ref()?.makespan))
+            .min()
+            .ok_or("no plan")?;
+        let [native, lp] = runs.map(|(answer, time)| {
+            if answer.status == Status::Optimal {
+                format!("{time:.1}")
+            } else {
+                "not proved".to_owned()
+            }
+        });
         println!("| {name} | {best} | {native} | {lp} |");
     }
     Ok(())
@@ -59,16 +64,25 @@ fn proofs() -> Outcome {
 fn dispatch(mut executive: Executive) -> Result<(u32, Duration), Box<dyn std::error::Error>> {
     let (mut events, mut spent, mut wake, mut running) = (0, Duration::ZERO, 0, BTreeSet::new());
     while executive.phase() == Phase::Running {
-        let ending =
-            running.first().is_some_and(|next: &(i64, String)| next.0 <= wake).then(|| running.pop_first()).flatten();
-        let event = ending.map_or(Event::Tick { time: wake }, |(time, token)| Event::Completed { time, token });
+        let ending = running
+            .first()
+            .is_some_and(|next: &(i64, String)| next.0 <= wake)
+            .then(|| running.pop_first())
+            .flatten();
+        let event = ending.map_or(Event::Tick { time: wake }, |(time, token)| Event::Completed {
+            time,
+            token,
+        });
         let (started, commands) = (Instant::now(), executive.handle(&event)?);
         (events, spent) = (events + 1, spent + started.elapsed());
         for command in commands {
             match command {
-                Command::Start { time, token, contingent: Some(range), .. } => {
-                    running.extend(range.upper().map(|most| (time + most, token)))
-                }
+                Command::Start {
+                    time,
+                    token,
+                    contingent: Some(range),
+                    ..
+                } => running.extend(range.upper().map(|most| (time + most, token))),
                 Command::Wait { until, .. } => wake = until,
                 _ => {}
             }

@@ -17,11 +17,20 @@ impl Backend for Generous {
     fn choose_amounts(&self, problem: &AmountProblem) -> Result<Amounts, BackendError> {
         let mut answer = Native::new().choose_amounts(problem)?;
         if let Amounts::Chosen(values) = &mut answer {
-            for (at, variable) in problem.variables().iter().enumerate().filter(|(_, variable)| variable.cost > 0) {
+            for (at, variable) in problem
+                .variables()
+                .iter()
+                .enumerate()
+                .filter(|(_, variable)| variable.cost > 0)
+            {
                 let (mut fits, mut too_much) = (values[at], variable.upper + 1);
                 while too_much - fits > 1 {
                     values[at] = fits + (too_much - fits) / 2;
-                    *(if problem.is_met_by(values) { &mut fits } else { &mut too_much }) = values[at];
+                    *(if problem.is_met_by(values) {
+                        &mut fits
+                    } else {
+                        &mut too_much
+                    }) = values[at];
                 }
                 values[at] = fits;
             }
@@ -40,9 +49,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for backend in [options.backend.clone(), Arc::new(Generous)] {
         options.backend = backend;
         let plan = solve(&model, &options).answer.plan.ok_or("there is no plan")?;
-        let recharges =
-            plan.tokens().filter(|(_, token)| token.value == "PRODUCTION").map(|(_, token)| token.to_string());
-        println!("{}: {}", options.backend.name(), recharges.collect::<Vec<_>>().join(", "));
+        let recharges = plan
+            .tokens()
+            .filter(|(_, token)| token.value == "PRODUCTION")
+            .map(|(_, token)| token.to_string());
+        println!(
+            "{}: {}",
+            options.backend.name(),
+            recharges.collect::<Vec<_>>().join(", ")
+        );
     }
     Ok(())
 }

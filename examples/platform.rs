@@ -16,13 +16,22 @@ use timeloom::execution::{Command, Event};
 fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let mut words = std::env::args_os().skip(1);
     let program = words.next().ok_or("usage: platform timeloom execute FILE [OPTIONS]")?;
-    let mut executive =
-        process::Command::new(program).args(words).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let mut executive = process::Command::new(program)
+        .args(words)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
     let (mut events, commands) = executive.stdin.take().zip(executive.stdout.take()).ok_or("no pipes")?;
     let mut running = BTreeSet::new();
     for line in BufReader::new(commands).lines() {
         match serde_json::from_str(&line?)? {
-            Command::Start { time, token, value, contingent, .. } => {
+            Command::Start {
+                time,
+                token,
+                value,
+                contingent,
+                ..
+            } => {
                 println!("{time:>5}  start {token} {value}");
                 let least = contingent.and_then(|range| range.lower());
                 let duration =
@@ -30,14 +39,24 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
                 running.extend(duration.map(|duration| (time + duration, token)));
             }
             Command::Wait { until, .. } => {
-                let ending = running.first().is_some_and(|next| next.0 <= until).then(|| running.pop_first()).flatten();
-                let event =
-                    ending.map_or(Event::Tick { time: until }, |(time, token)| Event::Completed { time, token });
+                let ending = running
+                    .first()
+                    .is_some_and(|next| next.0 <= until)
+                    .then(|| running.pop_first())
+                    .flatten();
+                let event = ending.map_or(Event::Tick { time: until }, |(time, token)| Event::Completed {
+                    time,
+                    token,
+                });
                 writeln!(events, "{}", serde_json::to_string(&event)?)?;
             }
             Command::Stop { time, token, .. } => println!("{time:>5}  stop  {token}"),
             other => println!("{}", serde_json::to_string(&other)?),
         }
     }
-    Ok(if executive.wait()?.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if executive.wait()?.success() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
 }

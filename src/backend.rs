@@ -35,7 +35,11 @@ pub(crate) fn exact_prefix(problem: &ProfileProblem) -> (Vec<EventId>, i128) {
 
 impl<'a> Confirmed<'a> {
     pub fn new(backend: &'a dyn Backend) -> Self {
-        Self { backend, calls: Cell::new(0), fallbacks: Cell::new(0) }
+        Self {
+            backend,
+            calls: Cell::new(0),
+            fallbacks: Cell::new(0),
+        }
     }
 
     pub fn choose_amounts(&self, problem: &AmountProblem) -> Choice {
@@ -64,9 +68,14 @@ impl<'a> Confirmed<'a> {
     /// The weight of the heaviest prefix. The backend's answer stands only if a minimum cut finds nothing heavier.
     pub fn heaviest_weight(&self, problem: &ProfileProblem) -> i128 {
         self.calls.update(|calls| calls + 1);
-        let claimed = self.backend.heaviest_prefix(problem).ok().and_then(|prefix| problem.weight_of_prefix(&prefix));
+        let claimed = self
+            .backend
+            .heaviest_prefix(problem)
+            .ok()
+            .and_then(|prefix| problem.weight_of_prefix(&prefix));
         let exact = exact_prefix(problem).1;
-        self.fallbacks.update(|fallbacks| fallbacks + u64::from(claimed != Some(exact)));
+        self.fallbacks
+            .update(|fallbacks| fallbacks + u64::from(claimed != Some(exact)));
         exact
     }
 }

@@ -35,7 +35,12 @@ pub struct Rule {
 impl Value {
     /// A value with these durations. It is uncontrollable if its name starts with `_`.
     pub fn new(name: &str, duration: Range) -> Self {
-        Self { name: name.to_owned(), parameters: Vec::new(), duration, successors: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            parameters: Vec::new(),
+            duration,
+            successors: Vec::new(),
+        }
     }
 
     /// Adds a parameter of a declared type, and a variable such as `?here` for it.
@@ -53,7 +58,11 @@ impl Value {
     }
 
     fn signature(&self, part: fn(&(String, String)) -> &str) -> String {
-        format!("{}({})", self.name, self.parameters.iter().map(part).collect::<Vec<_>>().join(", "))
+        format!(
+            "{}({})",
+            self.name,
+            self.parameters.iter().map(part).collect::<Vec<_>>().join(", ")
+        )
     }
 }
 
@@ -92,7 +101,11 @@ impl Rule {
 impl ModelBuilder {
     /// An empty domain whose time runs over `span`.
     pub fn new(name: &str, span: Range) -> Self {
-        Self { name: name.to_owned(), domain: vec![format!("TEMPORAL_MODULE time = {span}, 0;")], problem: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            domain: vec![format!("TEMPORAL_MODULE time = {span}, 0;")],
+            problem: Vec::new(),
+        }
     }
 
     fn declare(&mut self, declaration: String) -> &mut Self {
@@ -102,13 +115,17 @@ impl ModelBuilder {
 
     /// Adds a comment to the domain's text.
     pub fn comment(&mut self, text: &str) -> &mut Self {
-        self.domain.extend(text.split(['\n', '\r']).map(|line| format!("// {line}")));
+        self.domain
+            .extend(text.split(['\n', '\r']).map(|line| format!("// {line}")));
         self
     }
 
     /// Declares a parameter type of symbols.
     pub fn enumeration(&mut self, name: &str, symbols: &[&str]) -> &mut Self {
-        self.declare(format!("PAR_TYPE EnumerationParameterType {name} = {{ {} }};", symbols.join(", ")))
+        self.declare(format!(
+            "PAR_TYPE EnumerationParameterType {name} = {{ {} }};",
+            symbols.join(", ")
+        ))
     }
 
     /// Declares a parameter type of whole numbers.
@@ -122,7 +139,10 @@ impl ModelBuilder {
     }
 
     fn state_variable(&mut self, name: &str, values: &[Value], flag: &str) -> &mut Self {
-        let signatures: Vec<_> = values.iter().map(|value| value.signature(|parameter| &parameter.0)).collect();
+        let signatures: Vec<_> = values
+            .iter()
+            .map(|value| value.signature(|parameter| &parameter.0))
+            .collect();
         let block = |value: &Value| {
             format!(
                 "    VALUE {} {} MEETS {{ {}}}\n",
@@ -131,8 +151,11 @@ impl ModelBuilder {
                 value.successors.concat()
             )
         };
-        let definition =
-            format!("({}) {{\n{}  }}", signatures.join(", "), values.iter().map(block).collect::<String>());
+        let definition = format!(
+            "({}) {{\n{}  }}",
+            signatures.join(", "),
+            values.iter().map(block).collect::<String>()
+        );
         self.component(name, "SingletonStateVariable", &definition, flag)
     }
 
@@ -161,7 +184,12 @@ impl ModelBuilder {
     ) -> &mut Self {
         let [least, greatest] = [(least, "-INF"), (greatest, "+INF")]
             .map(|(limit, infinite)| limit.map_or(infinite.to_owned(), |limit| limit.to_string()));
-        self.component(name, "ConsumableResource", &format!("({least}, {greatest}, {initial})"), "")
+        self.component(
+            name,
+            "ConsumableResource",
+            &format!("({least}, {greatest}, {initial})"),
+            "",
+        )
     }
 
     /// Adds an alternative to the rule for a value, such as `_Drill(?site)`.
@@ -173,7 +201,9 @@ impl ModelBuilder {
     }
 
     fn token(&mut self, head: &str, component: &str, value: &str, at: Option<[Range; 2]>) -> &mut Self {
-        let at = at.map_or(String::new(), |[start, end]| format!(" AT {start} {end} {}", Range::NOT_NEGATIVE));
+        let at = at.map_or(String::new(), |[start, end]| {
+            format!(" AT {start} {end} {}", Range::NOT_NEGATIVE)
+        });
         self.require(&format!("{head} {component}.t.{value}{at}"))
     }
 
@@ -200,7 +230,11 @@ impl ModelBuilder {
 
     /// The problem as PDL, under a name of its own.
     pub fn problem_text(&self, name: &str) -> String {
-        format!("PROBLEM {name} (DOMAIN {}) {{\n{}}}\n", self.name, self.problem.concat())
+        format!(
+            "PROBLEM {name} (DOMAIN {}) {{\n{}}}\n",
+            self.name,
+            self.problem.concat()
+        )
     }
 
     /// The domain and the problem as one file, both under the domain's name.

@@ -33,7 +33,9 @@ pub enum DecimalError {
 impl Decimal {
     /// `units` steps of the decimal place `places`.
     pub(crate) fn from_units(units: impl Into<i128>, places: u32) -> Self {
-        Self { millionths: units.into() * 10_i128.pow(PLACES - places) }
+        Self {
+            millionths: units.into() * 10_i128.pow(PLACES - places),
+        }
     }
 
     /// The number as steps of the decimal place `places`, if it is a whole and allowed count of them.
@@ -45,7 +47,9 @@ impl Decimal {
 
     /// The number, if it is whole.
     pub fn to_whole(self) -> Option<i64> {
-        i64::try_from(self.millionths / ONE).ok().filter(|_| self.millionths % ONE == 0)
+        i64::try_from(self.millionths / ONE)
+            .ok()
+            .filter(|_| self.millionths % ONE == 0)
     }
 
     /// The nearest floating-point number.
@@ -71,20 +75,28 @@ impl FromStr for Decimal {
             return Err(DecimalError::Malformed);
         }
         let fraction = fraction.trim_end_matches('0');
-        let unused = (PLACES as usize).checked_sub(fraction.len()).ok_or(DecimalError::TooFine)?;
+        let unused = (PLACES as usize)
+            .checked_sub(fraction.len())
+            .ok_or(DecimalError::TooFine)?;
         let whole = whole.parse::<i64>().map_err(|_| DecimalError::TooLarge)?;
         let size = i128::from(whole) * ONE + fraction.parse::<i128>().unwrap_or(0) * 10_i128.pow(unused as u32);
         if size > i128::from(LARGEST) * ONE {
             return Err(DecimalError::TooLarge);
         }
-        Ok(Self { millionths: if text.starts_with('-') { -size } else { size } })
+        Ok(Self {
+            millionths: if text.starts_with('-') { -size } else { size },
+        })
     }
 }
 
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (sign, size) = (if self.millionths < 0 { "-" } else { "" }, self.millionths.abs());
-        f.pad(format!("{sign}{}.{:06}", size / ONE, size % ONE).trim_end_matches('0').trim_end_matches('.'))
+        f.pad(
+            format!("{sign}{}.{:06}", size / ONE, size % ONE)
+                .trim_end_matches('0')
+                .trim_end_matches('.'),
+        )
     }
 }
 
@@ -102,7 +114,12 @@ impl<'de> Deserialize<'de> for Decimal {
         let number = serde_json::Number::deserialize(deserializer)?;
         match number.as_i64() {
             Some(whole) => Ok(whole.into()),
-            None => number.as_f64().unwrap_or(f64::NAN).to_string().parse().map_err(de::Error::custom),
+            None => number
+                .as_f64()
+                .unwrap_or(f64::NAN)
+                .to_string()
+                .parse()
+                .map_err(de::Error::custom),
         }
     }
 }
@@ -113,10 +130,21 @@ mod tests {
 
     #[test]
     fn text_and_json_keep_every_digit() {
-        for text in ["0", "-3", "0.000001", "-0.5", "999999999.999999", "1000000000000000", "10"] {
+        for text in [
+            "0",
+            "-3",
+            "0.000001",
+            "-0.5",
+            "999999999.999999",
+            "1000000000000000",
+            "10",
+        ] {
             let number: Decimal = text.parse().unwrap();
             assert_eq!(number.to_string(), text);
-            assert_eq!(serde_json::from_str::<Decimal>(&serde_json::to_string(&number).unwrap()).unwrap(), number);
+            assert_eq!(
+                serde_json::from_str::<Decimal>(&serde_json::to_string(&number).unwrap()).unwrap(),
+                number
+            );
         }
     }
 

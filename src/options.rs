@@ -137,7 +137,13 @@ impl Default for Options {
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Options");
-        fields.field("backend", &self.backend.name()).field("search", &self.search).field("resolvers", &self.resolvers);
-        fields.field("profile", &self.profile).field("controllability", &self.controllability).finish_non_exhaustive()
+        fields
+            .field("backend", &self.backend.name())
+            .field("search", &self.search)
+            .field("resolvers", &self.resolvers);
+        fields
+            .field("profile", &self.profile)
+            .field("controllability", &self.controllability)
+            .finish_non_exhaustive()
     }
 }

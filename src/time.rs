@@ -41,7 +41,10 @@ impl Range {
                 time
             }
         }
-        Self { lo: held(lo), hi: held(hi) }
+        Self {
+            lo: held(lo),
+            hi: held(hi),
+        }
     }
 
     /// The times from `lo` on.
@@ -107,7 +110,11 @@ impl TryFrom<[Option<Time>; 2]> for Range {
 
     fn try_from(sides: [Option<Time>; 2]) -> Result<Self, Self::Error> {
         // A duration can span from the least time to the greatest.
-        if sides.iter().flatten().any(|side| side.unsigned_abs() > 2 * LARGEST.unsigned_abs()) {
+        if sides
+            .iter()
+            .flatten()
+            .any(|side| side.unsigned_abs() > 2 * LARGEST.unsigned_abs())
+        {
             return Err("a bound is beyond the limit of 2 * 10^15");
         }
         Ok(Self::new(sides[0].unwrap_or(-INFINITY), sides[1].unwrap_or(INFINITY)))
@@ -117,6 +124,10 @@ impl TryFrom<[Option<Time>; 2]> for Range {
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let side = |time: Option<Time>, unbounded: &str| time.map_or(unbounded.to_owned(), |time| time.to_string());
-        f.pad(&format!("[{}, {}]", side(self.lower(), "-INF"), side(self.upper(), "+INF")))
+        f.pad(&format!(
+            "[{}, {}]",
+            side(self.lower(), "-INF"),
+            side(self.upper(), "+INF")
+        ))
     }
 }

@@ -5,8 +5,13 @@ use timeloom::import::{Format, import};
 use timeloom::{Model, Source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(source) = Source::from_bytes("input", bytes) else { return };
-    for text in [Format::Sm, Format::Sch, Format::Rcp].into_iter().filter_map(|format| import(&source, format).ok()) {
+    let Ok(source) = Source::from_bytes("input", bytes) else {
+        return;
+    };
+    for text in [Format::Sm, Format::Sch, Format::Rcp]
+        .into_iter()
+        .filter_map(|format| import(&source, format).ok())
+    {
         Model::from_text(&text).unwrap_or_else(|diagnostics| panic!("{diagnostics}"));
     }
 });

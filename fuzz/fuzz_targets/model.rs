@@ -4,7 +4,9 @@
 use timeloom::{Controllability, Model, Options, Source, solve};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(source) = Source::from_bytes("input", bytes) else { return };
+    let Ok(source) = Source::from_bytes("input", bytes) else {
+        return;
+    };
     source.outline();
     match Model::from_sources(&[source]) {
         Err(diagnostics) => assert!(diagnostics.to_string().contains("error")),

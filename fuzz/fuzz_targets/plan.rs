@@ -9,8 +9,14 @@ static MODEL: LazyLock<Model> =
     LazyLock::new(|| Model::from_text(include_str!("../../tests/files/format-1/model.ddl")).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(answer) = Source::from_bytes("input", bytes).and_then(|source| Answer::from_source(&source)) else { return };
-    assert!(report::diff(&answer, &answer).iter().all(|change| change.kind == "relations"));
+    let Ok(answer) = Source::from_bytes("input", bytes).and_then(|source| Answer::from_source(&source)) else {
+        return;
+    };
+    assert!(
+        report::diff(&answer, &answer)
+            .iter()
+            .all(|change| change.kind == "relations")
+    );
     let _ = (report::text(&answer, true), answer.to_json());
     if let Some(plan) = &answer.plan {
         let _ = (

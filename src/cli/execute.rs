@@ -16,7 +16,10 @@ use timeloom::execution::{Command, Event, Executive, Phase, Simulation, Summary,
 const LONGEST_LINE: u64 = 1 << 20;
 
 fn parse_chance(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|chance| (0.0..=1.0).contains(chance)).ok_or("give a chance from 0 to 1".to_owned())
+    text.parse()
+        .ok()
+        .filter(|chance| (0.0..=1.0).contains(chance))
+        .ok_or("give a chance from 0 to 1".to_owned())
 }
 
 /// Plan, dispatch and replan, against a simulated or a real platform
@@ -62,7 +65,11 @@ impl Execute {
                 "standard input and output carry the platform's messages, so `-` cannot be a file here",
             ));
         }
-        let destination = self.trace.as_ref().map(|path| Destination::new(Some(path), &self.files)).transpose()?;
+        let destination = self
+            .trace
+            .as_ref()
+            .map(|path| Destination::new(Some(path), &self.files))
+            .transpose()?;
         let (model, mut options) = (input::load_problem(&self.files)?, self.strategy.options(&self.demands));
         let cancel = options.cancel.insert(settings::cancel_on_interrupt()).clone();
         let progress = settings::show_progress(&mut options);
@@ -72,11 +79,18 @@ impl Execute {
             Ok(executive) => executive,
             Err(no_plan) => {
                 output::tell(&format!("error: {no_plan}\n"));
-                return Ok(if no_plan.stop.is_some() { Verdict::Undecided } else { Verdict::No });
+                return Ok(if no_plan.stop.is_some() {
+                    Verdict::Undecided
+                } else {
+                    Verdict::No
+                });
             }
         };
-        let (verdict, trace) =
-            if self.simulate { self.simulate(&executive, &cancel)? } else { drive(executive, &cancel) };
+        let (verdict, trace) = if self.simulate {
+            self.simulate(&executive, &cancel)?
+        } else {
+            drive(executive, &cancel)
+        };
         match destination {
             Some(destination) => destination.write(&trace.answer.to_json())?,
             None if verdict != Verdict::Yes && !self.simulate => {
@@ -97,7 +111,10 @@ impl Execute {
             kept = if kept.verdict.is_ok() { trace } else { kept };
         }
         if summary.runs < self.runs {
-            output::tell(&format!("note: interrupted after {} of {} runs\n", summary.runs, self.runs));
+            output::tell(&format!(
+                "note: interrupted after {} of {} runs\n",
+                summary.runs, self.runs
+            ));
         }
         output::print(&match self.format {
             TextOrJson::Text => summary.to_string(),
@@ -119,12 +136,20 @@ fn lines() -> mpsc::Receiver<Result<String, String>> {
     let (sender, receiver) = mpsc::sync_channel(16);
     std::thread::spawn(move || {
         let (mut stdin, mut line) = (std::io::stdin().lock(), Vec::new());
-        while (&mut stdin).take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|length| length > 0) {
+        while (&mut stdin)
+            .take(LONGEST_LINE)
+            .read_until(b'\n', &mut line)
+            .is_ok_and(|length| length > 0)
+        {
             let is_whole =
                 (line.len() as u64) < LONGEST_LINE || line.ends_with(b"\n") || stdin.skip_until(b'\n').is_err();
             let text = String::from_utf8(std::mem::take(&mut line)).map_err(|_| "this is not UTF-8".to_owned());
             if sender
-                .send(if is_whole { text } else { Err("this is longer than the limit of 1 MiB".to_owned()) })
+                .send(if is_whole {
+                    text
+                } else {
+                    Err("this is longer than the limit of 1 MiB".to_owned())
+                })
                 .is_err()
             {
                 break;
@@ -136,7 +161,10 @@ fn lines() -> mpsc::Receiver<Result<String, String>> {
 
 /// Sends messages, and says whether the platform is still listening.
 fn send(messages: &[impl serde::Serialize]) -> bool {
-    let lines = messages.iter().filter_map(|message| serde_json::to_string(message).ok()).map(|json| json + "\n");
+    let lines = messages
+        .iter()
+        .filter_map(|message| serde_json::to_string(message).ok())
+        .map(|json| json + "\n");
     output::try_print(&lines.collect::<String>()).unwrap_or(false)
 }
 
@@ -151,8 +179,10 @@ fn drive(mut executive: Executive, cancel: &AtomicBool) -> (Verdict, Trace) {
             received => received.map_err(|_| "the input ended before the plan did"),
         };
         number += 1;
-        trouble =
-            line.and_then(|line| answer(&mut executive, line, number)).map_err(str::to_owned).unwrap_or_else(Some);
+        trouble = line
+            .and_then(|line| answer(&mut executive, line, number))
+            .map_err(str::to_owned)
+            .unwrap_or_else(Some);
     }
     let trace = executive.trace();
     match (trouble, &trace.verdict) {
@@ -162,12 +192,14 @@ fn drive(mut executive: Executive, cancel: &AtomicBool) -> (Verdict, Trace) {
             }
             output::tell(&format!("error: at time {}: {trouble}\n", executive.now()));
         }
-        (None, Err(violation)) => {
-            output::tell(&format!("error: what was executed does not meet the model: {}\n", violation.message))
-        }
-        (None, Ok(makespan)) => {
-            output::tell(&format!("finished: makespan {makespan}, {} replans\n", executive.replans()))
-        }
+        (None, Err(violation)) => output::tell(&format!(
+            "error: what was executed does not meet the model: {}\n",
+            violation.message
+        )),
+        (None, Ok(makespan)) => output::tell(&format!(
+            "finished: makespan {makespan}, {} replans\n",
+            executive.replans()
+        )),
     }
     (trace.verdict.is_ok().into(), trace)
 }
@@ -193,9 +225,16 @@ fn answer(
             send(&[serde_json::json!({"type": "rejected", "line": number, "reason": reason})])
         }
     };
-    let aborted = commands
-        .into_iter()
-        .flatten()
-        .find_map(|command| if let Command::Aborted { reason, .. } = command { Some(reason) } else { None });
-    if is_heard { Ok(aborted) } else { Err("the platform stopped listening") }
+    let aborted = commands.into_iter().flatten().find_map(|command| {
+        if let Command::Aborted { reason, .. } = command {
+            Some(reason)
+        } else {
+            None
+        }
+    });
+    if is_heard {
+        Ok(aborted)
+    } else {
+        Err("the platform stopped listening")
+    }
 }

@@ -56,20 +56,27 @@ enum Family {
 impl Generate {
     pub fn run(self) -> Outcome {
         let model = match self.family {
-            Family::Satellite { size, variant, communication_windows, recharge_windows } => {
-                generate::satellite(variant, size.goals as usize, communication_windows, recharge_windows)
-            }
+            Family::Satellite {
+                size,
+                variant,
+                communication_windows,
+                recharge_windows,
+            } => generate::satellite(variant, size.goals as usize, communication_windows, recharge_windows),
             Family::Workshop(size) => generate::workshop(size.goals as usize),
             Family::Recorder(size) => generate::recorder(size.goals as usize),
             Family::Microgrid(size) => generate::microgrid(size.goals as usize),
             Family::Suite => {
                 return write_suite(
-                    &self.output.ok_or_else(|| Failure::new("the suite is many files: name their folder with -o"))?,
+                    &self
+                        .output
+                        .ok_or_else(|| Failure::new("the suite is many files: name their folder with -o"))?,
                 );
             }
         };
         let text = model.text();
-        Destination::new(self.output.as_ref(), &[])?.write(&text).map(|()| Verdict::Yes)
+        Destination::new(self.output.as_ref(), &[])?
+            .write(&text)
+            .map(|()| Verdict::Yes)
     }
 }
 
@@ -110,6 +117,8 @@ impl Import {
         };
         let format = self.from.or(Format::of(&self.file)).ok_or_else(unknown)?;
         let destination = Destination::new(self.output.as_ref(), std::slice::from_ref(&self.file))?;
-        destination.write(&import(&input::read(&self.file)?, format)?).map(|()| Verdict::Yes)
+        destination
+            .write(&import(&input::read(&self.file)?, format)?)
+            .map(|()| Verdict::Yes)
     }
 }

@@ -17,19 +17,33 @@ pub fn read(path: &Path) -> Outcome<Source> {
 pub fn read_model_file(path: &Path) -> Outcome<Source> {
     let source = read(path)?;
     match Format::of(path) {
-        Some(format) => Ok(Source::new(format!("{} (as imported)", source.name()), &import(&source, format)?)),
+        Some(format) => Ok(Source::new(
+            format!("{} (as imported)", source.name()),
+            &import(&source, format)?,
+        )),
         None => Ok(source),
     }
 }
 
 pub fn refuse_second_stdin<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Outcome<()> {
     let count = paths.into_iter().filter(|path| *path == Path::new("-")).count();
-    if count > 1 { Err(Failure::new("standard input can be read only once, but `-` is given twice")) } else { Ok(()) }
+    if count > 1 {
+        Err(Failure::new(
+            "standard input can be read only once, but `-` is given twice",
+        ))
+    } else {
+        Ok(())
+    }
 }
 
 pub fn load(paths: &[PathBuf]) -> Outcome<Model> {
     refuse_second_stdin(paths)?;
-    Ok(Model::from_sources(&paths.iter().map(|path| read_model_file(path)).collect::<Outcome<Vec<_>>>()?)?)
+    Ok(Model::from_sources(
+        &paths
+            .iter()
+            .map(|path| read_model_file(path))
+            .collect::<Outcome<Vec<_>>>()?,
+    )?)
 }
 
 /// Loads a model that must have a problem, and shows its warnings.
@@ -52,8 +66,16 @@ pub fn load_answer(path: &Path) -> Outcome<Answer> {
 /// `DOMAIN [PROBLEM] PLAN`.
 pub fn load_with_plan(paths: &[PathBuf]) -> Outcome<(Model, Plan)> {
     refuse_second_stdin(paths)?;
-    let (plan, model) = paths.split_last().ok_or_else(|| Failure::new("no plan file is given"))?;
+    let (plan, model) = paths
+        .split_last()
+        .ok_or_else(|| Failure::new("no plan file is given"))?;
     let (answer, model) = (load_answer(plan)?, load_problem(model)?);
-    let no_plan = || Failure::new(format!("{} holds no plan: its status is `{}`", plan.display(), answer.status));
+    let no_plan = || {
+        Failure::new(format!(
+            "{} holds no plan: its status is `{}`",
+            plan.display(),
+            answer.status
+        ))
+    };
     Ok((model, answer.plan.ok_or_else(no_plan)?))
 }

@@ -33,8 +33,18 @@ impl Validate {
     pub fn run(self) -> Outcome {
         let ((model, plan), backend) = (input::load_with_plan(&self.files)?, self.backend.backend());
         let verdict = timeloom::validate_with(&model, &plan, &*backend);
-        let level = |Levels { component, lowest, highest, confirmed, .. }: &Levels| {
-            let how = if *confirmed { "verified by" } else { "by minimum cut; not confirmed by" };
+        let level = |Levels {
+                         component,
+                         lowest,
+                         highest,
+                         confirmed,
+                         ..
+                     }: &Levels| {
+            let how = if *confirmed {
+                "verified by"
+            } else {
+                "by minimum cut; not confirmed by"
+            };
             format!("{component}: level {lowest} to {highest} ({how} {})\n", backend.name())
         };
         output::print(&match &verdict {
@@ -65,8 +75,12 @@ impl Check {
         let warnings = model.lint();
         output::tell(&warnings.to_string());
         let count = warnings.warning_count();
-        output::print(&format!("{}: no errors, {count} warning{}\n", model.name(), if count == 1 { "" } else { "s" }))
-            .map(|()| Verdict::Yes)
+        output::print(&format!(
+            "{}: no errors, {count} warning{}\n",
+            model.name(),
+            if count == 1 { "" } else { "s" }
+        ))
+        .map(|()| Verdict::Yes)
     }
 }
 
@@ -82,7 +96,9 @@ pub enum Picture {
 
 impl Picture {
     pub fn of(path: &Path) -> Self {
-        let Some(extension) = path.extension().and_then(|extension| extension.to_str()) else { return Self::Html };
+        let Some(extension) = path.extension().and_then(|extension| extension.to_str()) else {
+            return Self::Html;
+        };
         Self::from_str(extension, true).unwrap_or_else(|_| {
             if !extension.eq_ignore_ascii_case("htm") {
                 output::tell(&format!(
@@ -125,8 +141,11 @@ impl Report {
     pub fn run(self) -> Outcome {
         let destination = Destination::new(self.output.as_ref(), &self.files)?;
         let (model, plan) = input::load_with_plan(&self.files)?;
-        let picture =
-            self.format.or(self.output.as_deref().map(Picture::of)).unwrap_or(Picture::Html).draw(&model, &plan)?;
+        let picture = self
+            .format
+            .or(self.output.as_deref().map(Picture::of))
+            .unwrap_or(Picture::Html)
+            .draw(&model, &plan)?;
         if let Err(violation) = timeloom::validate(&model, &plan) {
             output::tell(&format!("warning: the plan is not valid: {}\n", violation.message));
         }

@@ -26,14 +26,18 @@ pub fn tell(text: &str) {
 }
 
 pub fn to_json(value: &impl serde::Serialize) -> Outcome<String> {
-    serde_json::to_string_pretty(value).map(|json| json + "\n").map_err(Failure::new)
+    serde_json::to_string_pretty(value)
+        .map(|json| json + "\n")
+        .map_err(Failure::new)
 }
 
 /// A file, or standard output.
 pub struct Destination(Option<PathBuf>);
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn cannot_write(path: &Path, reason: impl std::fmt::Display) -> Failure {
@@ -43,7 +47,9 @@ fn cannot_write(path: &Path, reason: impl std::fmt::Display) -> Failure {
 impl Destination {
     /// Checks, before any work is done, that the path can be a file and is none of the `others`.
     pub fn new(path: Option<&PathBuf>, others: &[PathBuf]) -> Outcome<Self> {
-        let Some(path) = path.filter(|path| *path != Path::new("-")) else { return Ok(Self(None)) };
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            return Ok(Self(None));
+        };
         let resolve = |path: &Path| {
             fs::canonicalize(path)
                 .ok()
@@ -69,7 +75,11 @@ impl Destination {
         match &self.0 {
             None => print(text),
             Some(path) => replace(path, text).or_else(|error| {
-                if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cannot_write(path, error)) }
+                if error.kind() == io::ErrorKind::BrokenPipe {
+                    Ok(())
+                } else {
+                    Err(cannot_write(path, error))
+                }
             }),
         }
     }
@@ -82,11 +92,15 @@ fn is_special(path: &Path) -> bool {
 
 fn replace(path: &Path, text: &str) -> io::Result<()> {
     if is_special(path) {
-        return fs::OpenOptions::new().append(true).open(path)?.write_all(text.as_bytes());
+        return fs::OpenOptions::new()
+            .append(true)
+            .open(path)?
+            .write_all(text.as_bytes());
     }
     // Created as any file is, so that it gets the usual permissions.
-    let mut file =
-        tempfile::Builder::new().prefix(".timeloom").make_in(folder_of(path), |path| fs::File::create_new(path))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".timeloom")
+        .make_in(folder_of(path), |path| fs::File::create_new(path))?;
     if let Ok(old) = fs::metadata(path) {
         file.as_file().set_permissions(old.permissions())?;
     }

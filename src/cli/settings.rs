@@ -162,12 +162,22 @@ pub fn show_progress(options: &mut Options) -> Option<ProgressBar> {
         .is_terminal()
         .then(|| ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner()))?;
     let shown = bar.clone();
-    options.on_progress = Some(Arc::new(move |Progress { best, lower_bound, elapsed, .. }| {
-        if elapsed >= QUIET_TIME {
-            let best = best.map_or("no plan yet".to_owned(), |makespan| format!("best makespan {makespan}"));
-            shown.set_message(format!("{best}, bound {lower_bound}, {:.1} s (Ctrl-C stops)", elapsed.as_secs_f64()));
-            shown.tick();
-        }
-    }));
+    options.on_progress = Some(Arc::new(
+        move |Progress {
+                  best,
+                  lower_bound,
+                  elapsed,
+                  ..
+              }| {
+            if elapsed >= QUIET_TIME {
+                let best = best.map_or("no plan yet".to_owned(), |makespan| format!("best makespan {makespan}"));
+                shown.set_message(format!(
+                    "{best}, bound {lower_bound}, {:.1} s (Ctrl-C stops)",
+                    elapsed.as_secs_f64()
+                ));
+                shown.tick();
+            }
+        },
+    ));
     Some(bar)
 }

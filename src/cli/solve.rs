@@ -79,7 +79,9 @@ impl Solve {
             let began = Instant::now();
             options.time_limit = time_left();
             // A quick proof should not be followed by a long wait.
-            options.work_limit = options.work_limit.or(Some(outcome.statistics.work * 2 + LEAST_EXPLAINING_WORK));
+            options.work_limit = options
+                .work_limit
+                .or(Some(outcome.statistics.work * 2 + LEAST_EXPLAINING_WORK));
             outcome.answer.explanation = Some(timeloom::explain(&model, &options));
             outcome.statistics.phases.push(("explain".to_owned(), began.elapsed()));
         }
@@ -112,11 +114,16 @@ impl Solve {
             }
         };
         if let Some(old) = destination.existing_file().filter(|_| answer.status == Status::Unknown) {
-            output::tell(&format!("note: there is no answer, so {} is left as it was\n", old.display()));
+            output::tell(&format!(
+                "note: there is no answer, so {} is left as it was\n",
+                old.display()
+            ));
             return output::print(&text);
         }
         // A plan may have taken long to find, so it is not lost with its file.
-        destination.write(&text).inspect_err(|_| _ = output::print(&text).map_err(drop))
+        destination
+            .write(&text)
+            .inspect_err(|_| _ = output::print(&text).map_err(drop))
     }
 }
 
@@ -134,15 +141,26 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
         .answer
         .plan
         .as_ref()
-        .map_or("no plan was found".to_owned(), |plan| format!("the best makespan is {}", plan.makespan));
+        .map_or("no plan was found".to_owned(), |plan| {
+            format!("the best makespan is {}", plan.makespan)
+        });
     let is_lost = outcome.answer.plan.is_none();
     let ideas = [
         (stop == Stop::Time, "a longer --time-limit"),
         (stop == Stop::Work, "a higher --work-limit"),
         (stop == Stop::Memory, "a higher --memory-limit"),
-        (outcome.statistics.backend_fallbacks > 0 && options.backend.name() != "lp", "--backend lp"),
-        (matches!(stop, Stop::Time | Stop::Work) && options.threads == 1, "--threads 2"),
-        (options.search != timeloom::Search::Learning && is_lost, "--search learning"),
+        (
+            outcome.statistics.backend_fallbacks > 0 && options.backend.name() != "lp",
+            "--backend lp",
+        ),
+        (
+            matches!(stop, Stop::Time | Stop::Work) && options.threads == 1,
+            "--threads 2",
+        ),
+        (
+            options.search != timeloom::Search::Learning && is_lost,
+            "--search learning",
+        ),
         (options.resolvers.len() < 3, "all three --resolvers"),
         (options.profile == timeloom::Profile::Balance, "--profile exact"),
         (
@@ -150,10 +168,17 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
             "--controllability pseudo, and `timeloom controllability` on that plan to see what conflicts",
         ),
         (options.closed && is_lost, "leaving out --closed"),
-        (is_lost && !matches!(stop, Stop::Cancelled | Stop::Incomplete), "fewer goals or a shorter horizon"),
+        (
+            is_lost && !matches!(stop, Stop::Cancelled | Stop::Incomplete),
+            "fewer goals or a shorter horizon",
+        ),
     ];
     let ideas: Vec<_> = ideas.iter().filter(|idea| idea.0).map(|idea| idea.1).collect();
-    let help = if ideas.is_empty() { String::new() } else { format!("help: try {}\n", ideas.join(", or ")) };
+    let help = if ideas.is_empty() {
+        String::new()
+    } else {
+        format!("help: try {}\n", ideas.join(", or "))
+    };
     format!(
         "note: {stop} after {work} steps and {conflicts} conflicts: {best}, and no plan has a makespan below {bound}\n{help}"
     )

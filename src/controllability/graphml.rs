@@ -34,12 +34,22 @@ pub(super) fn read(source: &Source) -> Result<Network, InputError> {
         .map(|c| if !c.is_ascii() && is_space(c) { ' ' } else { c })
         .collect();
     let document = Document::parse(&text).map_err(|error| {
-        InputError::new(format!("{}:{}", source.name(), error.pos()), format!("this is not GraphML: {error}"))
+        InputError::new(
+            format!("{}:{}", source.name(), error.pos()),
+            format!("this is not GraphML: {error}"),
+        )
     })?;
     let at = |node: Node, reason: String| {
-        InputError::new(format!("{}:{}", source.name(), document.text_pos_at(node.range().start)), reason)
+        InputError::new(
+            format!("{}:{}", source.name(), document.text_pos_at(node.range().start)),
+            reason,
+        )
     };
-    let elements = |name: &'static str| document.descendants().filter(move |node| node.tag_name().name() == name);
+    let elements = |name: &'static str| {
+        document
+            .descendants()
+            .filter(move |node| node.tag_name().name() == name)
+    };
     if elements("graph").next().is_none() {
         return Err(InputError::new(source.name(), "this is not GraphML: it has no <graph>"));
     }
@@ -47,26 +57,41 @@ pub(super) fn read(source: &Source) -> Result<Network, InputError> {
         elements("default").filter_map(|default| Some((default.parent()?.attribute("id")?, default.text()?)));
     let defaults: HashMap<_, _> = defaults.collect();
     let (mut network, mut halves) = (Network::default(), BTreeMap::<(PointId, PointId), (Half, Node)>::new());
-    elements("node").filter_map(|node| node.attribute("id")).for_each(|name| _ = network.point(name));
+    elements("node")
+        .filter_map(|node| node.attribute("id"))
+        .for_each(|name| _ = network.point(name));
     for edge in elements("edge") {
         let field = |key: &str| {
-            let written =
-                edge.children().find(|data| data.attribute("key") == Some(key)).map(|data| data.text().unwrap_or(""));
-            written.or(defaults.get(key).copied()).map(str::trim).filter(|text| !text.is_empty())
+            let written = edge
+                .children()
+                .find(|data| data.attribute("key") == Some(key))
+                .map(|data| data.text().unwrap_or(""));
+            written
+                .or(defaults.get(key).copied())
+                .map(str::trim)
+                .filter(|text| !text.is_empty())
         };
         let end = |key: &str| {
             edge.attribute(key)
                 .and_then(|name| network.by_name.get(name).copied())
                 .ok_or_else(|| at(edge, format!("this edge's {key} is not a node")))
         };
-        let (from, to, kind) = (end("source")?, end("target")?, field("Type").unwrap_or("normal").to_ascii_lowercase());
+        let (from, to, kind) = (
+            end("source")?,
+            end("target")?,
+            field("Type").unwrap_or("normal").to_ascii_lowercase(),
+        );
         let half = match (
-            field("LabeledValue").filter(|_| kind == "contingent").and_then(|text| text.rsplit_once(':')),
+            field("LabeledValue")
+                .filter(|_| kind == "contingent")
+                .and_then(|text| text.rsplit_once(':')),
             field("Value"),
         ) {
-            (Some((label, value)), _) => {
-                number(value).map(if label.starts_with("LC") { Half::LowerCase } else { Half::UpperCase })
-            }
+            (Some((label, value)), _) => number(value).map(if label.starts_with("LC") {
+                Half::LowerCase
+            } else {
+                Half::UpperCase
+            }),
             (None, Some(value)) => number(value).map(Half::Plain),
             // A derived wait repeats what the other edges imply.
             (None, None) if matches!(&*kind, "derived" | "internal") => continue,
@@ -88,7 +113,11 @@ pub(super) fn read(source: &Source) -> Result<Network, InputError> {
             (Half::UpperCase(_), Some(Half::LowerCase(_))) | (Half::Plain(_), Some(Half::Plain(_))) => continue,
             _ => return Err(at(edge, "this contingent edge has no matching edge back".to_owned())),
         };
-        network.add_link(from, to, duration).map_err(|reason| at(edge, reason))?;
+        network
+            .add_link(from, to, duration)
+            .map_err(|reason| at(edge, reason))?;
     }
-    network.checked().map_err(|reason| InputError::new(source.name(), reason))
+    network
+        .checked()
+        .map_err(|reason| InputError::new(source.name(), reason))
 }

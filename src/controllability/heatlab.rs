@@ -52,7 +52,10 @@ impl Bound {
 
 pub(super) fn read(source: &Source) -> Result<Network, InputError> {
     let file: File = source.parse_json("a temporal network")?;
-    let mut network = Network { places: PLACES, ..Network::default() };
+    let mut network = Network {
+        places: PLACES,
+        ..Network::default()
+    };
     let mut add = |constraint: &Constraint| {
         let [from, to] =
             [constraint.first_node, constraint.second_node].map(|node| network.point(&format!("node {node}")));
@@ -69,5 +72,7 @@ pub(super) fn read(source: &Source) -> Result<Network, InputError> {
     for (at, constraint) in file.constraints.iter().enumerate() {
         add(constraint).map_err(|reason| InputError::new(source.name(), format!("constraint {}: {reason}", at + 1)))?;
     }
-    network.checked().map_err(|reason| InputError::new(source.name(), reason))
+    network
+        .checked()
+        .map_err(|reason| InputError::new(source.name(), reason))
 }

@@ -40,7 +40,11 @@ impl Network {
         }
         if source.text().trim_start_matches(is_space).starts_with('<') {
             graphml::read(source)
-        } else if source.parse_json::<Probe>("a plan file or a temporal network")?.constraints.is_some() {
+        } else if source
+            .parse_json::<Probe>("a plan file or a temporal network")?
+            .constraints
+            .is_some()
+        {
             heatlab::read(source)
         } else {
             let plan = Answer::from_source(source)?
@@ -62,7 +66,11 @@ impl Network {
         let number = |units| crate::Decimal::from_units(units, self.places);
         self.stnu.check().map_err(|conflict| {
             let links = conflict.links.iter().map(|&link| self.stnu.links[link]);
-            let link = |Link { activation, contingent, duration }| {
+            let link = |Link {
+                            activation,
+                            contingent,
+                            duration,
+                        }| {
                 format!(
                     "{} comes {} to {} after {}",
                     name(contingent),
@@ -71,12 +79,29 @@ impl Network {
                     name(activation)
                 )
             };
-            let edges = conflict.edges.iter().map(|&edge| self.stnu.edges[edge]).map(|edge| match edge.most {
-                0 => format!("{} is no later than {}", name(edge.to), name(edge.from)),
-                most if most > 0 => format!("{} is at most {} after {}", name(edge.to), number(most), name(edge.from)),
-                most => format!("{} is at least {} after {}", name(edge.from), number(-most), name(edge.to)),
-            });
-            Conflict { contingent: links.map(link).collect(), required: edges.collect() }
+            let edges = conflict
+                .edges
+                .iter()
+                .map(|&edge| self.stnu.edges[edge])
+                .map(|edge| match edge.most {
+                    0 => format!("{} is no later than {}", name(edge.to), name(edge.from)),
+                    most if most > 0 => format!(
+                        "{} is at most {} after {}",
+                        name(edge.to),
+                        number(most),
+                        name(edge.from)
+                    ),
+                    most => format!(
+                        "{} is at least {} after {}",
+                        name(edge.from),
+                        number(-most),
+                        name(edge.to)
+                    ),
+                });
+            Conflict {
+                contingent: links.map(link).collect(),
+                required: edges.collect(),
+            }
         })
     }
 
@@ -94,15 +119,27 @@ impl Network {
                 "the contingent link to {name} must lead from another point, with bounds 0 <= least <= greatest < infinity"
             ));
         }
-        self.stnu.links.push(Link { activation, contingent, duration });
+        self.stnu.links.push(Link {
+            activation,
+            contingent,
+            duration,
+        });
         Ok(())
     }
 
     /// Refuses a point that two links end at.
     fn checked(self) -> Result<Self, String> {
         let mut seen = vec![false; self.stnu.points];
-        match self.stnu.links.iter().find(|link| std::mem::replace(&mut seen[link.contingent.index()], true)) {
-            Some(link) => Err(format!("two contingent links end at {}", self.names[link.contingent.index()])),
+        match self
+            .stnu
+            .links
+            .iter()
+            .find(|link| std::mem::replace(&mut seen[link.contingent.index()], true))
+        {
+            Some(link) => Err(format!(
+                "two contingent links end at {}",
+                self.names[link.contingent.index()]
+            )),
             None => Ok(self),
         }
     }
@@ -110,9 +147,10 @@ impl Network {
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (heading, lines) in
-            [("The world decides:", &self.contingent), ("No executive can then be sure of all of:", &self.required)]
-        {
+        for (heading, lines) in [
+            ("The world decides:", &self.contingent),
+            ("No executive can then be sure of all of:", &self.required),
+        ] {
             if !lines.is_empty() {
                 writeln!(f, "{heading}\n  {}", lines.join("\n  "))?;
             }

@@ -10,17 +10,27 @@ pub(super) fn read(plan: &Plan) -> Result<Network, String> {
     let (mut network, extent) = (Network::default(), plan.extent());
     network.point("the origin");
     let from_origin = |time: Range| time.intersect(extent).plus(Range::point(-extent.lo));
-    let meetings: HashSet<_> =
-        plan.relations.iter().filter(|r| r.bounds == Range::ZERO).map(|r| (r.from.as_str(), r.to.as_str())).collect();
+    let meetings: HashSet<_> = plan
+        .relations
+        .iter()
+        .filter(|r| r.bounds == Range::ZERO)
+        .map(|r| (r.from.as_str(), r.to.as_str()))
+        .collect();
     // Each token's points, and its timeline if that is external.
     let mut points: HashMap<&str, ([PointId; 2], Option<&str>)> = HashMap::new();
-    let timelines = plan
-        .timelines
-        .iter()
-        .map(|line| (line.component.as_str(), &line.tokens, line.external, !line.external && !line.overlapping));
-    for (component, tokens, external, chained) in
-        timelines.chain(plan.resources.iter().map(|line| (line.component.as_str(), &line.tokens, false, false)))
-    {
+    let timelines = plan.timelines.iter().map(|line| {
+        (
+            line.component.as_str(),
+            &line.tokens,
+            line.external,
+            !line.external && !line.overlapping,
+        )
+    });
+    for (component, tokens, external, chained) in timelines.chain(
+        plan.resources
+            .iter()
+            .map(|line| (line.component.as_str(), &line.tokens, false, false)),
+    ) {
         let mut previous: Option<(&Token, PointId)> = None;
         for token in tokens {
             let meets = |before: &Token| {
@@ -29,7 +39,10 @@ pub(super) fn read(plan: &Plan) -> Result<Network, String> {
             let shared = previous.filter(|before| meets(before.0)).map(|before| before.1);
             let start = shared.unwrap_or_else(|| network.point(&format!("{}.start ({token})", token.id)));
             let end = network.point(&format!("{}.end ({token})", token.id));
-            if points.insert(&token.id, ([start, end], external.then_some(component))).is_some() {
+            if points
+                .insert(&token.id, ([start, end], external.then_some(component)))
+                .is_some()
+            {
                 return Err(format!("the id {} is used twice", token.id));
             } else if [from_origin(token.start), from_origin(token.end), token.duration]
                 .iter()

@@ -90,10 +90,16 @@ impl Activity {
             if !store.is_open(lit) {
                 continue;
             }
-            let guide =
-                |term: Term| self.guide.get(term.var.slot()).filter(|_| guided).map(|value| value + term.offset);
-            let (in_guide, last) =
-                (guide(lit.var.into()).map(|value| value >= lit.bound), self.last_value[lit.var.slot() / 2]);
+            let guide = |term: Term| {
+                self.guide
+                    .get(term.var.slot())
+                    .filter(|_| guided)
+                    .map(|value| value + term.offset)
+            };
+            let (in_guide, last) = (
+                guide(lit.var.into()).map(|value| value >= lit.bound),
+                self.last_value[lit.var.slot() / 2],
+            );
             let holds = match self.branching[lit.var.slot() / 2] {
                 Branching::Choice(guards) | Branching::Order(guards, ..)
                     if !guards.iter().all(|&g| store.is_true(g)) =>

@@ -47,6 +47,9 @@ impl Atoms {
     pub fn crossed(&self, var: Var, old: i64, new: i64) -> impl Iterator<Item = Atom> {
         let known = &self.by_var[var.slot()];
         let first = known.partition_point(|entry| entry.0 <= old);
-        known[first..].iter().take_while(move |entry| entry.0 <= new).map(|entry| entry.1)
+        known[first..]
+            .iter()
+            .take_while(move |entry| entry.0 <= new)
+            .map(|entry| entry.1)
     }
 }

@@ -41,7 +41,12 @@ pub(super) struct Clauses {
 impl Clauses {
     /// Watches the first two atoms.
     pub fn add(&mut self, atoms: &[Atom], levels: u32, now: u32) -> ClauseId {
-        let header = Header { start: self.arena.len() as u32, length: atoms.len() as u32, levels, used: now };
+        let header = Header {
+            start: self.arena.len() as u32,
+            length: atoms.len() as u32,
+            levels,
+            used: now,
+        };
         let clause = self.headers.push(header);
         self.arena.extend(atoms);
         self.learned += usize::from(levels > GLUE);
@@ -50,7 +55,10 @@ impl Clauses {
             self.watches.resize(needed, Vec::new());
         }
         if let [first, second, ..] = *atoms {
-            self.watches[first.negated()].push(Watch { clause, blocker: second });
+            self.watches[first.negated()].push(Watch {
+                clause,
+                blocker: second,
+            });
             self.watches[second.negated()].push(Watch { clause, blocker: first });
         }
         clause
@@ -104,15 +112,26 @@ impl Clauses {
     /// Drops the half of the learned clauses that has been idle longest, and all that the root has settled.
     pub fn reduce(&mut self, atoms: &Atoms, store: &Store) {
         debug_assert_eq!(store.level(), 0, "no clause is the reason of anything at the root");
-        let mut ages: Vec<_> =
-            self.headers.iter().filter(|header| header.levels > GLUE).map(|header| header.used).collect();
+        let mut ages: Vec<_> = self
+            .headers
+            .iter()
+            .filter(|header| header.levels > GLUE)
+            .map(|header| header.used)
+            .collect();
         let middle = ages.len() / 2;
-        let cut_off = if ages.is_empty() { 0 } else { *ages.select_nth_unstable(middle).1 };
+        let cut_off = if ages.is_empty() {
+            0
+        } else {
+            *ages.select_nth_unstable(middle).1
+        };
         let (headers, arena) = (std::mem::take(&mut self.headers), std::mem::take(&mut self.arena));
         self.watches.iter_mut().for_each(Vec::clear);
         self.learned = 0;
         let mut open = Vec::new();
-        for header in headers.iter().filter(|header| header.levels <= GLUE || header.used >= cut_off) {
+        for header in headers
+            .iter()
+            .filter(|header| header.levels <= GLUE || header.used >= cut_off)
+        {
             let clause = &arena[header.start as usize..][..header.length as usize];
             if !clause.iter().any(|&atom| store.is_true(atoms.literals[atom])) {
                 open.clear();

@@ -74,7 +74,12 @@ impl Differences {
         let id = self.edges.push(edge);
         self.is_on.push(false);
         for id in ArcId::both(id).into_iter().filter(|_| !store.is_always(edge.enabler)) {
-            let Edge { from, to, weight, enabler } = self.arc(id);
+            let Edge {
+                from,
+                to,
+                weight,
+                enabler,
+            } = self.arc(id);
             self.possible[from.slot()].push((Arc { to, id, weight }, enabler));
         }
         id
@@ -82,7 +87,15 @@ impl Differences {
 
     pub fn arc(&self, id: ArcId) -> Edge {
         let edge = self.edges[EdgeId::from_raw(id.0 / 2)];
-        if id.0.is_multiple_of(2) { edge } else { Edge { from: -edge.to, to: -edge.from, ..edge } }
+        if id.0.is_multiple_of(2) {
+            edge
+        } else {
+            Edge {
+                from: -edge.to,
+                to: -edge.from,
+                ..edge
+            }
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -186,8 +199,14 @@ impl Differences {
             }
             if var != source && ends.contains(&var) {
                 let back = |var: Var| best[&var].1.map(|id| self.arc(id));
-                let because = std::iter::successors(back(var), |arc| back(arc.from)).map(|arc| arc.enabler).collect();
-                paths.push(Path { to: var, weight: store.lower(var) - store.lower(source) - slack, because });
+                let because = std::iter::successors(back(var), |arc| back(arc.from))
+                    .map(|arc| arc.enabler)
+                    .collect();
+                paths.push(Path {
+                    to: var,
+                    weight: store.lower(var) - store.lower(source) - slack,
+                    because,
+                });
                 continue;
             }
             for arc in &self.leaving[var.slot()] {

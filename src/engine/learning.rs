@@ -32,13 +32,22 @@ impl Engine {
             _ if self.store.level() == 0 => {}
             Cause::Literals(literals) => self.analysis.reasons = literals,
             Cause::Blocked(lit, reason) => {
-                let weakest =
-                    if let Reason::Arc(_) = reason { lit.var.at_least(self.store.upper(lit.var) + 1) } else { lit };
+                let weakest = if let Reason::Arc(_) = reason {
+                    lit.var.at_least(self.store.upper(lit.var) + 1)
+                } else {
+                    lit
+                };
                 self.explain(weakest, reason);
                 self.analysis.reasons.push(!weakest);
             }
         }
-        let level = self.analysis.reasons.iter().map(|&lit| self.store.level_of(lit)).max().unwrap_or(0);
+        let level = self
+            .analysis
+            .reasons
+            .iter()
+            .map(|&lit| self.store.level_of(lit))
+            .max()
+            .unwrap_or(0);
         if level == 0 {
             self.refuted = true;
             return false;
@@ -92,7 +101,11 @@ impl Engine {
                 let Some(at) = self.store.event_of(lit) else { continue };
                 if self.analysis.needed[at] == UNMARKED {
                     self.analysis.touched.push(at);
-                    if self.store.trail[at].level == level { open += 1 } else { events.push(at) }
+                    if self.store.trail[at].level == level {
+                        open += 1
+                    } else {
+                        events.push(at)
+                    }
                 }
                 self.analysis.needed[at] = self.analysis.needed[at].max(lit.bound);
             }
@@ -118,7 +131,9 @@ impl Engine {
 
     /// Drops the literals that the others imply.
     fn minimise(&mut self, events: &mut Vec<usize>) {
-        self.analysis.in_clause.resize(self.store.all_lower().len(), (UNMARKED, 0));
+        self.analysis
+            .in_clause
+            .resize(self.store.all_lower().len(), (UNMARKED, 0));
         // Of two bounds on one variable, the later is the stronger.
         events.retain(|&at| {
             let lit = self.needed(at);
@@ -134,7 +149,8 @@ impl Engine {
         // The first stays, so anything may lean on it.
         self.analysis.in_clause[self.store.trail[all[0]].var.slot()].1 = 0;
         events.retain(|&at| at == all[0] || !self.follows(self.needed(at), at, 0));
-        all.iter().for_each(|&at| self.analysis.in_clause[self.store.trail[at].var.slot()].0 = UNMARKED);
+        all.iter()
+            .for_each(|&at| self.analysis.in_clause[self.store.trail[at].var.slot()].0 = UNMARKED);
     }
 
     /// Whether `lit`, made true by the event `at`, follows from literals of the clause that came before that.
@@ -152,11 +168,18 @@ impl Engine {
             let cause = self.analysis.reasons[index];
             let (bound, event) = self.analysis.in_clause[cause.var.slot()];
             (bound >= cause.bound && event < at)
-                || self.store.event_of(cause).is_none_or(|at| self.follows(cause, at, depth + 1))
+                || self
+                    .store
+                    .event_of(cause)
+                    .is_none_or(|at| self.follows(cause, at, depth + 1))
         });
         self.analysis.reasons.truncate(base);
         self.analysis.touched.push(at);
-        self.analysis.redundant[at] = if follows { (lit.bound, does_not) } else { (does, lit.bound) };
+        self.analysis.redundant[at] = if follows {
+            (lit.bound, does_not)
+        } else {
+            (does, lit.bound)
+        };
         follows
     }
 }

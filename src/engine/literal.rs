@@ -54,7 +54,10 @@ pub(crate) struct Lit {
 }
 
 impl Lit {
-    pub const TRUE: Self = Self { var: Var::ZERO, bound: 0 };
+    pub const TRUE: Self = Self {
+        var: Var::ZERO,
+        bound: 0,
+    };
     pub const FALSE: Self = Self { var: Var(1), bound: 1 };
 }
 
@@ -77,7 +80,10 @@ pub(crate) struct Term {
 impl Term {
     #[inline]
     pub const fn constant(value: i64) -> Self {
-        Self { var: Var::ZERO, offset: value }
+        Self {
+            var: Var::ZERO,
+            offset: value,
+        }
     }
 
     #[inline]
@@ -103,7 +109,10 @@ impl Add<i64> for Term {
 
     #[inline]
     fn add(self, offset: i64) -> Self {
-        Self { offset: self.offset + offset, ..self }
+        Self {
+            offset: self.offset + offset,
+            ..self
+        }
     }
 }
 
@@ -112,7 +121,10 @@ impl Sub<i64> for Term {
 
     #[inline]
     fn sub(self, offset: i64) -> Self {
-        Self { offset: self.offset - offset, ..self }
+        Self {
+            offset: self.offset - offset,
+            ..self
+        }
     }
 }
 
@@ -121,6 +133,9 @@ impl Neg for Term {
 
     #[inline]
     fn neg(self) -> Self {
-        Self { var: -self.var, offset: -self.offset }
+        Self {
+            var: -self.var,
+            offset: -self.offset,
+        }
     }
 }

@@ -155,9 +155,21 @@ impl Engine {
         {
             self.add_implication(enabler, first.at_most(self.root_upper(second)));
         } else {
-            let edge = self.differences.add(Edge { from, to, weight, enabler }, &self.store);
+            let edge = self.differences.add(
+                Edge {
+                    from,
+                    to,
+                    weight,
+                    enabler,
+                },
+                &self.store,
+            );
             self.add_effect(enabler, Effect::Edge(edge));
-            if self.is_true(enabler) { self.agenda.push(Work::Edge(edge)) } else { self.agenda.review(from) }
+            if self.is_true(enabler) {
+                self.agenda.push(Work::Edge(edge))
+            } else {
+                self.agenda.review(from)
+            }
         }
     }
 
@@ -256,7 +268,10 @@ impl Engine {
 
     /// Whether a Boolean was true in the guiding solution.
     pub fn is_in_guide(&self, lit: Lit) -> bool {
-        self.activity.guide.get(lit.var.slot()).is_some_and(|&value| value >= lit.bound)
+        self.activity
+            .guide
+            .get(lit.var.slot())
+            .is_some_and(|&value| value >= lit.bound)
     }
 
     /// At the root's fixed point, forgets idle learned clauses if there are more than `most`. Says whether it did.

@@ -75,7 +75,9 @@ impl Agenda {
     pub fn undo_to(&mut self, level: usize, store: &Store) {
         self.head = self.head.min(store.trail.len());
         self.edges.clear();
-        self.reviews.drain(..).for_each(|var| self.in_review[var.slot()] = false);
+        self.reviews
+            .drain(..)
+            .for_each(|var| self.in_review[var.slot()] = false);
         self.propagators.drain(..).for_each(|id| self.runs[id].queued = false);
         while let Some((work, _)) = self.late.pop_if(|late| late.1 > level) {
             self.added.push_front(work);
@@ -105,8 +107,16 @@ impl Engine {
                 self.differences.rule_out(var, &mut self.store)?;
             } else if let Some(id) = self.agenda.propagators.pop_front() {
                 let runs = &mut self.agenda.runs[id];
-                let count = if runs.round == self.agenda.round { runs.count + 1 } else { 1 };
-                *runs = Runs { queued: false, round: self.agenda.round, count };
+                let count = if runs.round == self.agenda.round {
+                    runs.count + 1
+                } else {
+                    1
+                };
+                *runs = Runs {
+                    queued: false,
+                    round: self.agenda.round,
+                    count,
+                };
                 if count <= MOST_RUNS {
                     self.propagators[id].propagate(&mut self.store)?;
                 }

@@ -56,7 +56,15 @@ impl Store {
     pub(super) fn new() -> Self {
         let (trail, explanations, levels) = Default::default();
         let cause = Cause::Literals(Vec::new());
-        Self { lower: vec![0; 2], root_lower: vec![0; 2], latest: vec![NONE; 2], trail, explanations, levels, cause }
+        Self {
+            lower: vec![0; 2],
+            root_lower: vec![0; 2],
+            latest: vec![NONE; 2],
+            trail,
+            explanations,
+            levels,
+            cause,
+        }
     }
 
     pub(super) fn add_var(&mut self, lower: i64, upper: i64) -> Var {
@@ -126,7 +134,10 @@ impl Store {
     }
 
     pub fn decisions(&self) -> impl Iterator<Item = Lit> {
-        self.levels.iter().map(|level| self.trail[level.0]).map(|event| event.var.at_least(event.new))
+        self.levels
+            .iter()
+            .map(|level| self.trail[level.0])
+            .map(|event| event.var.at_least(event.new))
     }
 
     /// The place on the trail where a true literal became true, unless it always is.
@@ -163,7 +174,14 @@ impl Store {
             return Err(Conflict);
         }
         let previous = std::mem::replace(&mut self.latest[slot], self.trail.len() as u32);
-        self.trail.push(Event { var: lit.var, previous, level, old, new: lit.bound, reason });
+        self.trail.push(Event {
+            var: lit.var,
+            previous,
+            level,
+            old,
+            new: lit.bound,
+            reason,
+        });
         self.lower[slot] = lit.bound;
         if level == 0 {
             self.root_lower[slot] = lit.bound;
@@ -178,8 +196,15 @@ impl Store {
         }
         debug_assert!(because.iter().all(|&reason| self.is_true(reason)));
         let start = self.explanations.len() as u32;
-        self.explanations.extend(because.iter().filter(|lit| self.root_lower[lit.var.slot()] < lit.bound));
-        self.set(lit, Reason::Written { start, end: self.explanations.len() as u32 })
+        self.explanations
+            .extend(because.iter().filter(|lit| self.root_lower[lit.var.slot()] < lit.bound));
+        self.set(
+            lit,
+            Reason::Written {
+                start,
+                end: self.explanations.len() as u32,
+            },
+        )
     }
 
     pub(super) fn fail(&mut self, because: Vec<Lit>) -> Result<(), Conflict> {

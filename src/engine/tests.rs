@@ -37,7 +37,12 @@ fn guard(rng: &mut Rng) -> Lit {
 fn intervals(rng: &mut Rng) -> Vec<Interval> {
     let of = |index| {
         let (start, length) = (Term::from(var(BOOLEANS + index)), rng.i64(1..4));
-        Interval { start, end: start + length, length, present: guard(rng) }
+        Interval {
+            start,
+            end: start + length,
+            length,
+            present: guard(rng),
+        }
     };
     (0..NUMBERS).map(of).collect()
 }
@@ -51,7 +56,10 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
                 number(rng).at_least(rng.i64(1..=TOP)),
                 number(rng).at_most(rng.i64(0..TOP)),
             ];
-            (Box::new(move |e| e.add_clause(clause)), Box::new(move |v| clause.iter().any(|&lit| holds(v, lit))))
+            (
+                Box::new(move |e| e.add_clause(clause)),
+                Box::new(move |v| clause.iter().any(|&lit| holds(v, lit))),
+            )
         }
         2 | 3 => {
             let (on, first, second) = (guard(rng), number(rng) + rng.i64(-2..3), number(rng));
@@ -61,7 +69,11 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
             )
         }
         4 => {
-            let (on, terms, most) = (guard(rng), [(); 3].map(|()| (rng.i64(-3..4), number(rng))), rng.i64(-6..8));
+            let (on, terms, most) = (
+                guard(rng),
+                [(); 3].map(|()| (rng.i64(-3..4), number(rng))),
+                rng.i64(-6..8),
+            );
             let post = move |e: &mut Engine| _ = e.add_propagator(None, Linear::new(on, terms, most.into(), e));
             (
                 Box::new(post),
@@ -71,13 +83,19 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
         5 => {
             let uses: Vec<_> = intervals(rng)
                 .into_iter()
-                .map(|interval| Use { interval, demand: Term::constant(rng.i64(1..4)) })
+                .map(|interval| Use {
+                    interval,
+                    demand: Term::constant(rng.i64(1..4)),
+                })
                 .collect();
             let posted = uses.clone();
             let runs =
                 |v: &[i64], of: &Interval, t| holds(v, of.present) && value(v, of.start) <= t && t < value(v, of.end);
             let load = move |v: &[i64], t| {
-                uses.iter().filter(|of| runs(v, &of.interval, t)).map(|of| of.demand.offset).sum::<i64>()
+                uses.iter()
+                    .filter(|of| runs(v, &of.interval, t))
+                    .map(|of| of.demand.offset)
+                    .sum::<i64>()
             };
             (
                 Box::new(move |e| _ = e.add_propagator(None, Cumulative::new(posted.clone(), 3, e))),
@@ -85,7 +103,13 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
             )
         }
         6 => {
-            let amount = |rng: &mut Rng| if rng.bool() { number(rng) } else { Term::constant(rng.i64(1..4)) };
+            let amount = |rng: &mut Rng| {
+                if rng.bool() {
+                    number(rng)
+                } else {
+                    Term::constant(rng.i64(1..4))
+                }
+            };
             let changes = [(); 4].map(|()| Change {
                 time: number(rng),
                 amount: Some(amount(rng)),
@@ -94,7 +118,8 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
             });
             let taken = move |v: &[i64], t| {
                 let done = changes.iter().filter(|c| holds(v, c.present) && value(v, c.time) <= t);
-                done.map(|c| value(v, c.amount.unwrap()) * if c.harmful { 1 } else { -1 }).sum::<i64>()
+                done.map(|c| value(v, c.amount.unwrap()) * if c.harmful { 1 } else { -1 })
+                    .sum::<i64>()
             };
             (
                 Box::new(move |e| _ = e.add_propagator(None, Reservoir::new(changes.to_vec(), 2))),
@@ -103,8 +128,15 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
         }
         _ => {
             let set_up = rng.i64(0..2);
-            let jobs: Vec<_> =
-                intervals(rng).into_iter().take(3).map(|interval| Job { interval, set_up, counts: false }).collect();
+            let jobs: Vec<_> = intervals(rng)
+                .into_iter()
+                .take(3)
+                .map(|interval| Job {
+                    interval,
+                    set_up,
+                    counts: false,
+                })
+                .collect();
             let posted = jobs.clone();
             let precedes =
                 |v: &[i64], a: &Job, b: &Job| value(v, a.interval.end) + a.set_up <= value(v, b.interval.start);
@@ -112,20 +144,27 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
                 !holds(v, a.interval.present) || !holds(v, b.interval.present) || precedes(v, a, b) || precedes(v, b, a)
             };
             let check = move |v: &[i64]| (0..3).all(|a| (0..a).all(|b| apart(v, &jobs[a], &jobs[b])));
-            (Box::new(move |e| _ = e.add_propagator(None, Sequence::new(posted.clone(), Var::ZERO))), Box::new(check))
+            (
+                Box::new(move |e| _ = e.add_propagator(None, Sequence::new(posted.clone(), Var::ZERO))),
+                Box::new(check),
+            )
         }
     }
 }
 
 /// Adds the constraints at random depths of a random search.
 fn solve(engine: &mut Engine, mut posts: Vec<Post>, rng: &mut Rng) -> Option<Vec<i64>> {
-    let vars: Vec<_> =
-        (0..BOOLEANS + NUMBERS).map(|at| engine.new_var(Range::new(0, if at < BOOLEANS { 1 } else { TOP }))).collect();
+    let vars: Vec<_> = (0..BOOLEANS + NUMBERS)
+        .map(|at| engine.new_var(Range::new(0, if at < BOOLEANS { 1 } else { TOP })))
+        .collect();
     loop {
         while engine.propagate().is_err() {
             engine.learn().then_some(())?;
         }
-        let open: Vec<_> = vars.iter().filter(|&&var| engine.lower(var) < engine.upper(var)).collect();
+        let open: Vec<_> = vars
+            .iter()
+            .filter(|&&var| engine.lower(var) < engine.upper(var))
+            .collect();
         if let Some(post) = posts.pop_if(|_| open.is_empty() || rng.bool()) {
             post(engine);
         } else if let Some(&var) = rng.choice(open) {
@@ -140,14 +179,21 @@ fn solve(engine: &mut Engine, mut posts: Vec<Post>, rng: &mut Rng) -> Option<Vec
 #[test]
 fn answers_match_enumeration_and_no_learned_clause_cuts_off_a_solution() {
     let sizes = [2, 2, TOP + 1, TOP + 1, TOP + 1, TOP + 1];
-    let digits =
-        |code: i64| sizes.iter().scan(code, |rest, size| Some(std::mem::replace(rest, *rest / size) % size)).collect();
+    let digits = |code: i64| {
+        sizes
+            .iter()
+            .scan(code, |rest, size| Some(std::mem::replace(rest, *rest / size) % size))
+            .collect()
+    };
     let all: Vec<Vec<i64>> = (0..sizes.iter().product()).map(digits).collect();
     let (mut solved, mut refuted, mut learned) = (0, 0, 0);
     for seed in 0..1500 {
         let (mut rng, mut engine) = (Rng::with_seed(seed), Engine::new());
         let (posts, checks): (Vec<_>, Vec<_>) = (0..rng.usize(3..10)).map(|_| constraint(&mut rng)).unzip();
-        let solutions: Vec<_> = all.iter().filter(|values| checks.iter().all(|check| check(values))).collect();
+        let solutions: Vec<_> = all
+            .iter()
+            .filter(|values| checks.iter().all(|check| check(values)))
+            .collect();
         match solve(&mut engine, posts, &mut rng) {
             Some(values) => {
                 assert!(solutions.contains(&&values), "seed {seed}: not a solution");
@@ -160,13 +206,18 @@ fn answers_match_enumeration_and_no_learned_clause_cuts_off_a_solution() {
         }
         for clause in &engine.learned {
             assert!(
-                solutions.iter().all(|values| clause.iter().any(|&lit| holds(values, lit))),
+                solutions
+                    .iter()
+                    .all(|values| clause.iter().any(|&lit| holds(values, lit))),
                 "seed {seed}: {clause:?}"
             );
         }
         learned += engine.learned.len();
     }
-    assert!(solved > 200 && refuted > 200 && learned > 1000, "{solved} {refuted} {learned}");
+    assert!(
+        solved > 200 && refuted > 200 && learned > 1000,
+        "{solved} {refuted} {learned}"
+    );
 }
 
 #[test]

@@ -38,34 +38,77 @@ impl Active {
         let network = Network::new(model, &draft).ok_or(Some(Stop::Incomplete))?;
         network.settle(&mut draft);
         let (stnu, _) = network.with_uncertainty(model, &draft);
-        let points: IndexVec<TokenId, _> =
-            draft.tokens.indices().map(|token| Side::BOTH.map(|side| network.point((token, side)))).collect();
+        let points: IndexVec<TokenId, _> = draft
+            .tokens
+            .indices()
+            .map(|token| Side::BOTH.map(|side| network.point((token, side))))
+            .collect();
         let mut at_point = IndexVec::from_vec(vec![Vec::new(); stnu.points]);
         for (token, points) in points.iter_enumerated() {
-            Side::BOTH.into_iter().for_each(|side| at_point[points[side as usize]].push((token, side)));
+            Side::BOTH
+                .into_iter()
+                .for_each(|side| at_point[points[side as usize]].push((token, side)));
         }
         let mut is_contingent = IndexVec::from_vec(vec![false; stnu.points]);
         stnu.links.iter().for_each(|link| is_contingent[link.contingent] = true);
         let dispatcher = Dispatcher::new(&stnu).ok_or(Some(Stop::Incomplete))?;
         let mut ranks: IndexVec<TokenId, _> = draft.tokens.iter().map(|token| (token.state.component, 0)).collect();
-        draft.lines.iter().flat_map(|line| line.iter().enumerate()).for_each(|(at, &token)| ranks[token].1 = at);
-        Ok(Self { residual, draft, points, ranks, at_point, is_contingent, dispatcher })
+        draft
+            .lines
+            .iter()
+            .flat_map(|line| line.iter().enumerate())
+            .for_each(|(at, &token)| ranks[token].1 = at);
+        Ok(Self {
+            residual,
+            draft,
+            points,
+            ranks,
+            at_point,
+            is_contingent,
+            dispatcher,
+        })
     }
 
     /// Plans quickly, and asks for less controllability rather than give up.
     pub fn replan(residual: &Residual, options: &Options) -> Option<Self> {
         let levels = [Controllability::Dynamic, Controllability::Pseudo, Controllability::None];
-        levels.into_iter().skip_while(|&level| level != options.controllability).find_map(|controllability| {
-            let options = Options { controllability, closed: false, on_progress: None, ..options.clone() };
-            let work_limit = Some(options.work_limit.map_or(REPLANNING_WORK, |work| work.min(REPLANNING_WORK)));
-            match Self::plan(residual.clone(), &Options { work_limit, ..options.clone() }) {
-                Err(Some(Stop::Work)) => {
-                    let enough = REPLANNING_WORK * (residual.model.goal_count() as u64 + SPARE_GOALS);
-                    let work_limit = options.work_limit.or(Some(enough));
-                    Self::plan(residual.clone(), &Options { first: true, work_limit, ..options }).ok()
+        levels
+            .into_iter()
+            .skip_while(|&level| level != options.controllability)
+            .find_map(|controllability| {
+                let options = Options {
+                    controllability,
+                    closed: false,
+                    on_progress: None,
+                    ..options.clone()
+                };
+                let work_limit = Some(
+                    options
+                        .work_limit
+                        .map_or(REPLANNING_WORK, |work| work.min(REPLANNING_WORK)),
+                );
+                match Self::plan(
+                    residual.clone(),
+                    &Options {
+                        work_limit,
+                        ..options.clone()
+                    },
+                ) {
+                    Err(Some(Stop::Work)) => {
+                        let enough = REPLANNING_WORK * (residual.model.goal_count() as u64 + SPARE_GOALS);
+                        let work_limit = options.work_limit.or(Some(enough));
+                        Self::plan(
+                            residual.clone(),
+                            &Options {
+                                first: true,
+                                work_limit,
+                                ..options
+                            },
+                        )
+                        .ok()
+                    }
+                    outcome => outcome.ok(),
                 }
-                outcome => outcome.ok(),
-            }
-        })
+            })
     }
 }

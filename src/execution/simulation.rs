@@ -71,7 +71,10 @@ impl World {
                 let start = self.draw(fact.at.start.intersect(step.plus(Range::point(end))));
                 end = self.draw(fact.at.end.intersect(fact.at.duration.plus(Range::point(start))));
                 if !fact.at.start.is_point() && step != Range::ZERO {
-                    self.expect(Event::Started { time: start, token: token.clone() });
+                    self.expect(Event::Started {
+                        time: start,
+                        token: token.clone(),
+                    });
                 }
                 if !fact.at.end.is_point() {
                     self.expect(Event::Completed { time: end, token });
@@ -86,7 +89,12 @@ impl Simulation {
     pub fn run(&self, executive: &Executive, summary: &mut Summary) -> Trace {
         let (mut executive, run) = (executive.clone(), summary.runs);
         let rng = Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ run.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let mut world = World { rng, run, coming: BTreeMap::new(), drawn: 0 };
+        let mut world = World {
+            rng,
+            run,
+            coming: BTreeMap::new(),
+            drawn: 0,
+        };
         world.draw_observations(executive.model);
         let (mut wake, mut trouble) = (executive.now(), None);
         while executive.phase() == Phase::Running && executive.replans() < MOST_REPLANS {
@@ -98,7 +106,12 @@ impl Simulation {
             // An observation that a new plan has come to count on by the clock needs no report.
             for command in executive.handle(&event).unwrap_or_default() {
                 match command {
-                    Command::Start { time, token, contingent: Some(range), .. } => {
+                    Command::Start {
+                        time,
+                        token,
+                        contingent: Some(range),
+                        ..
+                    } => {
                         let overruns = range.upper().filter(|_| world.rng.f64() < self.overrun_rate);
                         let time = time
                             + world.draw(overruns.map_or(range, |hi| Range::new(hi + 1, hi + 1 + (hi - range.lo))));
@@ -118,10 +131,12 @@ impl Simulation {
         let trace = executive.trace();
         (summary.runs, summary.replans) = (run + 1, summary.replans + executive.replans());
         match &trace.verdict {
-            Ok(makespan) => {
-                summary.makespans.insert(summary.makespans.partition_point(|other| other <= makespan), *makespan)
-            }
-            Err(violation) => summary.failures.push((run, trouble.unwrap_or_else(|| violation.message.clone()))),
+            Ok(makespan) => summary
+                .makespans
+                .insert(summary.makespans.partition_point(|other| other <= makespan), *makespan),
+            Err(violation) => summary
+                .failures
+                .push((run, trouble.unwrap_or_else(|| violation.message.clone()))),
         }
         trace
     }
@@ -139,9 +154,19 @@ impl fmt::Display for Summary {
         )?;
         writeln!(f, "replans    {}", self.replans)?;
         if let Some((least, most)) = spread.first().zip(spread.last()) {
-            writeln!(f, "makespan   least {least}, median {}, greatest {most}", spread[successes / 2])?;
+            writeln!(
+                f,
+                "makespan   least {least}, median {}, greatest {most}",
+                spread[successes / 2]
+            )?;
         }
-        self.failures.iter().take(SHOWN).try_for_each(|(run, reason)| writeln!(f, "run {run} failed: {reason}"))?;
-        self.failures.len().checked_sub(SHOWN + 1).map_or(Ok(()), |more| writeln!(f, "and {} more", more + 1))
+        self.failures
+            .iter()
+            .take(SHOWN)
+            .try_for_each(|(run, reason)| writeln!(f, "run {run} failed: {reason}"))?;
+        self.failures
+            .len()
+            .checked_sub(SHOWN + 1)
+            .map_or(Ok(()), |more| writeln!(f, "and {} more", more + 1))
     }
 }

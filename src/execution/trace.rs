@@ -42,33 +42,72 @@ impl Trace {
         };
         for (id, line) in history.lines.iter_enumerated() {
             let begun = line.iter().filter(|&&token| history.tokens[token].known[0]);
-            let tokens: Vec<_> = begun.map(|&token| write_token(model, &history.tokens[token], names, token)).collect();
+            let tokens: Vec<_> = begun
+                .map(|&token| write_token(model, &history.tokens[token], names, token))
+                .collect();
             let (component, external) = (model.components[id].name.clone(), model.is_external(id));
             if let Kind::Resource(_) = model.components[id].kind {
-                plan.resources.push(ResourceUse { component, lowest: None, highest: None, tokens });
+                plan.resources.push(ResourceUse {
+                    component,
+                    lowest: None,
+                    highest: None,
+                    tokens,
+                });
             } else {
                 let overlapping = !external && !model.is_chained(id, overlap_functional);
-                let ends = tokens.first().zip(tokens.last()).map(|(first, last)| (first.start, last.end));
+                let ends = tokens
+                    .first()
+                    .zip(tokens.last())
+                    .map(|(first, last)| (first.start, last.end));
                 let closed = !overlapping && ends == Some((Range::point(model.origin), Range::point(model.horizon)));
-                plan.timelines.push(Timeline { component, closed, external, overlapping, tokens });
+                plan.timelines.push(Timeline {
+                    component,
+                    closed,
+                    external,
+                    overlapping,
+                    tokens,
+                });
             }
         }
-        let deviating = history.tokens.iter_enumerated().filter(|(_, begun)| deviates(model, begun));
+        let deviating = history
+            .tokens
+            .iter_enumerated()
+            .filter(|(_, begun)| deviates(model, begun));
         let deviations: Vec<_> = deviating.map(|(id, _)| names[id].clone()).collect();
         let verdict = match is_whole {
             true => validate_trace(model, &plan, &deviations.iter().map(String::as_str).collect::<Vec<_>>()),
-            false => Err(Violation { message: "the execution did not finish".to_owned(), schedule: Vec::new() }),
+            false => Err(Violation {
+                message: "the execution did not finish".to_owned(),
+                schedule: Vec::new(),
+            }),
         };
-        let last_end =
-            || plan.tokens().filter(|(_, token)| !token.fact).map(|(_, token)| token.end.lo).max().unwrap_or(makespan);
+        let last_end = || {
+            plan.tokens()
+                .filter(|(_, token)| !token.fact)
+                .map(|(_, token)| token.end.lo)
+                .max()
+                .unwrap_or(makespan)
+        };
         plan.makespan = verdict.clone().unwrap_or_else(|_| last_end());
-        Self { answer: Answer { status: Status::Solved, plan: Some(plan), explanation: None }, deviations, verdict }
+        Self {
+            answer: Answer {
+                status: Status::Solved,
+                plan: Some(plan),
+                explanation: None,
+            },
+            deviations,
+            verdict,
+        }
     }
 }
 
 fn deviates(model: &Model, Begun { token, known, past, .. }: &Begun) -> bool {
     let (value, [start, end]) = (model.value(token.state), token.times);
-    match token.role.filter(|_| model.is_external(token.state.component)).map(|role| model.problem.targets[role].at) {
+    match token
+        .role
+        .filter(|_| model.is_external(token.state.component))
+        .map(|role| model.problem.targets[role].at)
+    {
         _ if !past.usable => true,
         _ if !known[1] => false,
         Some(at) => !(at.start.contains(start) && at.end.contains(end) && at.duration.contains(end - start)),
@@ -82,9 +121,13 @@ fn write_token(model: &Model, begun: &Begun, names: &IndexVec<TokenId, String>, 
     let role = begun.token.role.map(|role| &model.problem.targets[role]);
     let rule = begun.has_rule.then(|| {
         let served = model.rule(state)[begun.alternative].targets.iter().zip(&begun.targets);
-        let targets =
-            served.filter_map(|(target, &token)| Some((target.label.clone(), names[token?].clone()))).collect();
-        Witness { alternative: begun.alternative, targets }
+        let targets = served
+            .filter_map(|(target, &token)| Some((target.label.clone(), names[token?].clone())))
+            .collect();
+        Witness {
+            alternative: begun.alternative,
+            targets,
+        }
     });
     Token {
         id: names[id].clone(),

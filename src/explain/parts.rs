@@ -43,12 +43,18 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
     }
     let target = |node| if let Node::Target(id) = node { Some(id) } else { None };
     let is_observed = |id: TargetId| model.is_external(problem.targets[id].state.component);
-    let differences =
-        problem.differences.iter().map(|difference| (difference.span, difference.from.0, difference.to.0));
-    let constraints = problem.constraints.iter().filter(|constraint| constraint.as_fixing().is_none());
+    let differences = problem
+        .differences
+        .iter()
+        .map(|difference| (difference.span, difference.from.0, difference.to.0));
+    let constraints = problem
+        .constraints
+        .iter()
+        .filter(|constraint| constraint.as_fixing().is_none());
     let constraints = constraints.filter_map(|c| Some((c.span, c.terms.first()?.1.node(), c.terms.last()?.1.node())));
-    let related =
-        differences.chain(constraints).filter_map(|(span, a, b)| Some((span, [target(a.min(b))?, target(a.max(b))?])));
+    let related = differences
+        .chain(constraints)
+        .filter_map(|(span, a, b)| Some((span, [target(a.min(b))?, target(a.max(b))?])));
     parts.extend(
         related
             .filter(|(_, ends)| !ends.iter().all(|&end| is_observed(end)))
@@ -56,10 +62,19 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
     );
     for (id, resource) in model.resources() {
         parts.extend(
-            Limit::BOTH.into_iter().filter(|&limit| resource.room(limit).is_some()).map(|limit| Part::Limit(id, limit)),
+            Limit::BOTH
+                .into_iter()
+                .filter(|&limit| resource.room(limit).is_some())
+                .map(|limit| Part::Limit(id, limit)),
         );
     }
-    parts.extend(model.components.indices().filter(|&id| model.is_external(id)).map(Part::Observations));
+    parts.extend(
+        model
+            .components
+            .indices()
+            .filter(|&id| model.is_external(id))
+            .map(Part::Observations),
+    );
     parts.sort_unstable();
     parts.dedup();
     parts
@@ -68,9 +83,14 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
 pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
     let mut relaxed = model.clone();
     let (mut spans, mut gone, mut unobserved) = (HashSet::new(), HashSet::new(), Vec::new());
-    let rules = model.triggers().flat_map(|trigger| model.rule(trigger)).flat_map(|body| &body.targets);
-    let leaned_on: HashSet<_> =
-        rules.filter(|target| target.mark == Mark::Existing).map(|target| target.state).collect();
+    let rules = model
+        .triggers()
+        .flat_map(|trigger| model.rule(trigger))
+        .flat_map(|body| &body.targets);
+    let leaned_on: HashSet<_> = rules
+        .filter(|target| target.mark == Mark::Existing)
+        .map(|target| target.state)
+        .collect();
     for &part in dropped {
         match part {
             Part::Goal(id) if !leaned_on.contains(&model.problem.targets[id].state) => _ = gone.insert(id),
@@ -79,7 +99,11 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
             Part::Relation(span, _) => _ = spans.insert(span),
             Part::Limit(id, limit) => {
                 if let Kind::Resource(resource) = &mut relaxed.components[id].kind {
-                    *(if limit == Limit::Least { &mut resource.least } else { &mut resource.greatest }) = None;
+                    *(if limit == Limit::Least {
+                        &mut resource.least
+                    } else {
+                        &mut resource.greatest
+                    }) = None;
                 }
             }
             Part::Observations(id) => unobserved.push(id),
@@ -94,8 +118,12 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
             .for_each(|body| *body = body.retaining(|id| is_kept(&body.targets[id])));
     }
     let problem = &mut relaxed.problem;
-    problem.differences.retain(|difference| !spans.contains(&difference.span));
-    problem.constraints.retain(|constraint| !spans.contains(&constraint.span));
+    problem
+        .differences
+        .retain(|difference| !spans.contains(&difference.span));
+    problem
+        .constraints
+        .retain(|constraint| !spans.contains(&constraint.span));
     *problem = problem.retaining(|id| !gone.contains(&id) && is_kept(&problem.targets[id]));
     relaxed
 }
@@ -125,7 +153,10 @@ impl Part {
     pub fn describe(self, model: &Model) -> Cause {
         let targets = &model.problem.targets;
         let token = |what: &str, id: TargetId| {
-            (format!("{what} `{}` ({})", targets[id].label, model.describe(targets[id].state)), targets[id].span)
+            (
+                format!("{what} `{}` ({})", targets[id].label, model.describe(targets[id].state)),
+                targets[id].span,
+            )
         };
         let (text, span) = match self {
             Self::Goal(id) => token("the goal", id),
@@ -134,9 +165,10 @@ impl Part {
             Self::Relation(span, [a, b]) if a == b => {
                 (format!("what the problem asks of `{}`", targets[a].label), span)
             }
-            Self::Relation(span, [a, b]) => {
-                (format!("the relation between `{}` and `{}`", targets[a].label, targets[b].label), span)
-            }
+            Self::Relation(span, [a, b]) => (
+                format!("the relation between `{}` and `{}`", targets[a].label, targets[b].label),
+                span,
+            ),
             Self::Limit(id, limit) => {
                 let (name, resource) = (&model.components[id].name, model.resource(id));
                 let level = |units: Option<i64>| {
@@ -155,11 +187,16 @@ impl Part {
                         level(of.greatest)
                     ),
                 });
-                (text.unwrap_or_default(), resource.map_or(model.components[id].span, |resource| resource.span))
+                (
+                    text.unwrap_or_default(),
+                    resource.map_or(model.components[id].span, |resource| resource.span),
+                )
             }
             Self::Observations(id) => {
-                let (name, mut facts) =
-                    (&model.components[id].name, targets.iter().filter(|fact| fact.state.component == id));
+                let (name, mut facts) = (
+                    &model.components[id].name,
+                    targets.iter().filter(|fact| fact.state.component == id),
+                );
                 match (facts.next(), facts.count()) {
                     (None, _) => (format!("{name} has no observations"), model.components[id].span),
                     (Some(only), 0) => (
@@ -172,16 +209,22 @@ impl Part {
                         ),
                         only.span,
                     ),
-                    (Some(first), more) => {
-                        (format!("the {} observations of {name}, from `{}` on", more + 1, first.label), first.span)
-                    }
+                    (Some(first), more) => (
+                        format!("the {} observations of {name}, from `{}` on", more + 1, first.label),
+                        first.span,
+                    ),
                 }
             }
             Self::Horizon => (format!("the horizon, {}", model.horizon), model.horizon_span),
         };
         let source = model.warnings().source(span);
         let line = source.line_and_column(span.start as usize).0;
-        let written = source.text().lines().nth(line - 1).map(str::trim).filter(|line| line.len() <= 160);
+        let written = source
+            .text()
+            .lines()
+            .nth(line - 1)
+            .map(str::trim)
+            .filter(|line| line.len() <= 160);
         Cause {
             kind: self.kind(),
             text,

@@ -13,14 +13,19 @@ const MOST_GOALS: usize = 3;
 
 /// A small increase, up to `most`, that gives a plan: `first` is doubled until one does, and the gap is then halved.
 fn least_increase(first: i64, most: i64, mut gives_plan: impl FnMut(i64) -> bool) -> Option<i64> {
-    let mut sizes =
-        std::iter::successors(Some(first.max(1)), |size| Some(size * 2)).take(8).filter(|&size| size <= most);
+    let mut sizes = std::iter::successors(Some(first.max(1)), |size| Some(size * 2))
+        .take(8)
+        .filter(|&size| size <= most);
     let mut enough = sizes.find(|&size| gives_plan(size))?;
     let mut too_little = if enough > first.max(1) { enough / 2 } else { 0 };
     for _ in 0..10 {
         let middle = too_little + (enough - too_little) / 2;
         if middle > too_little {
-            *(if gives_plan(middle) { &mut enough } else { &mut too_little }) = middle;
+            *(if gives_plan(middle) {
+                &mut enough
+            } else {
+                &mut too_little
+            }) = middle;
         }
     }
     Some(enough)
@@ -29,23 +34,41 @@ fn least_increase(first: i64, most: i64, mut gives_plan: impl FnMut(i64) -> bool
 pub(super) fn find(model: &Model, options: &Options, conflict: &[Part], oracle: &mut Oracle) -> Vec<String> {
     let mut remedies = Vec::new();
     let mut gives_plan = |model: &Model, options: &Options| oracle.has_plan(model, options) == Some(true);
-    let is_functional =
-        model.components.iter().any(|component| matches!(component.kind, Kind::Planned { functional: true }));
+    let is_functional = model
+        .components
+        .iter()
+        .any(|component| matches!(component.kind, Kind::Planned { functional: true }));
     let switches = [
         (
             options.controllability != Controllability::None && model.has_uncertainty(),
-            Options { controllability: Controllability::None, ..options.clone() },
+            Options {
+                controllability: Controllability::None,
+                ..options.clone()
+            },
             "`--controllability none`, though the world may then pick a duration that the plan cannot meet",
         ),
         (
             is_functional && !options.overlap_functional,
-            Options { overlap_functional: true, ..options.clone() },
+            Options {
+                overlap_functional: true,
+                ..options.clone()
+            },
             "`--overlap-functional`, which lets functional timelines hold two values at once, as PLATINUm does",
         ),
-        (options.closed, Options { closed: false, ..options.clone() }, "leaving out `--closed`"),
+        (
+            options.closed,
+            Options {
+                closed: false,
+                ..options.clone()
+            },
+            "leaving out `--closed`",
+        ),
     ];
     remedies.extend(
-        switches.iter().filter(|switch| switch.0 && gives_plan(model, &switch.1)).map(|switch| switch.2.to_owned()),
+        switches
+            .iter()
+            .filter(|switch| switch.0 && gives_plan(model, &switch.1))
+            .map(|switch| switch.2.to_owned()),
     );
     let mut goals_left = MOST_GOALS;
     for &part in conflict {
@@ -73,14 +96,19 @@ pub(super) fn find(model: &Model, options: &Options, conflict: &[Part], oracle: 
                     gives_plan(&larger, options)
                 };
                 let size = resource.greatest.unwrap_or(resource.initial) - resource.least.unwrap_or(resource.initial);
-                let Some(extra) =
-                    least_increase(size / 2, LARGEST - resource.greatest.unwrap_or(resource.initial), larger)
-                else {
+                let Some(extra) = least_increase(
+                    size / 2,
+                    LARGEST - resource.greatest.unwrap_or(resource.initial),
+                    larger,
+                ) else {
                     continue;
                 };
                 let (name, extra) = (&model.components[id].name, Decimal::from_units(extra, resource.places));
-                let starts_higher =
-                    if limit == Limit::Least && !resource.discrete { ", and that much more at the start" } else { "" };
+                let starts_higher = if limit == Limit::Least && !resource.discrete {
+                    ", and that much more at the start"
+                } else {
+                    ""
+                };
                 remedies.push(format!("{extra} more capacity for {name}{starts_higher}"));
             }
             _ => {}

@@ -24,21 +24,40 @@ PROBLEM P { fan <fact> Fan.t.On() AT [0, 0] [5, 5] [5, 5]; spare <goal> Arm.t.Id
 
 /// Checks that the conflict has these kinds, has no plan, and has one without any one member.
 fn assert_explained(statements: &str, kinds: &[CauseKind], remedy: &str) {
-    let (model, options) = (Model::from_text(&format!("{DOMAIN}{statements} }}")).unwrap(), Options::default());
+    let (model, options) = (
+        Model::from_text(&format!("{DOMAIN}{statements} }}")).unwrap(),
+        Options::default(),
+    );
     assert_eq!(solve(&model, &options).answer.status, Status::Unsolvable);
     let explanation = explain(&model, &options);
     assert!(explanation.minimal);
-    assert_eq!(explanation.conflict.iter().map(|cause| cause.kind).collect::<Vec<_>>(), kinds, "{explanation}");
-    assert!(explanation.remedies.iter().any(|found| found.contains(remedy)), "{explanation}");
-    let (members, others): (Vec<_>, Vec<_>) =
-        parts::all(&model).into_iter().partition(|part| explanation.conflict.contains(&part.describe(&model)));
+    assert_eq!(
+        explanation.conflict.iter().map(|cause| cause.kind).collect::<Vec<_>>(),
+        kinds,
+        "{explanation}"
+    );
+    assert!(
+        explanation.remedies.iter().any(|found| found.contains(remedy)),
+        "{explanation}"
+    );
+    let (members, others): (Vec<_>, Vec<_>) = parts::all(&model)
+        .into_iter()
+        .partition(|part| explanation.conflict.contains(&part.describe(&model)));
     let has_plan = |dropped: &[Part]| {
-        Oracle { options: &options, started: Instant::now(), work_left: WORK }
-            .has_plan(&relax(&model, dropped), &options)
+        Oracle {
+            options: &options,
+            started: Instant::now(),
+            work_left: WORK,
+        }
+        .has_plan(&relax(&model, dropped), &options)
     };
     assert_eq!(has_plan(&others), Some(false));
     for member in members {
-        assert_eq!(has_plan(&[&others[..], &[member]].concat()), Some(true), "{member:?} is not needed");
+        assert_eq!(
+            has_plan(&[&others[..], &[member]].concat()),
+            Some(true),
+            "{member:?} is not needed"
+        );
     }
 }
 
@@ -62,7 +81,11 @@ fn too_little_time() {
 
 #[test]
 fn a_window_that_is_too_short() {
-    assert_explained("a <goal> Arm.t.Paint(); b <goal> Arm.t.Weld();", &[Goal, Observations], "dropping the goal `a`");
+    assert_explained(
+        "a <goal> Arm.t.Paint(); b <goal> Arm.t.Weld();",
+        &[Goal, Observations],
+        "dropping the goal `a`",
+    );
 }
 
 #[test]

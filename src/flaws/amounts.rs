@@ -55,12 +55,19 @@ fn unsigned(var: Var) -> Var {
 impl PartialPlan<'_> {
     pub(super) fn value(&self, term: Term) -> i64 {
         let var = unsigned(term.var);
-        let value = self.amounts.values.get(&var).map_or(self.engine.lower(var), |&value| value);
+        let value = self
+            .amounts
+            .values
+            .get(&var)
+            .map_or(self.engine.lower(var), |&value| value);
         term.offset + if term.var.is_negated() { -value } else { value }
     }
 
     fn total(&self, row: &Linear) -> i128 {
-        row.terms.iter().map(|&(coefficient, var)| i128::from(coefficient) * i128::from(self.value(var.into()))).sum()
+        row.terms
+            .iter()
+            .map(|&(coefficient, var)| i128::from(coefficient) * i128::from(self.value(var.into())))
+            .sum()
     }
 
     /// Finds values for all free amounts and arguments, or what stands in their way.
@@ -87,8 +94,15 @@ impl PartialPlan<'_> {
         let (engine, amounts) = (&self.engine, &self.amounts);
         let still_stand = !amounts.values.is_empty()
             && amounts.chosen_under.iter().all(|&lit| engine.is_true(lit))
-            && amounts.values.iter().all(|(&var, &value)| engine.lower(var) <= value && value <= engine.upper(var))
-            && amounts.differences.iter().filter(is_on).all(|row| self.total(row) <= row.at_most)
+            && amounts
+                .values
+                .iter()
+                .all(|(&var, &value)| engine.lower(var) <= value && value <= engine.upper(var))
+            && amounts
+                .differences
+                .iter()
+                .filter(is_on)
+                .all(|row| self.total(row) <= row.at_most)
             && are_met(self, &rows);
         if !still_stand {
             self.amounts.values.clear();
@@ -103,11 +117,16 @@ impl PartialPlan<'_> {
 
     fn ask_backend(&mut self, mut rows: Vec<(Linear, Ground)>) -> Option<Finding> {
         let times = self.add_linked_rows(&mut rows);
-        let mut costs: BTreeMap<_, _> =
-            rows.iter().flat_map(|(row, _)| &row.terms).map(|term| (unsigned(term.1), 0)).collect();
+        let mut costs: BTreeMap<_, _> = rows
+            .iter()
+            .flat_map(|(row, _)| &row.terms)
+            .map(|term| (unsigned(term.1), 0))
+            .collect();
         for (id, resource) in self.model.resources() {
             for slot in self.present_members(id) {
-                costs.entry(self.amount(slot).var).and_modify(|cost| *cost += 10_i64.pow(PLACES - resource.places));
+                costs
+                    .entry(self.amount(slot).var)
+                    .and_modify(|cost| *cost += 10_i64.pow(PLACES - resource.places));
             }
         }
         // Amounts come first, in the order of time, since that is the order that the backends break ties in.
@@ -121,28 +140,41 @@ impl PartialPlan<'_> {
         vars.sort_by_key(|(var, _)| (times.contains(var), starts.get(var).copied().unwrap_or(INFINITY)));
         let (mut problem, mut ids) = (AmountProblem::default(), HashMap::<Var, VariableId>::new());
         for &(var, cost) in &vars {
-            ids.insert(var, problem.add_variable(self.engine.root_lower(var), self.engine.root_upper(var), cost));
+            ids.insert(
+                var,
+                problem.add_variable(self.engine.root_lower(var), self.engine.root_upper(var), cost),
+            );
             for lit in [var, -var]
                 .map(|var| var.at_least(self.engine.lower(var)))
                 .into_iter()
                 .filter(|&lit| !self.engine.is_always(lit))
             {
                 rows.push((
-                    Linear { guard: lit, terms: vec![(1, -lit.var)], at_most: (-lit.bound).into() },
+                    Linear {
+                        guard: lit,
+                        terms: vec![(1, -lit.var)],
+                        at_most: (-lit.bound).into(),
+                    },
                     Ground::Literals(vec![lit]),
                 ));
             }
         }
         for (row, _) in &rows {
             problem.add_row(
-                row.terms.iter().map(|&(c, var)| (if var.is_negated() { -c } else { c }, ids[&unsigned(var)])),
+                row.terms
+                    .iter()
+                    .map(|&(c, var)| (if var.is_negated() { -c } else { c }, ids[&unsigned(var)])),
                 row.at_most,
             );
         }
         match self.backend.choose_amounts(&problem) {
             Choice::Values(values) => {
-                self.amounts.values =
-                    vars.iter().map(|var| var.0).zip(values).filter(|(var, _)| !times.contains(var)).collect();
+                self.amounts.values = vars
+                    .iter()
+                    .map(|var| var.0)
+                    .zip(values)
+                    .filter(|(var, _)| !times.contains(var))
+                    .collect();
                 self.amounts.chosen_under = self.engine.decisions().collect();
                 None
             }
@@ -153,7 +185,9 @@ impl PartialPlan<'_> {
                     .map(|var| (var.0, self.engine.lower(var.0), self.engine.upper(var.0)))
                     .find(|var| var.1 < var.2);
                 Some(Finding::Decide(
-                    open.map(|(var, lower, upper)| var.at_most(lower + (upper - lower) / 2)).into_iter().collect(),
+                    open.map(|(var, lower, upper)| var.at_most(lower + (upper - lower) / 2))
+                        .into_iter()
+                        .collect(),
                 ))
             }
         }
@@ -162,17 +196,32 @@ impl PartialPlan<'_> {
     /// Adds the differences that tie the rows' variables to others, and what the plan implies between the times among
     /// them. Returns those times.
     fn add_linked_rows(&self, rows: &mut Vec<(Linear, Ground)>) -> Vec<Var> {
-        let mut reached: HashSet<_> =
-            rows.iter().flat_map(|(row, _)| &row.terms).map(|term| unsigned(term.1)).collect();
-        let mut rest: Vec<_> = self.amounts.differences.iter().filter(|row| self.engine.is_true(row.guard)).collect();
+        let mut reached: HashSet<_> = rows
+            .iter()
+            .flat_map(|(row, _)| &row.terms)
+            .map(|term| unsigned(term.1))
+            .collect();
+        let mut rest: Vec<_> = self
+            .amounts
+            .differences
+            .iter()
+            .filter(|row| self.engine.is_true(row.guard))
+            .collect();
         loop {
-            let linked: Vec<_> =
-                rest.extract_if(.., |row| row.terms.iter().any(|term| reached.contains(&unsigned(term.1)))).collect();
+            let linked: Vec<_> = rest
+                .extract_if(.., |row| {
+                    row.terms.iter().any(|term| reached.contains(&unsigned(term.1)))
+                })
+                .collect();
             if linked.is_empty() {
                 break;
             }
             reached.extend(linked.iter().flat_map(|row| &row.terms).map(|term| unsigned(term.1)));
-            rows.extend(linked.into_iter().map(|row| (row.clone(), Ground::Literals(vec![row.guard]))));
+            rows.extend(
+                linked
+                    .into_iter()
+                    .map(|row| (row.clone(), Ground::Literals(vec![row.guard]))),
+            );
         }
         let mut times: Vec<_> = self
             .amounts
@@ -185,8 +234,11 @@ impl PartialPlan<'_> {
         times.dedup();
         for &from in &times {
             for path in self.engine.longest_paths(from, &times) {
-                let row =
-                    Linear { guard: Lit::TRUE, terms: vec![(1, from), (1, -path.to)], at_most: (-path.weight).into() };
+                let row = Linear {
+                    guard: Lit::TRUE,
+                    terms: vec![(1, from), (1, -path.to)],
+                    at_most: (-path.weight).into(),
+                };
                 rows.push((row, Ground::Literals(path.because)));
             }
         }
@@ -213,10 +265,17 @@ impl PartialPlan<'_> {
 
     fn enforce_durations(&mut self) -> Option<Finding> {
         let mut wanted = Vec::new();
-        for timed in self.amounts.timed.iter().filter(|timed| self.engine.is_true(timed.others.guard)) {
+        for timed in self
+            .amounts
+            .timed
+            .iter()
+            .filter(|timed| self.engine.is_true(timed.others.guard))
+        {
             let least = Integer::div_ceil(&(self.total(&timed.others) - timed.others.at_most), &timed.rate.into());
-            let least =
-                least.clamp(self.engine.lower(timed.extreme).into(), self.engine.upper(timed.extreme).into()) as i64;
+            let least = least.clamp(
+                self.engine.lower(timed.extreme).into(),
+                self.engine.upper(timed.extreme).into(),
+            ) as i64;
             wanted.push((timed.extreme.at_least(least), timed.from + least, timed.to));
         }
         for &(lit, first, second) in &wanted {
@@ -228,7 +287,8 @@ impl PartialPlan<'_> {
                     .iter()
                     .find(|timed| timed.extreme == lit.var)
                     .map_or(lit, |timed| timed.others.guard);
-                self.engine.add_precedence(if self.engine.is_always(lit) { guard } else { lit }, first, second);
+                self.engine
+                    .add_precedence(if self.engine.is_always(lit) { guard } else { lit }, first, second);
             }
         }
         wanted.retain(|wanted| !self.engine.is_true(wanted.0));

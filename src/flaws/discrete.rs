@@ -24,10 +24,16 @@ impl PartialPlan<'_> {
                 }
                 _ => 0,
             };
-            Use { interval: self.slots[id].interval(length), demand: self.amount(id) }
+            Use {
+                interval: self.slots[id].interval(length),
+                demand: self.amount(id),
+            }
         };
         let cumulative = Cumulative::new(self.members[resource].iter().map(of).collect(), capacity, &self.engine);
-        let id = self.engine.add_propagator(self.peaks.propagators.get(&(resource, Limit::Least)).copied(), cumulative);
+        let id = self.engine.add_propagator(
+            self.peaks.propagators.get(&(resource, Limit::Least)).copied(),
+            cumulative,
+        );
         self.peaks.propagators.insert((resource, Limit::Least), id);
         if self.schedules_first() && self.members[resource].len() <= MOST_PAIRED {
             self.list_clashing_pairs(resource, capacity);
@@ -61,13 +67,23 @@ impl PartialPlan<'_> {
     }
 
     pub(super) fn order_mend(&mut self, kind: MendKind, first: Event, gap: Time, second: Event) -> Mend {
-        let (lit, (brings, earlier), (_, later)) =
-            (self.event_order(first, gap, second), self.locate(first), self.locate(second));
-        Mend { brings, ..Mend::ordering(lit, kind, earlier + gap, later) }
+        let (lit, (brings, earlier), (_, later)) = (
+            self.event_order(first, gap, second),
+            self.locate(first),
+            self.locate(second),
+        );
+        Mend {
+            brings,
+            ..Mend::ordering(lit, kind, earlier + gap, later)
+        }
     }
 
     pub(super) fn peak_cause(&self, set: &CriticalSet) -> Vec<Lit> {
-        set.taken.iter().chain(set.at.iter().map(|at| &at.0)).map(|&slot| self.slots[slot].present).collect()
+        set.taken
+            .iter()
+            .chain(set.at.iter().map(|at| &at.0))
+            .map(|&slot| self.slots[slot].present)
+            .collect()
     }
 
     pub(super) fn discrete_flaw(&mut self, set: &CriticalSet) -> FlawId {
@@ -77,7 +93,10 @@ impl PartialPlan<'_> {
             match set.at.map(|(slot, side)| Event::Of(slot, side)) {
                 Some(at) => orders.extend([(at, 1, start(member)), (end(member), 0, at)]),
                 None => orders.extend(
-                    set.taken.iter().filter(|&&other| other != member).map(|&other| (end(member), 0, start(other))),
+                    set.taken
+                        .iter()
+                        .filter(|&&other| other != member)
+                        .map(|&other| (end(member), 0, start(other))),
                 ),
             }
         }
@@ -90,9 +109,15 @@ impl PartialPlan<'_> {
         for &member in set.taken.iter().filter(|_| set.at.is_none()) {
             mends.push(self.order_mend(MendKind::Order, end(member), 0, start(member)));
         }
-        let latest =
-            set.taken.iter().map(|&slot| self.slots[slot].start()).max_by_key(|&start| self.engine.lower(start));
+        let latest = set
+            .taken
+            .iter()
+            .map(|&slot| self.slots[slot].start())
+            .max_by_key(|&start| self.engine.lower(start));
         let when = [latest.unwrap_or(self.makespan.into()); 2];
-        self.add_flaw(Flaw::new(FlawKind::DiscretePeak, set.resource, when, self.peak_cause(set), mends), true)
+        self.add_flaw(
+            Flaw::new(FlawKind::DiscretePeak, set.resource, when, self.peak_cause(set), mends),
+            true,
+        )
     }
 }

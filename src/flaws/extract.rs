@@ -28,18 +28,30 @@ impl PartialPlan<'_> {
             self.engine.is_true(slot.present).then(|| slots.push(Some(id)))?;
             let arguments = slot.arguments.iter().map(|&argument| self.value(argument)).collect();
             let times = slot.times.map(|time| self.engine.lower(time));
-            Some(draft.tokens.push(DraftToken { state: slot.state, arguments, times, role: None, rule: None }))
+            Some(draft.tokens.push(DraftToken {
+                state: slot.state,
+                arguments,
+                times,
+                role: None,
+                rule: None,
+            }))
         };
         let tokens: IndexVec<SlotId, _> = self.slots.iter_enumerated().map(token).collect();
         let serving = |slot: SlotId| tokens[self.server(slot)?.1];
         for (token, slot) in draft.tokens.iter_mut().zip(slots.iter().flatten()) {
             let alternatives = self.slots[*slot].alternatives.iter().flatten().enumerate();
-            token.rule = alternatives.filter(|(_, of)| self.engine.is_true(of.chosen)).find_map(|(alternative, of)| {
-                Some(Witness {
-                    alternative,
-                    targets: of.targets.iter().map(|&target| serving(target)).collect::<Option<_>>()?,
-                })
-            });
+            token.rule = alternatives
+                .filter(|(_, of)| self.engine.is_true(of.chosen))
+                .find_map(|(alternative, of)| {
+                    Some(Witness {
+                        alternative,
+                        targets: of
+                            .targets
+                            .iter()
+                            .map(|&target| serving(target))
+                            .collect::<Option<_>>()?,
+                    })
+                });
         }
         for (id, target) in self.model.problem.targets.iter_enumerated() {
             draft.problem[id] = serving(self.problem[id]);
@@ -47,20 +59,40 @@ impl PartialPlan<'_> {
                 draft.tokens[token].role = Some(id);
             }
         }
-        for (component, line) in draft.lines.iter_mut_enumerated().filter(|line| !self.is_chained(line.0)) {
+        for (component, line) in draft
+            .lines
+            .iter_mut_enumerated()
+            .filter(|line| !self.is_chained(line.0))
+        {
             line.extend(self.members[component].iter().filter_map(|&slot| tokens[slot]));
         }
         let crossings = slots.iter().map(|_| [Lit::TRUE; 2]).collect();
-        let mut extract = Extract { draft, slots, tokens, crossings, orderings: Vec::new() };
-        sequences.iter().for_each(|(component, line)| self.extract_line(*component, line, &mut extract));
+        let mut extract = Extract {
+            draft,
+            slots,
+            tokens,
+            crossings,
+            orderings: Vec::new(),
+        };
+        sequences
+            .iter()
+            .for_each(|(component, line)| self.extract_line(*component, line, &mut extract));
         extract
     }
 
     fn extract_line(&self, component: ComponentId, line: &[SlotId], extract: &mut Extract) {
         let gaps = self.gaps_of(component, line);
-        let Extract { draft, slots, tokens, crossings, .. } = extract;
-        let (origin, horizon) =
-            (gaps.first().is_some_and(|gap| gap.left.is_none()), gaps.last().is_some_and(|gap| gap.right.is_none()));
+        let Extract {
+            draft,
+            slots,
+            tokens,
+            crossings,
+            ..
+        } = extract;
+        let (origin, horizon) = (
+            gaps.first().is_some_and(|gap| gap.left.is_none()),
+            gaps.last().is_some_and(|gap| gap.right.is_none()),
+        );
         draft.ends[component] = Ends { origin, horizon };
         draft.lines[component].extend(line.first().filter(|_| !origin).and_then(|&first| tokens[first]));
         for (gap, (lit, values)) in gaps.into_iter().filter_map(|gap| Some((gap, self.crossing(gap)?))) {
@@ -83,10 +115,23 @@ impl PartialPlan<'_> {
 
     /// Gives the draft the orderings of events that the search has chosen.
     pub(super) fn extract_orderings(&self, extract: &mut Extract) {
-        let point = |event| if let Event::Of(slot, side) = event { Some((extract.tokens[slot]?, side)) } else { None };
+        let point = |event| {
+            if let Event::Of(slot, side) = event {
+                Some((extract.tokens[slot]?, side))
+            } else {
+                None
+            }
+        };
         let chosen = self.peaks.orders.iter().filter(|order| self.engine.is_true(order.lit));
         let orderings = chosen.filter_map(|order| {
-            Some((Ordering { first: point(order.first)?, second: point(order.second)?, gap: order.gap }, order.lit))
+            Some((
+                Ordering {
+                    first: point(order.first)?,
+                    second: point(order.second)?,
+                    gap: order.gap,
+                },
+                order.lit,
+            ))
         });
         (extract.draft.orderings, extract.orderings) = orderings.unzip();
     }

@@ -52,16 +52,28 @@ pub(crate) struct Mend {
 
 impl Mend {
     pub fn new(lit: Lit, kind: MendKind) -> Self {
-        Self { lit, kind, brings: Lit::TRUE, precedence: None }
+        Self {
+            lit,
+            kind,
+            brings: Lit::TRUE,
+            precedence: None,
+        }
     }
 
     pub fn ordering(lit: Lit, kind: MendKind, first: Term, second: Term) -> Self {
-        Self { precedence: Some((first, second)), ..Self::new(lit, kind) }
+        Self {
+            precedence: Some((first, second)),
+            ..Self::new(lit, kind)
+        }
     }
 
     /// To order an event that is not there yet is to add it.
     pub fn kind_now(&self, store: &Store) -> MendKind {
-        if self.kind == MendKind::Schedule && !store.is_true(self.brings) { MendKind::Plan } else { self.kind }
+        if self.kind == MendKind::Schedule && !store.is_true(self.brings) {
+            MendKind::Plan
+        } else {
+            self.kind
+        }
     }
 }
 
@@ -80,7 +92,14 @@ pub(crate) struct Flaw {
 
 impl Flaw {
     pub fn new(kind: FlawKind, component: ComponentId, when: [Term; 2], cause: Vec<Lit>, mends: Vec<Mend>) -> Self {
-        Self { kind, component, when, cause, mends, mended_by: Cell::new(0) }
+        Self {
+            kind,
+            component,
+            when,
+            cause,
+            mends,
+            mended_by: Cell::new(0),
+        }
     }
 
     pub fn is_open(&self, store: &Store) -> bool {
@@ -90,7 +109,11 @@ impl Flaw {
         {
             return false;
         }
-        self.mends.iter().position(is_true).map(|at| self.mended_by.set(at)).is_none()
+        self.mends
+            .iter()
+            .position(is_true)
+            .map(|at| self.mended_by.set(at))
+            .is_none()
     }
 
     pub fn is_settled(&self, store: &Store) -> bool {
@@ -107,7 +130,11 @@ impl PartialPlan<'_> {
     pub(super) fn add_flaw(&mut self, flaw: Flaw, complete: bool) -> FlawId {
         let doubt = if complete { Lit::FALSE } else { self.doubt() };
         self.engine.add_clause(
-            flaw.cause.iter().map(|&lit| !lit).chain(flaw.mends.iter().map(|mend| mend.lit)).chain([doubt]),
+            flaw.cause
+                .iter()
+                .map(|&lit| !lit)
+                .chain(flaw.mends.iter().map(|mend| mend.lit))
+                .chain([doubt]),
         );
         self.flaws.push(flaw)
     }
@@ -136,11 +163,18 @@ impl PartialPlan<'_> {
         }
         choices.extend((1..count).map(|_| self.new_choice(cause)));
         if count <= 2 {
-            self.engine.add_clause(choices.iter().map(|&choice| !choice).chain((count == 0).then_some(Lit::TRUE)));
+            self.engine.add_clause(
+                choices
+                    .iter()
+                    .map(|&choice| !choice)
+                    .chain((count == 0).then_some(Lit::TRUE)),
+            );
             return (choices, None);
         }
         let number = Term::from(self.engine.new_var(Range::new(0, count as i64 - 1)));
-        (0..).zip(&choices).for_each(|(at, &choice)| self.engine.add_bounds(choice, number, Range::point(at)));
+        (0..)
+            .zip(&choices)
+            .for_each(|(at, &choice)| self.engine.add_bounds(choice, number, Range::point(at)));
         (choices, Some(number))
     }
 }

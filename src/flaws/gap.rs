@@ -44,13 +44,29 @@ impl PartialPlan<'_> {
         let closed = self.closed.contains(&component);
         let origin = (closed && past.is_none()).then_some(None);
         let horizon = (closed && past.is_none_or(|past| past.place != Place::Final)).then_some(None);
-        let stops: Vec<_> = origin.into_iter().chain(line.iter().copied().map(Some)).chain(horizon).collect();
-        stops.windows(2).map(|pair| GapKey { component, left: pair[0], right: pair[1] }).collect()
+        let stops: Vec<_> = origin
+            .into_iter()
+            .chain(line.iter().copied().map(Some))
+            .chain(horizon)
+            .collect();
+        stops
+            .windows(2)
+            .map(|pair| GapKey {
+                component,
+                left: pair[0],
+                right: pair[1],
+            })
+            .collect()
     }
 
     /// The way that has been chosen across a gap.
     pub(super) fn crossing(&self, key: GapKey) -> Option<&(Lit, Vec<ValueId>)> {
-        self.gaps.known.get(&key)?.crossings.iter().find(|crossing| self.engine.is_true(crossing.0))
+        self.gaps
+            .known
+            .get(&key)?
+            .crossings
+            .iter()
+            .find(|crossing| self.engine.is_true(crossing.0))
     }
 
     /// Adds the flaw of a gap between neighbours to `found`, unless it is crossed. Says whether it is.
@@ -64,7 +80,11 @@ impl PartialPlan<'_> {
         }
         found.extend(self.gaps.known[&key].flaw);
         // A stop that takes no time can have the right times without lying between the two.
-        let stop = self.gaps.known[&key].stops.iter().copied().find(|stop| self.engine.is_true(stop.0));
+        let stop = self.gaps.known[&key]
+            .stops
+            .iter()
+            .copied()
+            .find(|stop| self.engine.is_true(stop.0));
         if let Some((taken, (serves, token))) = stop.and_then(|(taken, slot)| Some((taken, self.server(slot)?))) {
             for (first, second) in [(key.left, Some(token)), (Some(token), key.right)] {
                 if let Some((first, second)) = first.zip(second) {
@@ -81,13 +101,22 @@ impl PartialPlan<'_> {
     }
 
     fn sides(&self, key: GapKey) -> ([Option<ValueId>; 2], [Term; 2]) {
-        let from = key.left.map_or(Term::constant(self.model.origin), |left| self.slots[left].end());
-        let to = key.right.map_or(Term::constant(self.model.horizon), |right| self.slots[right].start());
-        ([key.left, key.right].map(|slot| Some(self.slots[slot?].state.value)), [from, to])
+        let from = key
+            .left
+            .map_or(Term::constant(self.model.origin), |left| self.slots[left].end());
+        let to = key
+            .right
+            .map_or(Term::constant(self.model.horizon), |right| self.slots[right].start());
+        (
+            [key.left, key.right].map(|slot| Some(self.slots[slot?].state.value)),
+            [from, to],
+        )
     }
 
     fn distance(&self, component: ComponentId, from: Option<ValueId>, to: Option<ValueId>) -> Time {
-        from.zip(to).map_or(0, |(value, to)| self.activities.fillers.distance(State { component, value }, to))
+        from.zip(to).map_or(0, |(value, to)| {
+            self.activities.fillers.distance(State { component, value }, to)
+        })
     }
 
     fn new_gap(&mut self, key: GapKey) -> Gap {
@@ -134,17 +163,30 @@ impl PartialPlan<'_> {
         match left.zip(right) {
             Some((value, right)) => {
                 for transition in model.value(State { component, value }).transitions_to(right) {
-                    let (lit, slot) =
-                        (cross(self, Range::ZERO, &[]), |node| if node == Node::Own { key.left } else { key.right });
-                    transition.constraints.iter().for_each(|constraint| self.state_constraint(lit, constraint, &slot));
+                    let (lit, slot) = (cross(self, Range::ZERO, &[]), |node| {
+                        if node == Node::Own { key.left } else { key.right }
+                    });
+                    transition
+                        .constraints
+                        .iter()
+                        .for_each(|constraint| self.state_constraint(lit, constraint, &slot));
                 }
             }
             None if left.or(right).is_some() => _ = cross(self, Range::ZERO, &[]),
             None => {}
         }
-        routes.routes.iter().for_each(|Route { length, values, .. }| _ = cross(self, *length, values));
+        routes
+            .routes
+            .iter()
+            .for_each(|Route { length, values, .. }| _ = cross(self, *length, values));
         let mut detour = Lit::FALSE;
-        if let Some(least) = self.detours(key).iter().map(|detour| detour.2).min().filter(|&least| least < slack_from) {
+        if let Some(least) = self
+            .detours(key)
+            .iter()
+            .map(|detour| detour.2)
+            .min()
+            .filter(|&least| least < slack_from)
+        {
             detour = self.engine.new_bool(Branching::Never);
             self.engine.add_implication(detour, cause);
             self.engine.add_precedence(detour, from + least, to);
@@ -158,7 +200,12 @@ impl PartialPlan<'_> {
             mends.push(Mend::new(unlisted, MendKind::Fill));
         }
         let flaw = self.add_flaw(Flaw::new(FlawKind::Gap, component, [from; 2], vec![cause], mends), true);
-        Gap { flaw: Some(flaw), crossings, detour, stops: Vec::new() }
+        Gap {
+            flaw: Some(flaw),
+            crossings,
+            detour,
+            stops: Vec::new(),
+        }
     }
 
     fn depth_after(&self, left: Option<SlotId>) -> u32 {
@@ -168,18 +215,37 @@ impl PartialPlan<'_> {
     /// The lengths of the plain ways to a value, which is direct from the origin.
     fn approach(&self, component: ComponentId, left: Option<ValueId>, stop: ValueId) -> Option<Range> {
         let routes = self.activities.fillers.routes(component, left, Some(stop));
-        let direct =
-            left.is_none_or(|value| !self.model.value(State { component, value }).transitions_to(stop).is_empty());
-        let lengths = routes.routes.iter().map(|route| route.length).chain(direct.then_some(Range::ZERO));
-        lengths.chain(routes.more_from.map(Range::at_least)).reduce(|a, b| Range::new(a.lo.min(b.lo), a.hi.max(b.hi)))
+        let direct = left.is_none_or(|value| {
+            !self
+                .model
+                .value(State { component, value })
+                .transitions_to(stop)
+                .is_empty()
+        });
+        let lengths = routes
+            .routes
+            .iter()
+            .map(|route| route.length)
+            .chain(direct.then_some(Range::ZERO));
+        lengths
+            .chain(routes.more_from.map(Range::at_least))
+            .reduce(|a, b| Range::new(a.lo.min(b.lo), a.hi.max(b.hi)))
     }
 
     /// Each value that a detour may first reach, with the time until then and the least length of the whole gap.
     fn detours(&mut self, key: GapKey) -> Vec<(ValueId, Range, Time)> {
         let (component, ([left, right], _)) = (key.component, self.sides(key));
         let mut detours = Vec::new();
-        for (value, _) in self.activities.fillers.plain(component).iter_enumerated().filter(|(_, plain)| !**plain) {
-            let Some(approach) = self.approach(component, left, value) else { continue };
+        for (value, _) in self
+            .activities
+            .fillers
+            .plain(component)
+            .iter_enumerated()
+            .filter(|(_, plain)| !**plain)
+        {
+            let Some(approach) = self.approach(component, left, value) else {
+                continue;
+            };
             let state = State { component, value };
             let stay = if self.activities.is_given(state) {
                 self.model.value(state).duration.lo
@@ -189,7 +255,10 @@ impl PartialPlan<'_> {
             detours.push((
                 value,
                 approach,
-                add_lengths(add_lengths(approach.lo, stay), self.distance(component, Some(value), right)),
+                add_lengths(
+                    add_lengths(approach.lo, stay),
+                    self.distance(component, Some(value), right),
+                ),
             ));
         }
         detours.retain(|detour| detour.2 <= self.model.horizon - self.model.origin);
@@ -212,8 +281,14 @@ impl PartialPlan<'_> {
             );
             stops.push((choice, slot));
         }
-        let mends = choices.iter().map(|&choice| Mend::new(choice, MendKind::Fill)).collect();
-        self.add_structural_flaw(Flaw::new(FlawKind::Gap, component, [from; 2], vec![detour], mends), true);
+        let mends = choices
+            .iter()
+            .map(|&choice| Mend::new(choice, MendKind::Fill))
+            .collect();
+        self.add_structural_flaw(
+            Flaw::new(FlawKind::Gap, component, [from; 2], vec![detour], mends),
+            true,
+        );
         self.gaps.known.entry(key).and_modify(|gap| gap.stops = stops);
     }
 
@@ -222,19 +297,32 @@ impl PartialPlan<'_> {
             return slot;
         }
         let (needed, depth) = (self.engine.new_bool(Branching::Never), self.depth_after(left));
-        let slot = self.new_slot(Request { state, mark: None, needed, parent: left, depth, shape: None });
+        let slot = self.new_slot(Request {
+            state,
+            mark: None,
+            needed,
+            parent: left,
+            depth,
+            shape: None,
+        });
         self.when_true(needed, Action::Serve(slot), depth);
-        self.engine.add_difference(needed, from, self.slots[slot].start(), approach);
+        self.engine
+            .add_difference(needed, from, self.slots[slot].start(), approach);
         if let Some(left) = left {
             self.engine.add_implication(needed, self.slots[left].present);
             let value = self.slots[left].state.value;
-            let routes = self.activities.fillers.routes(state.component, Some(value), Some(state.value));
+            let routes = self
+                .activities
+                .fillers
+                .routes(state.component, Some(value), Some(state.value));
             if let [only] = self.model.value(self.slots[left].state).transitions_to(state.value)
                 && routes.routes.is_empty()
                 && routes.more_from.is_none()
             {
                 let side = |node| Some(if node == Node::Own { left } else { slot });
-                only.constraints.iter().for_each(|constraint| self.state_constraint(needed, constraint, &side));
+                only.constraints
+                    .iter()
+                    .for_each(|constraint| self.state_constraint(needed, constraint, &side));
             }
         }
         self.gaps.next.insert((left, state), slot);

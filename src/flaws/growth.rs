@@ -63,7 +63,10 @@ impl PartialPlan<'_> {
                 self.engine.add_implication(pending.cause, doubt);
                 continue;
             } else if pending.depth > FIRST_DEPTH + self.growth.extra_depth {
-                let beyond = *self.growth.beyond.get_or_insert_with(|| self.engine.new_bool(Branching::Never));
+                let beyond = *self
+                    .growth
+                    .beyond
+                    .get_or_insert_with(|| self.engine.new_bool(Branching::Never));
                 self.engine.add_implication(pending.cause, beyond);
                 self.growth.put_off.push(pending);
                 continue;
@@ -77,7 +80,11 @@ impl PartialPlan<'_> {
             }
         }
         // Propagators are rebuilt once the pool is still.
-        if steps == 0 { (self.refresh_resources() | self.refresh_sequences()).into() } else { steps }
+        if steps == 0 {
+            (self.refresh_resources() | self.refresh_sequences()).into()
+        } else {
+            steps
+        }
     }
 
     fn is_done(&self, action: Action) -> bool {

@@ -39,10 +39,15 @@ impl PartialPlan<'_> {
     /// Propagation must be at its fixed point. With `all`, every collision of neighbours is listed, not only the first.
     pub fn inspect(&mut self, all: bool) -> Finding {
         if self.engine.level() == 0 {
-            self.structural.retain(|&flaw| !self.flaws[flaw].is_settled(&self.engine));
+            self.structural
+                .retain(|&flaw| !self.flaws[flaw].is_settled(&self.engine));
         }
-        let mut found: Vec<_> =
-            self.structural.iter().copied().filter(|&flaw| self.flaws[flaw].is_open(&self.engine)).collect();
+        let mut found: Vec<_> = self
+            .structural
+            .iter()
+            .copied()
+            .filter(|&flaw| self.flaws[flaw].is_open(&self.engine))
+            .collect();
         self.find_collisions(all, &mut found);
         if let Some(decision) = self.find_sure_peaks(&mut found) {
             return Finding::Decide(vec![decision]);
@@ -58,7 +63,9 @@ impl PartialPlan<'_> {
             }
         }
         for (component, line) in sequences.iter().filter(|_| is_settled).collect::<Vec<_>>() {
-            self.gaps_of(*component, line).into_iter().for_each(|gap| is_settled &= self.check_gap(gap, &mut found));
+            self.gaps_of(*component, line)
+                .into_iter()
+                .for_each(|gap| is_settled &= self.check_gap(gap, &mut found));
         }
         if !is_settled || !self.engine.is_at_fixed_point() {
             return Finding::MendAll(found);
@@ -66,7 +73,13 @@ impl PartialPlan<'_> {
             return finding;
         }
         let peak = |&limit: &_| self.first_peak(limit, |step| self.value(self.amount(step.slot)));
-        let peaks: Vec<_> = self.peaks.limits.iter().filter(|_| self.schedules_first()).filter_map(peak).collect();
+        let peaks: Vec<_> = self
+            .peaks
+            .limits
+            .iter()
+            .filter(|_| self.schedules_first())
+            .filter_map(peak)
+            .collect();
         if !peaks.is_empty() {
             return Finding::Choose(peaks.into_iter().map(|peak| self.peak_flaw(peak.1)).collect());
         }
@@ -76,18 +89,34 @@ impl PartialPlan<'_> {
     /// Lists the peaks of the earliest schedule that no amounts can mend, or a time to fix at the first of them.
     fn find_sure_peaks(&mut self, found: &mut Vec<FlawId>) -> Option<Lit> {
         let at_best = |step: &Step| {
-            let (amount, counts_least) =
-                (self.amount(step.slot), step.harmful || self.is_discrete(self.slots[step.slot].state.component));
-            if counts_least { self.engine.lower(amount) } else { self.engine.upper(amount) }
+            let (amount, counts_least) = (
+                self.amount(step.slot),
+                step.harmful || self.is_discrete(self.slots[step.slot].state.component),
+            );
+            if counts_least {
+                self.engine.lower(amount)
+            } else {
+                self.engine.upper(amount)
+            }
         };
         // A profile at the least amounts would blame one free amount after another for what none of them can mend.
-        let limits =
-            self.peaks.limits.iter().filter(|limit| self.schedules_first() || self.has_free_help(limit.0, limit.1));
-        let (time, set) = limits.filter_map(|&limit| self.first_peak(limit, at_best)).min_by_key(|peak| peak.0)?;
-        let decision =
-            self.can_branch_on_times(set.resource, set.limit).then(|| self.most_urgent(&set, time)).flatten();
+        let limits = self
+            .peaks
+            .limits
+            .iter()
+            .filter(|limit| self.schedules_first() || self.has_free_help(limit.0, limit.1));
+        let (time, set) = limits
+            .filter_map(|&limit| self.first_peak(limit, at_best))
+            .min_by_key(|peak| peak.0)?;
+        let decision = self
+            .can_branch_on_times(set.resource, set.limit)
+            .then(|| self.most_urgent(&set, time))
+            .flatten();
         match decision.filter(|_| !self.keeps_returning(&set)) {
-            Some(decision) => found.iter().all(|&flaw| self.flaws[flaw].time(&self.engine) > time).then_some(decision),
+            Some(decision) => found
+                .iter()
+                .all(|&flaw| self.flaws[flaw].time(&self.engine) > time)
+                .then_some(decision),
             None => {
                 found.push(self.peak_flaw(set));
                 None
@@ -99,12 +128,22 @@ impl PartialPlan<'_> {
         let model = self.model;
         if self.schedules_first() && !self.keeps_choices && self.closed.is_empty() {
             let draft = extract.draft;
-            let makespan =
-                draft.counted(model).map(|token| draft.time((token, Side::End))).fold(model.origin, Time::max);
-            return Finding::Complete(Solution { draft, makespan, is_flexible: false });
+            let makespan = draft
+                .counted(model)
+                .map(|token| draft.time((token, Side::End)))
+                .fold(model.origin, Time::max);
+            return Finding::Complete(Solution {
+                draft,
+                makespan,
+                is_flexible: false,
+            });
         }
         let complete = |draft: Draft, network: &Network| {
-            Finding::Complete(Solution { makespan: network.makespan(model, &draft), draft, is_flexible: true })
+            Finding::Complete(Solution {
+                makespan: network.makespan(model, &draft),
+                draft,
+                is_flexible: true,
+            })
         };
         // Orderings that merely agree with the schedule are tried first. No literal stands for them, so if they take
         // too much from the world, the search has to choose its own.
@@ -125,7 +164,9 @@ impl PartialPlan<'_> {
             }
         }
         self.extract_orderings(&mut extract);
-        let Some(network) = Network::new(model, &extract.draft) else { return Finding::MendAll(Vec::new()) };
+        let Some(network) = Network::new(model, &extract.draft) else {
+            return Finding::MendAll(Vec::new());
+        };
         let peaks = flexible::peaks(model, &extract.draft, &network, self.options.profile);
         if let Some((squeeze, is_sure)) = self.find_squeeze(&extract, &network, peaks.is_empty()) {
             self.exclude_squeeze(&extract, &squeeze, is_sure);
@@ -133,12 +174,26 @@ impl PartialPlan<'_> {
         } else if peaks.is_empty() {
             complete(extract.draft, &network)
         } else {
-            Finding::Choose(peaks.into_iter().map(|peak| self.peak_flaw(on_slots(peak, &extract))).collect())
+            Finding::Choose(
+                peaks
+                    .into_iter()
+                    .map(|peak| self.peak_flaw(on_slots(peak, &extract)))
+                    .collect(),
+            )
         }
     }
 }
 
-fn on_slots(Peak { resource, limit, at, taken, given }: Peak, extract: &Extract) -> CriticalSet {
+fn on_slots(
+    Peak {
+        resource,
+        limit,
+        at,
+        taken,
+        given,
+    }: Peak,
+    extract: &Extract,
+) -> CriticalSet {
     let [taken, given] = [taken, given].map(|tokens| tokens.iter().filter_map(|&token| extract.slots[token]).collect());
     CriticalSet {
         resource,

@@ -86,7 +86,14 @@ pub(crate) struct PartialPlan<'a> {
 }
 
 impl<'a> PartialPlan<'a> {
-    pub fn new(Task { model, options, closed, makespan_at_most }: Task<'a>) -> Self {
+    pub fn new(
+        Task {
+            model,
+            options,
+            closed,
+            makespan_at_most,
+        }: Task<'a>,
+    ) -> Self {
         let mut engine = Engine::new();
         let makespan = engine.new_var(model.span_of_time());
         engine.add_clause([makespan.at_most(makespan_at_most)]);

@@ -43,7 +43,8 @@ pub(super) struct Overlaps {
 impl PartialPlan<'_> {
     /// If the two cannot overlap, the least time from the end of the first to the start of the second.
     pub(super) fn set_up(&self, first: SlotId, second: SlotId) -> Option<Time> {
-        self.activities.set_up(&self.slots[first].activity, &self.slots[second].activity)
+        self.activities
+            .set_up(&self.slots[first].activity, &self.slots[second].activity)
     }
 
     pub(super) fn note_timeline_token(&mut self, id: SlotId) {
@@ -56,13 +57,24 @@ impl PartialPlan<'_> {
         if self.slots[id].past().is_none() && self.members[component].first().is_some_and(is_final) {
             self.engine.add_clause([!self.slots[id].present]);
         }
-        for held in activity.held().filter(|_| !self.slots[id].is_given()).collect::<Vec<_>>() {
-            let key =
-                if held.component == component { GroupKey::On(component) } else { GroupKey::Holding(held.component) };
+        for held in activity
+            .held()
+            .filter(|_| !self.slots[id].is_given())
+            .collect::<Vec<_>>()
+        {
+            let key = if held.component == component {
+                GroupKey::On(component)
+            } else {
+                GroupKey::Holding(held.component)
+            };
             let mut group = self.overlaps.groups.remove(&key).unwrap_or_default();
             if group.slots.last() != Some(&id) && group.kinds.iter().all(|&kind| self.set_up(kind, id).is_some()) {
                 group.slots.push(id);
-                if !group.kinds.iter().any(|&kind| Rc::ptr_eq(&self.slots[kind].activity, &activity)) {
+                if !group
+                    .kinds
+                    .iter()
+                    .any(|&kind| Rc::ptr_eq(&self.slots[kind].activity, &activity))
+                {
                     group.kinds.push(id);
                 }
                 (group.is_stale, self.overlaps.any_stale) = (true, true);
@@ -76,7 +88,10 @@ impl PartialPlan<'_> {
         let component = |slot: &SlotId| self.slots[*slot].state.component;
         group.slots.len() > 1
             && (matches!(key, GroupKey::On(_))
-                || group.kinds.iter().any(|kind| component(kind) != component(&group.kinds[0])))
+                || group
+                    .kinds
+                    .iter()
+                    .any(|kind| component(kind) != component(&group.kinds[0])))
     }
 
     pub(super) fn refresh_sequences(&mut self) -> bool {
@@ -101,12 +116,27 @@ impl PartialPlan<'_> {
             let set_ups: Vec<_> = group.kinds.iter().map(|kind| (*kind, set_up(kind))).collect();
             let job = |&id: &SlotId| {
                 let counts = self.closed.is_empty()
-                    && matches!(self.slots[id].mark, Some(Mark::Goal | Mark::Own | Mark::Shared | Mark::Existing));
+                    && matches!(
+                        self.slots[id].mark,
+                        Some(Mark::Goal | Mark::Own | Mark::Shared | Mark::Existing)
+                    );
                 let set_up = set_ups.iter().find(|kind| is_like(kind.0, id)).map_or(0, |kind| kind.1);
-                Job { interval: self.slots[id].interval(0), set_up, counts }
+                Job {
+                    interval: self.slots[id].interval(0),
+                    set_up,
+                    counts,
+                }
             };
-            let jobs = group.slots.iter().map(job).filter(|job| job.interval.length < INFINITY).collect();
-            group.propagator = Some(self.engine.add_propagator(group.propagator, Sequence::new(jobs, self.makespan)));
+            let jobs = group
+                .slots
+                .iter()
+                .map(job)
+                .filter(|job| job.interval.length < INFINITY)
+                .collect();
+            group.propagator = Some(
+                self.engine
+                    .add_propagator(group.propagator, Sequence::new(jobs, self.makespan)),
+            );
         }
         self.overlaps.groups = groups;
         true
@@ -122,14 +152,24 @@ impl PartialPlan<'_> {
         let is_sure = cause.iter().all(|&present| self.engine.is_always(present));
         let mut mends: Vec<Mend> = Vec::new();
         for (first, second) in [(a, b), (b, a)] {
-            let set_up =
-                if self.slots[second].past().is_some() { INFINITY } else { self.set_up(first, second).unwrap_or(0) };
-            let (end, start) = (self.slots[first].end() + set_up.min(INFINITY / 2), self.slots[second].start());
+            let set_up = if self.slots[second].past().is_some() {
+                INFINITY
+            } else {
+                self.set_up(first, second).unwrap_or(0)
+            };
+            let (end, start) = (
+                self.slots[first].end() + set_up.min(INFINITY / 2),
+                self.slots[second].start(),
+            );
             let lit = match mends.first() {
                 Some(other) if is_sure => !other.lit,
-                _ => self.engine.new_bool(Branching::Order(cause, self.slots[first].start(), start)),
+                _ => self
+                    .engine
+                    .new_bool(Branching::Order(cause, self.slots[first].start(), start)),
             };
-            cause.iter().for_each(|&present| self.engine.add_implication(lit, present));
+            cause
+                .iter()
+                .for_each(|&present| self.engine.add_implication(lit, present));
             self.engine.add_precedence(lit, end, start);
             if self.slots[second].previous == Some(first) {
                 self.engine.add_clause([!cause[0], !cause[1], lit]);
@@ -139,7 +179,10 @@ impl PartialPlan<'_> {
         if !is_sure {
             self.engine.add_implication(mends[0].lit, !mends[1].lit);
         }
-        let (component, when) = (self.slots[a].state.component, [a, b].map(|slot| self.slots[slot].start()));
+        let (component, when) = (
+            self.slots[a].state.component,
+            [a, b].map(|slot| self.slots[slot].start()),
+        );
         let flaw = self.add_flaw(Flaw::new(FlawKind::Overlap, component, when, cause.into(), mends), true);
         self.overlaps.flaws.insert((a, b), flaw);
         flaw
@@ -195,10 +238,18 @@ impl PartialPlan<'_> {
         let mut sorted = self.in_time_order(self.present_members(component));
         let (mut open, mut at) = (Vec::new(), 0);
         while at < sorted.len() {
-            let count = 1 + sorted[at + 1..].iter().take_while(|&&other| self.are_instants(sorted[at], other)).count();
+            let count = 1 + sorted[at + 1..]
+                .iter()
+                .take_while(|&&other| self.are_instants(sorted[at], other))
+                .count();
             if count > MOST_INSTANTS {
                 let doubt = self.doubt();
-                self.engine.add_clause(sorted[at..at + count].iter().map(|&id| !self.slots[id].present).chain([doubt]));
+                self.engine.add_clause(
+                    sorted[at..at + count]
+                        .iter()
+                        .map(|&id| !self.slots[id].present)
+                        .chain([doubt]),
+                );
                 return Err(Vec::new());
             } else if count > 1 {
                 self.sort_instants(&mut sorted[at..at + count], &mut open)?;
@@ -216,8 +267,11 @@ impl PartialPlan<'_> {
 
     /// Times cannot order tokens that take none at one instant, so their literals must, and must do so transitively.
     fn sort_instants(&mut self, slots: &mut [SlotId], open: &mut Vec<FlawId>) -> Result<(), Vec<FlawId>> {
-        let pairs: Vec<_> =
-            slots.iter().flat_map(|&a| slots.iter().map(move |&b| (a, b))).filter(|(a, b)| a != b).collect();
+        let pairs: Vec<_> = slots
+            .iter()
+            .flat_map(|&a| slots.iter().map(move |&b| (a, b)))
+            .filter(|(a, b)| a != b)
+            .collect();
         let before: HashMap<_, _> = pairs.iter().map(|&(a, b)| ((a, b), self.before(a, b))).collect();
         let holds = |pair: &(SlotId, SlotId)| before.get(pair).is_some_and(|&lit| self.engine.is_true(lit));
         open.extend(
@@ -226,7 +280,9 @@ impl PartialPlan<'_> {
                 .filter(|&&(a, b)| a < b && !holds(&(a, b)) && !holds(&(b, a)))
                 .map(|pair| self.overlaps.flaws[pair]),
         );
-        let mut triples = pairs.iter().flat_map(|&(a, b)| slots.iter().map(move |&c| [(a, b), (b, c), (c, a)]));
+        let mut triples = pairs
+            .iter()
+            .flat_map(|&(a, b)| slots.iter().map(move |&c| [(a, b), (b, c), (c, a)]));
         if let Some(cycle) = triples.find(|cycle| cycle.iter().all(holds)) {
             self.engine.add_clause(cycle.map(|pair| !before[&pair]));
             return Err(Vec::new());

@@ -114,7 +114,13 @@ impl PartialPlan<'_> {
     /// Gives the engine the resources' new tokens. Says whether there were any.
     pub(super) fn refresh_resources(&mut self) -> bool {
         let stale = self.peaks.stale.clone();
-        for (resource, limit, room) in self.peaks.limits.clone().into_iter().filter(|limit| stale.contains(&limit.0)) {
+        for (resource, limit, room) in self
+            .peaks
+            .limits
+            .clone()
+            .into_iter()
+            .filter(|limit| stale.contains(&limit.0))
+        {
             if self.is_discrete(resource) {
                 self.refresh_cumulative(resource, room);
             } else {
@@ -136,16 +142,22 @@ impl PartialPlan<'_> {
         self.schedules_first()
             && !self.keeps_choices
             && self.supplies.frontier(resource, limit).is_none()
-            && self.members[resource].iter().all(|&slot| self.is_fixed(self.amount(slot)))
+            && self.members[resource]
+                .iter()
+                .all(|&slot| self.is_fixed(self.amount(slot)))
     }
 
     pub(super) fn steps(&self, resource: ComponentId, limit: Limit) -> Vec<Step> {
         let of = |slot: SlotId| {
-            self.model.value(self.slots[slot].state).events().iter().map(move |&(side, sign)| Step {
-                time: self.engine.lower(self.slots[slot].time(side)),
-                slot,
-                harmful: sign == limit.sign(),
-            })
+            self.model
+                .value(self.slots[slot].state)
+                .events()
+                .iter()
+                .map(move |&(side, sign)| Step {
+                    time: self.engine.lower(self.slots[slot].time(side)),
+                    slot,
+                    harmful: sign == limit.sign(),
+                })
         };
         let mut steps: Vec<_> = self.present_members(resource).flat_map(of).collect();
         steps.sort_unstable_by_key(|step| (step.time, step.harmful, step.slot));
@@ -155,14 +167,24 @@ impl PartialPlan<'_> {
     /// The critical set that the first steps of the earliest schedule make.
     pub(super) fn critical_set(&self, resource: ComponentId, limit: Limit, done: &[Step]) -> CriticalSet {
         let [mut given, mut taken] = [false, true].map(|harmful| {
-            done.iter().filter(|step| step.harmful == harmful).map(|step| step.slot).collect::<Vec<_>>()
+            done.iter()
+                .filter(|step| step.harmful == harmful)
+                .map(|step| step.slot)
+                .collect::<Vec<_>>()
         });
         if self.is_discrete(resource) {
             given.sort_unstable();
             taken.retain(|slot| given.binary_search(slot).is_err());
             given.clear();
         }
-        CriticalSet { resource, limit, at: None, taken, given, since: Vec::new() }
+        CriticalSet {
+            resource,
+            limit,
+            at: None,
+            taken,
+            given,
+            since: Vec::new(),
+        }
     }
 
     /// The first moment at which the earliest schedule passes a limit, with each step of the size that `amount` says.
@@ -173,8 +195,10 @@ impl PartialPlan<'_> {
     ) -> Option<(Time, CriticalSet)> {
         let steps = self.steps(resource, limit);
         // Help beyond the other limit is lost. Where the amounts are fixed, that limit has its own peak instead.
-        let most_left =
-            self.capacity(resource).filter(|_| self.has_free_help(resource, limit)).map_or(i128::MAX, i128::from);
+        let most_left = self
+            .capacity(resource)
+            .filter(|_| self.has_free_help(resource, limit))
+            .map_or(i128::MAX, i128::from);
         let (mut left, mut from, mut done) = (i128::from(room), 0, 0);
         for instant in steps.chunk_by(|a, b| a.time == b.time) {
             left += instant
@@ -185,10 +209,17 @@ impl PartialPlan<'_> {
             if left >= most_left {
                 (left, from) = (most_left, done);
             } else if left < 0 {
-                let since = steps[..from].iter().filter(|step| !step.harmful).map(|step| step.slot).collect();
+                let since = steps[..from]
+                    .iter()
+                    .filter(|step| !step.harmful)
+                    .map(|step| step.slot)
+                    .collect();
                 return Some((
                     instant[0].time,
-                    CriticalSet { since, ..self.critical_set(resource, limit, &steps[from..done]) },
+                    CriticalSet {
+                        since,
+                        ..self.critical_set(resource, limit, &steps[from..done])
+                    },
                 ));
             }
         }
@@ -204,7 +235,9 @@ impl PartialPlan<'_> {
     }
 
     fn capacity(&self, resource: ComponentId) -> Option<i64> {
-        self.model.resource(resource).and_then(|of| Some(of.greatest? - of.least?))
+        self.model
+            .resource(resource)
+            .and_then(|of| Some(of.greatest? - of.least?))
     }
 
     /// Whether a peak has been met so often that its events had better be ordered. Fixing times refutes it at one time
@@ -230,8 +263,16 @@ impl PartialPlan<'_> {
 
     /// The row that a critical set's amounts must meet if its events are not ordered apart.
     pub(super) fn row(&self, set: &CriticalSet, guard: Lit) -> Linear {
-        let room = self.model.resource(set.resource).and_then(|resource| resource.room(set.limit));
-        let room = if set.since.is_empty() { room } else { self.capacity(set.resource) }.unwrap_or(0);
+        let room = self
+            .model
+            .resource(set.resource)
+            .and_then(|resource| resource.room(set.limit));
+        let room = if set.since.is_empty() {
+            room
+        } else {
+            self.capacity(set.resource)
+        }
+        .unwrap_or(0);
         let terms = [(1, &set.taken), (-1, &set.given)]
             .into_iter()
             .flat_map(|(sign, slots)| slots.iter().map(move |&slot| (sign, self.amount(slot))));
@@ -240,14 +281,20 @@ impl PartialPlan<'_> {
 
     /// By how much a row is exceeded whatever is decided.
     fn least_surplus(&self, row: &Linear) -> i128 {
-        let least: i128 =
-            row.terms.iter().map(|&(c, var)| i128::from(c) * i128::from(self.engine.root_lower(var))).sum();
+        let least: i128 = row
+            .terms
+            .iter()
+            .map(|&(c, var)| i128::from(c) * i128::from(self.engine.root_lower(var)))
+            .sum();
         least - row.at_most
     }
 
     /// The literal that makes a critical set's amounts fit.
     pub(super) fn update(&mut self, set: &CriticalSet) -> Lit {
-        let mut key = CriticalSet { at: None, ..set.clone() };
+        let mut key = CriticalSet {
+            at: None,
+            ..set.clone()
+        };
         key.taken.sort_unstable();
         key.given.sort_unstable();
         key.since.sort_unstable();
@@ -268,7 +315,8 @@ impl PartialPlan<'_> {
     pub(super) fn minimise(&self, set: &mut CriticalSet) {
         let mut surplus = self.least_surplus(&self.row(set, Lit::TRUE));
         let is_plain = set.taken.iter().all(|&slot| self.is_fixed(self.amount(slot)));
-        set.taken.sort_by_key(|&slot| (self.engine.root_lower(self.amount(slot)), slot));
+        set.taken
+            .sort_by_key(|&slot| (self.engine.root_lower(self.amount(slot)), slot));
         set.taken.retain(|&slot| {
             let amount = i128::from(self.engine.root_lower(self.amount(slot)));
             let is_spare = is_plain && amount < surplus;
@@ -298,15 +346,25 @@ impl PartialPlan<'_> {
             return Lit::FALSE;
         }
         // Tokens of several resources often share their points, and then their order too.
-        let lit =
-            *self.peaks.order_meanings.entry((first_present, earlier, second_present, later)).or_insert_with(|| {
+        let lit = *self
+            .peaks
+            .order_meanings
+            .entry((first_present, earlier, second_present, later))
+            .or_insert_with(|| {
                 let lit = engine.new_bool(Branching::Order([first_present, second_present], earlier, later));
-                [first_present, second_present].into_iter().for_each(|present| engine.add_implication(lit, present));
+                [first_present, second_present]
+                    .into_iter()
+                    .for_each(|present| engine.add_implication(lit, present));
                 engine.add_precedence(lit, earlier, later);
                 lit
             });
         self.peaks.order_index.insert((first, gap, second), lit);
-        self.peaks.orders.push(EventOrder { lit, first, gap, second });
+        self.peaks.orders.push(EventOrder {
+            lit,
+            first,
+            gap,
+            second,
+        });
         // Where the events belong to tokens that cannot overlap, the order of those says it all.
         if let Some((a, b)) = self.host(first).zip(self.host(second)).filter(|(a, b)| a != b)
             && let Some((forward, backward)) = self.set_up(a, b).zip(self.set_up(b, a))
@@ -326,7 +384,12 @@ impl PartialPlan<'_> {
     pub(super) fn host(&self, event: Event) -> Option<SlotId> {
         let Event::Of(id, side) = event else { return None };
         let slot = &self.slots[id];
-        let targets = slot.alternatives.iter().flatten().flat_map(|alternative| &alternative.targets).copied();
+        let targets = slot
+            .alternatives
+            .iter()
+            .flatten()
+            .flat_map(|alternative| &alternative.targets)
+            .copied();
         slot.parent.into_iter().chain(targets).find(|&other| {
             let other = &self.slots[other];
             other.enlisted && other.time(side) == slot.time(side) && self.is_chained(other.state.component)
@@ -336,13 +399,19 @@ impl PartialPlan<'_> {
     /// The flaw of a critical set, with every mend that there is now.
     pub(super) fn peak_flaw(&mut self, mut set: CriticalSet) -> FlawId {
         self.minimise(&mut set);
-        let frontier = self.supplies.frontier(set.resource, set.limit).map(|frontier| frontier.0);
+        let frontier = self
+            .supplies
+            .frontier(set.resource, set.limit)
+            .map(|frontier| frontier.0);
         let key = (set, frontier);
         if let Some(&flaw) = self.peaks.flaws.get(&key) {
             return flaw;
         }
-        let flaw =
-            if self.is_discrete(key.0.resource) { self.discrete_flaw(&key.0) } else { self.reservoir_flaw(&key.0) };
+        let flaw = if self.is_discrete(key.0.resource) {
+            self.discrete_flaw(&key.0)
+        } else {
+            self.reservoir_flaw(&key.0)
+        };
         self.peaks.flaws.insert(key, flaw);
         flaw
     }

@@ -22,9 +22,18 @@ impl PartialPlan<'_> {
     /// Whether a token of this value can be named without being a fact or a goal.
     pub(super) fn can_be_named(&mut self, state: State) -> bool {
         let model = self.model;
-        let bodies = || model.triggers().flat_map(|trigger| model.rule(trigger)).chain([&model.problem]);
+        let bodies = || {
+            model
+                .triggers()
+                .flat_map(|trigger| model.rule(trigger))
+                .chain([&model.problem])
+        };
         let nameable = || {
-            bodies().flat_map(|body| &body.targets).filter(|target| names(target)).map(|target| target.state).collect()
+            bodies()
+                .flat_map(|body| &body.targets)
+                .filter(|target| names(target))
+                .map(|target| target.state)
+                .collect()
         };
         self.providers.nameable.get_or_insert_with(nameable).contains(&state)
     }
@@ -42,10 +51,24 @@ impl PartialPlan<'_> {
         // A target that was enlisted before this token and named it would have been the first to stand for it.
         let may_name =
             |slot: &Slot| !slot.enlisted && slot.state == state && matches!(slot.mark, Some(Mark::Shared | Mark::Own));
-        let waiting: Vec<_> = self.slots.indices().filter(|&slot| may_name(&self.slots[slot])).collect();
+        let waiting: Vec<_> = self
+            .slots
+            .indices()
+            .filter(|&slot| may_name(&self.slots[slot]))
+            .collect();
         complete &= waiting.len() <= MOST_SUMMONED;
-        waiting.into_iter().take(MOST_SUMMONED).for_each(|slot| self.list_servers(slot));
-        let mends = self.slots[id].namers.iter().map(|&lit| Mend::new(lit, MendKind::Unify)).collect();
-        self.add_structural_flaw(Flaw::new(FlawKind::Goal, state.component, [start; 2], vec![named], mends), complete);
+        waiting
+            .into_iter()
+            .take(MOST_SUMMONED)
+            .for_each(|slot| self.list_servers(slot));
+        let mends = self.slots[id]
+            .namers
+            .iter()
+            .map(|&lit| Mend::new(lit, MendKind::Unify))
+            .collect();
+        self.add_structural_flaw(
+            Flaw::new(FlawKind::Goal, state.component, [start; 2], vec![named], mends),
+            complete,
+        );
     }
 }

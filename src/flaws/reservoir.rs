@@ -28,25 +28,45 @@ impl PartialPlan<'_> {
             harmful: false,
         });
         let reservoir = Reservoir::new(self.members[resource].iter().flat_map(of).chain(rest).collect(), room);
-        let id = self.engine.add_propagator(self.peaks.propagators.get(&(resource, limit)).copied(), reservoir);
+        let id = self
+            .engine
+            .add_propagator(self.peaks.propagators.get(&(resource, limit)).copied(), reservoir);
         self.peaks.propagators.insert((resource, limit), id);
     }
 
     pub(super) fn reservoir_flaw(&mut self, set: &CriticalSet) -> FlawId {
-        let event =
-            |slot: SlotId, harmful| Some(Event::Of(slot, self.event_side(self.slots[slot].state, set.limit, harmful)?));
+        let event = |slot: SlotId, harmful| {
+            Some(Event::Of(
+                slot,
+                self.event_side(self.slots[slot].state, set.limit, harmful)?,
+            ))
+        };
         let harmful: Vec<_> = set.taken.iter().filter_map(|&slot| event(slot, true)).collect();
-        let withheld = self.members[set.resource]
+        let withheld = self.members[set.resource].iter().filter(|slot| {
+            [&set.given, &set.since]
+                .iter()
+                .all(|done| done.binary_search(slot).is_err())
+        });
+        let frontier = self
+            .supplies
+            .frontier(set.resource, set.limit)
+            .map(|(id, at)| Event::Frontier(id, at.present, at.time));
+        let helpful: Vec<_> = withheld
+            .filter_map(|&slot| event(slot, false))
+            .chain(frontier)
+            .collect();
+        let latest = harmful
             .iter()
-            .filter(|slot| [&set.given, &set.since].iter().all(|done| done.binary_search(slot).is_err()));
-        let frontier =
-            self.supplies.frontier(set.resource, set.limit).map(|(id, at)| Event::Frontier(id, at.present, at.time));
-        let helpful: Vec<_> = withheld.filter_map(|&slot| event(slot, false)).chain(frontier).collect();
-        let latest = harmful.iter().map(|&event| self.locate(event).1).max_by_key(|&time| self.engine.lower(time));
+            .map(|&event| self.locate(event).1)
+            .max_by_key(|&time| self.engine.lower(time));
         let mut orders = Vec::new();
         if let Some(at) = set.at.map(|(slot, side)| Event::Of(slot, side)) {
-            orders
-                .extend(harmful.iter().map(|&event| (at, 1, event)).chain(helpful.iter().map(|&event| (event, 0, at))));
+            orders.extend(
+                harmful
+                    .iter()
+                    .map(|&event| (at, 1, event))
+                    .chain(helpful.iter().map(|&event| (event, 0, at))),
+            );
         } else {
             // Whatever is before one event is before those that surely follow it.
             let hosts: Vec<_> = harmful.iter().map(|&event| self.host(event)).collect();
@@ -56,7 +76,11 @@ impl PartialPlan<'_> {
                     orders.extend(helpful.iter().map(|&help| (help, 0, harm)));
                 }
                 if previous[at].is_none() || !hosts.contains(&previous[at]) {
-                    orders.extend(set.since.iter().filter_map(|&slot| Some((harm, 0, event(slot, false)?))));
+                    orders.extend(
+                        set.since
+                            .iter()
+                            .filter_map(|&slot| Some((harm, 0, event(slot, false)?))),
+                    );
                 }
             }
         }
@@ -74,7 +98,10 @@ impl PartialPlan<'_> {
             _ => complete = false,
         }
         let when = [latest.unwrap_or(self.makespan.into()); 2];
-        self.add_flaw(Flaw::new(FlawKind::ReservoirPeak, set.resource, when, self.peak_cause(set), mends), complete)
+        self.add_flaw(
+            Flaw::new(FlawKind::ReservoirPeak, set.resource, when, self.peak_cause(set), mends),
+            complete,
+        )
     }
 
     /// The critical sets of the earliest schedule that amounts must fit: between two events whose amounts are free,
@@ -95,6 +122,9 @@ impl PartialPlan<'_> {
                 worst = Some((taken, at));
             }
         }
-        cuts.into_iter().chain(worst).map(|(_, at)| self.critical_set(resource, limit, &steps[..=at])).collect()
+        cuts.into_iter()
+            .chain(worst)
+            .map(|(_, at)| self.critical_set(resource, limit, &steps[..=at]))
+            .collect()
     }
 }

@@ -27,8 +27,11 @@ impl PartialPlan<'_> {
             if self.keeps_choices && target.mark.is_given() && model.is_external(target.state.component) {
                 outline.shape.times = [target.at.start.lo, target.at.end.lo].map(Source::Constant);
             }
-            let needed =
-                if target.mark == Mark::OptionalFact { self.engine.new_bool(Branching::Never) } else { Lit::TRUE };
+            let needed = if target.mark == Mark::OptionalFact {
+                self.engine.new_bool(Branching::Never)
+            } else {
+                Lit::TRUE
+            };
             let request = Request {
                 state: target.state,
                 mark: Some(target.mark),
@@ -92,7 +95,10 @@ impl PartialPlan<'_> {
             };
             places.push(body.targets.iter().zip(outlines).map(place).collect());
         }
-        let slots: Vec<_> = wanted.iter().map(|wanted| self.new_wanted(id, wanted, &chosen)).collect();
+        let slots: Vec<_> = wanted
+            .iter()
+            .map(|wanted| self.new_wanted(id, wanted, &chosen))
+            .collect();
         let mut alternatives = Vec::new();
         for ((body, places), &chosen) in bodies.iter().zip(places).zip(&chosen) {
             let targets = places.iter().map(|&at| slots[at]).collect();
@@ -100,15 +106,20 @@ impl PartialPlan<'_> {
             alternatives.push(Alternative { chosen, targets });
         }
         let least = |alternative: usize| activity.least_by_alternative.get(alternative).copied().unwrap_or(0);
-        (0..bodies.len())
-            .for_each(|at| self.engine.add_precedence(chosen[at], start + least(at).min(INFINITY / 2), end));
+        (0..bodies.len()).for_each(|at| {
+            self.engine
+                .add_precedence(chosen[at], start + least(at).min(INFINITY / 2), end)
+        });
         self.slots[id].alternatives = Some(alternatives);
         if let [outlines] = &outlines[..] {
             self.order_targets_like_triggers(id, outlines);
         } else {
             let mut shortest_first: Vec<_> = (0..bodies.len()).collect();
             shortest_first.sort_by_key(|&at| least(at));
-            let mends = shortest_first.iter().map(|&at| Mend::new(chosen[at], MendKind::Alternative)).collect();
+            let mends = shortest_first
+                .iter()
+                .map(|&at| Mend::new(chosen[at], MendKind::Alternative))
+                .collect();
             self.add_structural_flaw(
                 Flaw::new(FlawKind::Rule, state.component, [start; 2], vec![present], mends),
                 true,
@@ -122,22 +133,42 @@ impl PartialPlan<'_> {
             [only] => chosen[only],
             _ => {
                 let needed = self.new_choice(self.slots[parent].present);
-                wanted.by.iter().for_each(|&at| self.engine.add_implication(chosen[at], needed));
-                self.engine.add_clause(wanted.by.iter().map(|&at| chosen[at]).chain([!needed]));
+                wanted
+                    .by
+                    .iter()
+                    .for_each(|&at| self.engine.add_implication(chosen[at], needed));
+                self.engine
+                    .add_clause(wanted.by.iter().map(|&at| chosen[at]).chain([!needed]));
                 needed
             }
         };
         let mut ancestors = std::iter::successors(Some(parent), |&slot| self.slots[slot].parent).take(64);
         let depth = self.slots[parent].depth + u32::from(ancestors.any(|slot| self.slots[slot].state == wanted.state));
         let (state, mark, shape) = (wanted.state, Some(wanted.mark), Some(&wanted.shape));
-        self.new_target(Request { state, mark, needed, parent: Some(parent), depth, shape })
+        self.new_target(Request {
+            state,
+            mark,
+            needed,
+            parent: Some(parent),
+            depth,
+            shape,
+        })
     }
 
     fn state_body(&mut self, body: &Body, chosen: Lit, own: Option<SlotId>, targets: &IndexVec<TargetId, SlotId>) {
-        let slot = |node| if let Node::Target(id) = node { Some(targets[id]) } else { own };
+        let slot = |node| {
+            if let Node::Target(id) = node {
+                Some(targets[id])
+            } else {
+                own
+            }
+        };
         // What a problem says of an optional fact binds only if the fact is there.
-        let guard =
-            |this: &Self, node| slot(node).filter(|_| own.is_none()).map_or(chosen, |slot| this.slots[slot].needed);
+        let guard = |this: &Self, node| {
+            slot(node)
+                .filter(|_| own.is_none())
+                .map_or(chosen, |slot| this.slots[slot].needed)
+        };
         let any_optional =
             |guards: &mut dyn Iterator<Item = Lit>| guards.filter(|&lit| lit != Lit::TRUE).last().unwrap_or(Lit::TRUE);
         for (id, target) in body.targets.iter_enumerated() {
@@ -148,9 +179,15 @@ impl PartialPlan<'_> {
         }
         for difference in &body.differences {
             if let Some((from, to)) = slot(difference.from.0).zip(slot(difference.to.0)) {
-                let guard =
-                    any_optional(&mut [difference.from.0, difference.to.0].into_iter().map(|node| guard(self, node)));
-                let (from, to) = (self.slots[from].time(difference.from.1), self.slots[to].time(difference.to.1));
+                let guard = any_optional(
+                    &mut [difference.from.0, difference.to.0]
+                        .into_iter()
+                        .map(|node| guard(self, node)),
+                );
+                let (from, to) = (
+                    self.slots[from].time(difference.from.1),
+                    self.slots[to].time(difference.to.1),
+                );
                 self.engine.add_difference(guard, from, to, difference.range);
             }
         }

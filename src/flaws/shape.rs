@@ -27,11 +27,18 @@ pub(super) struct Outline {
 
 pub(super) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline> {
     let outline = |target: &crate::model::Target| {
-        let times = Side::BOTH
-            .map(|side| target.at.side(side))
-            .map(|at| if at.is_point() { Source::Constant(at.lo) } else { Source::Free });
+        let times = Side::BOTH.map(|side| target.at.side(side)).map(|at| {
+            if at.is_point() {
+                Source::Constant(at.lo)
+            } else {
+                Source::Free
+            }
+        });
         Outline {
-            shape: Shape { times, arguments: vec![Source::Free; model.value(target.state).parameters.len()] },
+            shape: Shape {
+                times,
+                arguments: vec![Source::Free; model.value(target.state).parameters.len()],
+            },
             entangled: false,
         }
     };
@@ -42,7 +49,11 @@ pub(super) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline
             ((Node::Own, own), (Node::Target(id), side), offset)
             | ((Node::Target(id), side), (Node::Own, own), offset) => {
                 if difference.range.is_point() {
-                    let offset = if difference.from.0 == Node::Own { offset } else { -offset };
+                    let offset = if difference.from.0 == Node::Own {
+                        offset
+                    } else {
+                        -offset
+                    };
                     outlines[id].shape.times[side as usize] = Source::Time(own, offset);
                 }
             }
@@ -57,7 +68,11 @@ pub(super) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline
             }
             (_, Some((Operand::Argument(Node::Own, own), Operand::Argument(Node::Target(id), at)))) => {
                 let source = &mut outlines[id].shape.arguments[at];
-                *source = if *source == Source::Free { Source::Argument(own) } else { *source };
+                *source = if *source == Source::Free {
+                    Source::Argument(own)
+                } else {
+                    *source
+                };
             }
             _ => entangled.extend(constraint.terms.iter().map(|term| term.1.node())),
         }

@@ -77,12 +77,17 @@ impl Slot {
     }
 
     pub fn past(&self) -> Option<Past> {
-        if let Some(Mark::Past(past)) = self.mark { Some(past) } else { None }
+        if let Some(Mark::Past(past)) = self.mark {
+            Some(past)
+        } else {
+            None
+        }
     }
 
     /// Whether it is named by being there, and so may serve a `<?>` target.
     pub fn is_named(&self) -> bool {
-        self.past().map_or(self.mark.is_some_and(|mark| mark != Mark::Existing), |past| past.named)
+        self.past()
+            .map_or(self.mark.is_some_and(|mark| mark != Mark::Existing), |past| past.named)
     }
 
     pub fn interval(&self, least: i64) -> Interval {
@@ -96,7 +101,17 @@ impl Slot {
 }
 
 impl PartialPlan<'_> {
-    pub(super) fn new_slot(&mut self, Request { state, mark, needed, parent, depth, shape }: Request) -> SlotId {
+    pub(super) fn new_slot(
+        &mut self,
+        Request {
+            state,
+            mark,
+            needed,
+            parent,
+            depth,
+            shape,
+        }: Request,
+    ) -> SlotId {
         let (model, given) = (self.model, mark.is_some_and(Mark::is_given));
         let durations = self.activities.durations(state);
         let term = |this: &Self, source: Source| match source {
@@ -112,12 +127,20 @@ impl PartialPlan<'_> {
                 let start = start.unwrap_or_else(|| self.new_time());
                 [
                     start,
-                    end.unwrap_or_else(|| if durations.is_point() { start + durations.lo } else { self.new_time() }),
+                    end.unwrap_or_else(|| {
+                        if durations.is_point() {
+                            start + durations.lo
+                        } else {
+                            self.new_time()
+                        }
+                    }),
                 ]
             }
         };
         self.engine.add_difference(needed, times[0], times[1], durations);
-        times.into_iter().for_each(|time| self.engine.add_bounds(needed, time, model.span_of_time()));
+        times
+            .into_iter()
+            .for_each(|time| self.engine.add_bounds(needed, time, model.span_of_time()));
         let mut arguments = Vec::new();
         for (at, parameter) in model.value(state).parameters.iter().enumerate() {
             let shared = shape.and_then(|shape| term(self, shape.arguments[at]));
@@ -171,7 +194,10 @@ impl PartialPlan<'_> {
         {
             // Enumerations that share symbols leave holes in each other's numbers.
             for pair in ids.windows(2).filter(|pair| pair[0] + 1 < pair[1]) {
-                let sides = [argument.at_most(pair[0].raw().into()), argument.at_least(pair[1].raw().into())];
+                let sides = [
+                    argument.at_most(pair[0].raw().into()),
+                    argument.at_least(pair[1].raw().into()),
+                ];
                 let mends = sides.map(|lit| Mend::new(lit, MendKind::Bind)).into();
                 self.add_structural_flaw(
                     Flaw::new(FlawKind::Argument, state.component, [when; 2], vec![needed], mends),
@@ -194,7 +220,14 @@ impl PartialPlan<'_> {
     /// Makes a token that the planner may add on its own.
     pub(super) fn new_spare(&mut self, state: State, depth: u32) -> SlotId {
         let needed = self.engine.new_bool(Branching::Never);
-        self.new_token(Request { state, mark: None, needed, parent: None, depth, shape: None })
+        self.new_token(Request {
+            state,
+            mark: None,
+            needed,
+            parent: None,
+            depth,
+            shape: None,
+        })
     }
 
     /// Gives a slot its place in the order in which slots may unify, and what holds of it as a token.
@@ -211,7 +244,10 @@ impl PartialPlan<'_> {
                 present,
                 start,
                 end,
-                model.value(state).duration.intersect(Range::at_least(least.min(INFINITY - 1))),
+                model
+                    .value(state)
+                    .duration
+                    .intersect(Range::at_least(least.min(INFINITY - 1))),
             );
             self.engine.add_implication(present, start.at_least(model.now));
         }
@@ -233,10 +269,17 @@ impl PartialPlan<'_> {
 
     /// The slot that serves this one, and the literal that says so.
     pub(super) fn server(&self, id: SlotId) -> Option<(Lit, SlotId)> {
-        self.slots[id].servers.iter().copied().find(|server| self.engine.is_true(server.0))
+        self.slots[id]
+            .servers
+            .iter()
+            .copied()
+            .find(|server| self.engine.is_true(server.0))
     }
 
     pub(super) fn present_members(&self, component: crate::model::ComponentId) -> impl Iterator<Item = SlotId> {
-        self.members[component].iter().copied().filter(|&id| self.engine.is_true(self.slots[id].present))
+        self.members[component]
+            .iter()
+            .copied()
+            .filter(|&id| self.engine.is_true(self.slots[id].present))
     }
 }

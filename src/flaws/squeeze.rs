@@ -25,7 +25,10 @@ impl PartialPlan<'_> {
         }
         // Observations and fillers are simplified for the dynamic check, so its conflicts prove nothing.
         let is_asked = dynamic && self.options.controllability == Controllability::Dynamic;
-        is_asked.then(|| network.trap(self.model, &extract.draft)).flatten().map(|trap| (trap, false))
+        is_asked
+            .then(|| network.trap(self.model, &extract.draft))
+            .flatten()
+            .map(|trap| (trap, false))
     }
 
     pub(super) fn exclude_squeeze(&mut self, extract: &Extract, squeeze: &Squeeze, is_sure: bool) {
@@ -37,9 +40,9 @@ impl PartialPlan<'_> {
                 Why::Meets(_, second) => blamed.push(extract.crossings[second][0]),
                 Why::Pinned((token, side)) => blamed.push(extract.crossings[token][usize::from(side == Side::End)]),
                 Why::Window(owner, node) => _ = self.blame_node(extract, owner, node, &mut blamed),
-                Why::Relation(owner, from, to) => {
-                    [from, to].into_iter().for_each(|node| _ = self.blame_node(extract, owner, node, &mut blamed))
-                }
+                Why::Relation(owner, from, to) => [from, to]
+                    .into_iter()
+                    .for_each(|node| _ = self.blame_node(extract, owner, node, &mut blamed)),
                 Why::Timed(owner, node) => {
                     let slot = self.blame_node(extract, owner, node, &mut blamed);
                     let timed = self
@@ -48,7 +51,10 @@ impl PartialPlan<'_> {
                         .iter()
                         .filter(|timed| Some(timed.slot) == slot && self.engine.is_true(timed.others.guard));
                     blamed.extend(timed.flat_map(|timed| {
-                        [timed.others.guard, timed.extreme.at_least(self.engine.lower(timed.extreme))]
+                        [
+                            timed.others.guard,
+                            timed.extreme.at_least(self.engine.lower(timed.extreme)),
+                        ]
                     }));
                 }
                 Why::Ordering(at) => {
@@ -76,9 +82,16 @@ impl PartialPlan<'_> {
         };
         blamed.push(slot.present);
         // A resource token may share its points with its trigger, by the trigger's rule.
-        if let Some(parent) = slot.parent.filter(|_| self.model.resource(slot.state.component).is_some()) {
+        if let Some(parent) = slot
+            .parent
+            .filter(|_| self.model.resource(slot.state.component).is_some())
+        {
             let alternatives = self.slots[parent].alternatives.iter().flatten();
-            blamed.extend(alternatives.map(|of| of.chosen).filter(|&chosen| self.engine.is_true(chosen)));
+            blamed.extend(
+                alternatives
+                    .map(|of| of.chosen)
+                    .filter(|&chosen| self.engine.is_true(chosen)),
+            );
         }
     }
 

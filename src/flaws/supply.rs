@@ -56,14 +56,22 @@ impl Supplies {
     }
 
     pub fn frontier(&self, resource: ComponentId, limit: Limit) -> Option<(FrontierId, Frontier)> {
-        self.by_limit.get(&(resource, limit))?.latest.map(|id| (id, self.frontiers[id]))
+        self.by_limit
+            .get(&(resource, limit))?
+            .latest
+            .map(|id| (id, self.frontiers[id]))
     }
 }
 
 impl PartialPlan<'_> {
     /// The side at which a resource token moves the level away from a limit, or towards it if `harmful`.
     pub(super) fn event_side(&self, state: State, limit: Limit, harmful: bool) -> Option<Side> {
-        self.model.value(state).events().iter().find(|event| (event.1 == limit.sign()) == harmful).map(|event| event.0)
+        self.model
+            .value(state)
+            .events()
+            .iter()
+            .find(|event| (event.1 == limit.sign()) == harmful)
+            .map(|event| event.0)
     }
 
     /// The values whose rules have a wanted target, or have a resource token whose rule has.
@@ -75,7 +83,11 @@ impl PartialPlan<'_> {
                 model.resource(target.state.component).is_some() && sources.binary_search(&target.state).is_ok()
             };
             let is_source = |&trigger: &State| {
-                model.rule(trigger).iter().flat_map(|body| &body.targets).any(|t| is_wanted(t) || leads_on(t))
+                model
+                    .rule(trigger)
+                    .iter()
+                    .flat_map(|body| &body.targets)
+                    .any(|t| is_wanted(t) || leads_on(t))
             };
             let found: Vec<_> = model.triggers().filter(is_source).collect();
             if found.len() == sources.len() {
@@ -94,7 +106,11 @@ impl PartialPlan<'_> {
     }
 
     fn folded(&self, sources: &[State]) -> Vec<SlotId> {
-        let slots = sources.iter().filter_map(|state| self.by_state.get(state)).flatten().copied();
+        let slots = sources
+            .iter()
+            .filter_map(|state| self.by_state.get(state))
+            .flatten()
+            .copied();
         slots
             .filter(|&id| {
                 self.slots[id].alternatives.is_none()
@@ -112,7 +128,10 @@ impl PartialPlan<'_> {
         old.truncate(MOST_SUMMONED);
         let new: Vec<_> = sources.iter().filter(|&&state| self.can_add(state)).copied().collect();
         let new: Vec<_> = new.into_iter().map(|state| self.new_spare(state, depth)).collect();
-        let mut summoned = Summoned { spares: Vec::new(), complete };
+        let mut summoned = Summoned {
+            spares: Vec::new(),
+            complete,
+        };
         for (at, root) in old.iter().chain(&new).enumerate() {
             let first = self.slots.next_idx();
             let mut open = vec![*root];
@@ -122,7 +141,9 @@ impl PartialPlan<'_> {
                 open.retain(|&slot| slot >= first);
             }
             summoned.complete &= open.is_empty();
-            summoned.spares.extend((at >= old.len()).then_some((*root, first..self.slots.next_idx())));
+            summoned
+                .spares
+                .extend((at >= old.len()).then_some((*root, first..self.slots.next_idx())));
         }
         summoned
     }
@@ -141,7 +162,13 @@ impl PartialPlan<'_> {
             sources.sort_unstable();
             sources.dedup();
             let is_open = sources.iter().any(|&source| self.can_add(source)) || !self.folded(&sources).is_empty();
-            self.supplies.by_limit.insert((resource, limit), Supply { sources: sources.into(), latest: None });
+            self.supplies.by_limit.insert(
+                (resource, limit),
+                Supply {
+                    sources: sources.into(),
+                    latest: None,
+                },
+            );
             if is_open {
                 self.new_frontier((resource, limit), 0);
             }
@@ -150,9 +177,18 @@ impl PartialPlan<'_> {
 
     fn new_frontier(&mut self, key: (ComponentId, Limit), depth: u32) -> Frontier {
         let (present, time) = (self.engine.new_bool(Branching::Never), self.new_time());
-        let frontier = Frontier { key, present, time, known: self.members[key.0].len(), depth };
+        let frontier = Frontier {
+            key,
+            present,
+            time,
+            known: self.members[key.0].len(),
+            depth,
+        };
         let id = self.supplies.frontiers.push(frontier);
-        self.supplies.by_limit.entry(key).and_modify(|supply| supply.latest = Some(id));
+        self.supplies
+            .by_limit
+            .entry(key)
+            .and_modify(|supply| supply.latest = Some(id));
         self.when_true(present, Action::Supply(id), depth);
         self.peaks.mark_stale(key.0);
         frontier
@@ -160,9 +196,15 @@ impl PartialPlan<'_> {
 
     fn new_helpers(&self, frontier: Frontier) -> Vec<(SlotId, Term)> {
         let event = |&id: &SlotId| {
-            Some((id, self.slots[id].time(self.event_side(self.slots[id].state, frontier.key.1, false)?)))
+            Some((
+                id,
+                self.slots[id].time(self.event_side(self.slots[id].state, frontier.key.1, false)?),
+            ))
         };
-        self.members[frontier.key.0][frontier.known..].iter().filter_map(event).collect()
+        self.members[frontier.key.0][frontier.known..]
+            .iter()
+            .filter_map(event)
+            .collect()
     }
 
     pub(super) fn supply(&mut self, id: FrontierId) {
@@ -174,7 +216,13 @@ impl PartialPlan<'_> {
             let may_plan = self.options.resolvers.contains(&Resolver::Plan);
             sources.retain(|_| may_plan);
             let summoned = self.summon(&sources, 0);
-            self.advance(id, Some(Summoned { complete: summoned.complete && may_plan, ..summoned }));
+            self.advance(
+                id,
+                Some(Summoned {
+                    complete: summoned.complete && may_plan,
+                    ..summoned
+                }),
+            );
         }
     }
 
@@ -185,7 +233,9 @@ impl PartialPlan<'_> {
         let is_forced = self.engine.is_always(old.present);
         let new = self.new_frontier(old.key, old.depth + u32::from(summoned.is_some() && !is_forced));
         let (mut links, mut mends) = (Vec::new(), Vec::new());
-        let events = helpers.iter().map(|&(slot, time)| (Some(slot), self.slots[slot].present, time));
+        let events = helpers
+            .iter()
+            .map(|&(slot, time)| (Some(slot), self.slots[slot].present, time));
         for (slot, present, time) in events.chain([(None, new.present, new.time)]).collect::<Vec<_>>() {
             self.engine.add_implication(present, old.present);
             self.engine.add_precedence(present, old.time, time);
@@ -193,14 +243,26 @@ impl PartialPlan<'_> {
                 let link = self.new_choice(present);
                 self.engine.add_precedence(link, time, old.time);
                 links.extend(slot.map(|slot| (slot, link)));
-                mends.push(Mend { brings: present, ..Mend::new(link, MendKind::Plan) });
+                mends.push(Mend {
+                    brings: present,
+                    ..Mend::new(link, MendKind::Plan)
+                });
             }
         }
         for (spare, brought) in summoned.iter().flat_map(|summoned| &summoned.spares) {
-            let own = links.iter().filter(|link| link.0 == *spare || brought.contains(&link.0)).map(|link| link.1);
+            let own = links
+                .iter()
+                .filter(|link| link.0 == *spare || brought.contains(&link.0))
+                .map(|link| link.1);
             self.engine.add_clause(own.chain([!self.slots[*spare].present]));
         }
-        let flaw = Flaw::new(FlawKind::ReservoirPeak, old.key.0, [old.time; 2], vec![old.present], mends);
+        let flaw = Flaw::new(
+            FlawKind::ReservoirPeak,
+            old.key.0,
+            [old.time; 2],
+            vec![old.present],
+            mends,
+        );
         self.add_structural_flaw(flaw, summoned.is_none_or(|summoned| summoned.complete));
     }
 }

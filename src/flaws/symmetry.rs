@@ -44,7 +44,10 @@ impl PartialPlan<'_> {
         if !is_sure(&id) {
             return;
         }
-        let (previous, body) = (self.slots[id].previous.filter(is_sure), &self.model.rule(self.slots[id].state)[0]);
+        let (previous, body) = (
+            self.slots[id].previous.filter(is_sure),
+            &self.model.rule(self.slots[id].state)[0],
+        );
         let target_of = |this: &Self, slot: SlotId, target: TargetId| {
             Some(this.slots[slot].alternatives.as_ref()?[0].targets[target])
         };
@@ -54,7 +57,11 @@ impl PartialPlan<'_> {
             }
             let same_arguments = |previous: &SlotId| {
                 let differs = |at: usize| self.slots[*previous].arguments[at] != self.slots[id].arguments[at];
-                !outline.shape.arguments.iter().any(|source| matches!(*source, Source::Argument(at) if differs(at)))
+                !outline
+                    .shape
+                    .arguments
+                    .iter()
+                    .any(|source| matches!(*source, Source::Argument(at) if differs(at)))
             };
             let node = Node::Target(at);
             let may_be_later = target.at == Window::ANY
@@ -62,9 +69,9 @@ impl PartialPlan<'_> {
                     (d.to.0 != node || d.range.upper().is_none()) && (d.from.0 != node || d.range.lower().is_none())
                 });
             let before = match previous {
-                Some(previous) => {
-                    Some(previous).filter(same_arguments).and_then(|previous| target_of(self, previous, at))
-                }
+                Some(previous) => Some(previous)
+                    .filter(same_arguments)
+                    .and_then(|previous| target_of(self, previous, at)),
                 None => self
                     .symmetry
                     .unrestricted
@@ -80,8 +87,16 @@ impl PartialPlan<'_> {
 
     fn put_after(&mut self, first: SlotId, second: SlotId) {
         let state = self.slots[first].state;
-        let distance = self.activities.fillers.distance(state, state.value).min(crate::time::INFINITY / 2);
-        self.engine.add_precedence(Lit::TRUE, self.slots[first].end() + distance, self.slots[second].start());
+        let distance = self
+            .activities
+            .fillers
+            .distance(state, state.value)
+            .min(crate::time::INFINITY / 2);
+        self.engine.add_precedence(
+            Lit::TRUE,
+            self.slots[first].end() + distance,
+            self.slots[second].start(),
+        );
         self.slots[second].previous = Some(first);
     }
 }

@@ -11,7 +11,13 @@ use hashbrown::HashSet;
 
 /// The orderings that make the draft safe in all of the network's schedules. The draft's own must be safe.
 pub(crate) fn chain(model: &Model, draft: &Draft, network: &Network, profile: Profile) -> Vec<Ordering> {
-    let mut chainer = Chainer { draft, network, order: Order::new(network), added: Vec::new(), known: HashSet::new() };
+    let mut chainer = Chainer {
+        draft,
+        network,
+        order: Order::new(network),
+        added: Vec::new(),
+        known: HashSet::new(),
+    };
     for (resource, limit, room) in limits(model) {
         let mut events = events(model, draft, network, resource, limit);
         events.sort_by_key(|event| (draft.time(event.point), event.weight));
@@ -35,7 +41,11 @@ struct Chainer<'a> {
 impl Chainer<'_> {
     fn post(&mut self, first: &Event, gap: i64, second: &Event) {
         if self.known.insert((first.at, second.at, gap)) {
-            self.added.push(Ordering { first: first.point, second: second.point, gap });
+            self.added.push(Ordering {
+                first: first.point,
+                second: second.point,
+                gap,
+            });
         }
     }
 
@@ -61,12 +71,18 @@ impl Chainer<'_> {
             (need, room) = (need - part as i64, room - part);
             // A token's own end comes last, since that leaves it no duration.
             let rank = |&(helper, left): &(&Event, i64), need: i64| {
-                (helper.point.0 == event.point.0, -left.min(need), self.network.earliest(helper.at))
+                (
+                    helper.point.0 == event.point.0,
+                    -left.min(need),
+                    self.network.earliest(helper.at),
+                )
             };
             let mut chosen = Vec::new();
             while need > 0
-                && let Some((helper, left)) =
-                    stock.iter_mut().filter(|entry| entry.1 > 0).min_by_key(|entry| rank(entry, need))
+                && let Some((helper, left)) = stock
+                    .iter_mut()
+                    .filter(|entry| entry.1 > 0)
+                    .min_by_key(|entry| rank(entry, need))
             {
                 let part = need.min(*left);
                 (need, *left) = (need - part, *left - part);
@@ -82,15 +98,27 @@ impl Chainer<'_> {
         let (counted, mut taken) = self.order.balance(events, at.at);
         let offset = |event: &Event| self.draft.time(event.point) - self.draft.time(at.point);
         let movable = |(event, counts): &(&Event, bool)| {
-            if event.weight > 0 { *counts && offset(event) > 0 } else { !counts && offset(event) <= 0 }
+            if event.weight > 0 {
+                *counts && offset(event) > 0
+            } else {
+                !counts && offset(event) <= 0
+            }
         };
-        let mut mends: Vec<_> =
-            events.iter().zip(counted).filter(movable).map(|(event, _)| (-offset(event).abs(), event)).collect();
+        let mut mends: Vec<_> = events
+            .iter()
+            .zip(counted)
+            .filter(movable)
+            .map(|(event, _)| (-offset(event).abs(), event))
+            .collect();
         mends.sort_by_key(|mend| mend.0);
         for (_, event) in mends.into_iter().filter(|mend| mend.1.weight != 0) {
             if taken > room {
                 taken -= i128::from(event.weight.abs());
-                if event.weight > 0 { self.post(at, 1, event) } else { self.post(event, 0, at) }
+                if event.weight > 0 {
+                    self.post(at, 1, event)
+                } else {
+                    self.post(event, 0, at)
+                }
             }
         }
     }

@@ -57,7 +57,13 @@ impl DraftToken {
     pub fn filler(model: &Model, state: State, time: Time) -> Self {
         let first = |parameter: &Parameter| if parameter.admits(0) { 0 } else { parameter.range().lo };
         let arguments = model.value(state).parameters.iter().map(first).collect();
-        Self { state, arguments, times: [time; 2], role: None, rule: None }
+        Self {
+            state,
+            arguments,
+            times: [time; 2],
+            role: None,
+            rule: None,
+        }
     }
 }
 
@@ -117,14 +123,26 @@ impl Draft {
     pub fn instances<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Instance<'a>> {
         let rules = self.tokens.iter_enumerated().filter_map(move |(id, token)| {
             let body = &model.rule(token.state)[token.rule.as_ref()?.alternative];
-            Some(Instance { owner: Some(id), body, draft: self })
+            Some(Instance {
+                owner: Some(id),
+                body,
+                draft: self,
+            })
         });
-        std::iter::once(Instance { owner: None, body: &model.problem, draft: self }).chain(rules)
+        std::iter::once(Instance {
+            owner: None,
+            body: &model.problem,
+            draft: self,
+        })
+        .chain(rules)
     }
 
     /// The tokens that count for the makespan, some of them more than once.
     pub fn counted<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = TokenId> {
-        let targets = self.tokens.iter().flat_map(|token| token.rule.iter().flat_map(|rule| &rule.targets));
+        let targets = self
+            .tokens
+            .iter()
+            .flat_map(|token| token.rule.iter().flat_map(|rule| &rule.targets));
         let named = self.problem.iter().flatten().chain(targets).copied();
         named.filter(|&id| !self.is_given(model, id) && model.resource(self.tokens[id].state.component).is_none())
     }

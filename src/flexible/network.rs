@@ -85,8 +85,13 @@ impl Adjacency {
 impl Network {
     /// `None` if the draft has no schedule.
     pub fn new(model: &Model, draft: &Draft) -> Option<Self> {
-        let (adjacency, tree) =
-            (|| Adjacency::new(0, [].into_iter()), || Tree { distance: IndexVec::new(), via: IndexVec::new() });
+        let (adjacency, tree) = (
+            || Adjacency::new(0, [].into_iter()),
+            || Tree {
+                distance: IndexVec::new(),
+                via: IndexVec::new(),
+            },
+        );
         let (points, owners, edges, whys, stated) = Default::default();
         let mut network = Self {
             points,
@@ -101,10 +106,20 @@ impl Network {
         };
         network.place_points(model, draft);
         network.add_tokens(model, draft);
-        model.components.indices().for_each(|component| network.add_line(model, draft, component));
-        draft.instances(model).for_each(|instance| network.add_instance(model, draft, instance));
+        model
+            .components
+            .indices()
+            .for_each(|component| network.add_line(model, draft, component));
+        draft
+            .instances(model)
+            .for_each(|instance| network.add_instance(model, draft, instance));
         for (at, ordering) in draft.orderings.iter().enumerate() {
-            network.state(ordering.first, ordering.second, Range::at_least(ordering.gap), Why::Ordering(at));
+            network.state(
+                ordering.first,
+                ordering.second,
+                Range::at_least(ordering.gap),
+                Why::Ordering(at),
+            );
         }
         network.leaving = Adjacency::new(network.owners.len(), network.edges.iter().map(|edge| edge.from));
         network.entering = Adjacency::new(network.owners.len(), network.edges.iter().map(|edge| edge.to));
@@ -159,7 +174,12 @@ impl Network {
     fn place_points(&mut self, model: &Model, draft: &Draft) {
         let mut shared: IndexVec<TokenId, [Option<Point>; 2]> = draft.tokens.iter().map(|_| [None; 2]).collect();
         for instance in draft.instances(model) {
-            for difference in instance.body.differences.iter().filter(|difference| difference.range == Range::ZERO) {
+            for difference in instance
+                .body
+                .differences
+                .iter()
+                .filter(|difference| difference.range == Range::ZERO)
+            {
                 let [from, to] = [difference.from, difference.to]
                     .map(|(node, side)| instance.token(node).map(|token| (token, side)));
                 let Some((from, to)) = from.zip(to) else { continue };
@@ -181,8 +201,13 @@ impl Network {
         }
         self.owners.push(None);
         for (token, shared) in shared.iter_enumerated() {
-            let own =
-                |side: Side| if shared[side as usize].is_none() { self.owners.push(Some((token, side))) } else { ZERO };
+            let own = |side: Side| {
+                if shared[side as usize].is_none() {
+                    self.owners.push(Some((token, side)))
+                } else {
+                    ZERO
+                }
+            };
             self.points.push(Side::BOTH.map(own));
         }
         for (token, shared) in shared.iter_enumerated() {
@@ -216,21 +241,48 @@ impl Network {
             self.add(
                 ZERO,
                 start,
-                Range::at_least(if is_activity && !was_seen { model.now } else { model.origin }),
+                Range::at_least(if is_activity && !was_seen {
+                    model.now
+                } else {
+                    model.origin
+                }),
                 why,
             );
             self.add(ZERO, end, Range::new(-INFINITY, model.horizon), why);
-            self.add(start, end, if was_seen { Range::NOT_NEGATIVE } else { model.value(token.state).duration }, why);
+            self.add(
+                start,
+                end,
+                if was_seen {
+                    Range::NOT_NEGATIVE
+                } else {
+                    model.value(token.state).duration
+                },
+                why,
+            );
         }
     }
 
     fn add_line(&mut self, model: &Model, draft: &Draft, component: ComponentId) {
         let (line, ends) = (&draft.lines[component], draft.ends[component]);
-        for pair in line.windows(2).filter(|_| model.is_chained(component, draft.overlap_functional)) {
-            self.add(self.points[pair[0]][1], self.points[pair[1]][0], Range::ZERO, Why::Meets(pair[0], pair[1]));
+        for pair in line
+            .windows(2)
+            .filter(|_| model.is_chained(component, draft.overlap_functional))
+        {
+            self.add(
+                self.points[pair[0]][1],
+                self.points[pair[1]][0],
+                Range::ZERO,
+                Why::Meets(pair[0], pair[1]),
+            );
         }
-        let first = line.first().filter(|_| ends.origin).map(|&token| ((token, Side::Start), model.origin));
-        let last = line.last().filter(|_| ends.horizon).map(|&token| ((token, Side::End), model.horizon));
+        let first = line
+            .first()
+            .filter(|_| ends.origin)
+            .map(|&token| ((token, Side::Start), model.origin));
+        let last = line
+            .last()
+            .filter(|_| ends.horizon)
+            .map(|&token| ((token, Side::End), model.horizon));
         for (point, time) in first.into_iter().chain(last) {
             self.add(ZERO, self.point(point), Range::point(time), Why::Pinned(point));
         }
@@ -240,8 +292,14 @@ impl Network {
         let owner = instance.owner;
         let is_observed = |token: TokenId| owner.is_none() && model.is_external(draft.tokens[token].state.component);
         for (id, target) in instance.body.targets.iter_enumerated() {
-            let Some(token) = instance.token(Node::Target(id)) else { continue };
-            let why = if is_observed(token) { Why::Observed } else { Why::Window(owner, Node::Target(id)) };
+            let Some(token) = instance.token(Node::Target(id)) else {
+                continue;
+            };
+            let why = if is_observed(token) {
+                Why::Observed
+            } else {
+                Why::Window(owner, Node::Target(id))
+            };
             let [start, end] = self.points[token];
             self.add(ZERO, start, target.at.start, why);
             self.add(ZERO, end, target.at.end, why);
@@ -271,7 +329,10 @@ impl Network {
     /// Bellman and Ford's algorithm, in the order of the draft's schedule so that one pass does most of the work.
     fn tree(&self, draft: &Draft, to_zero: bool, uses: impl Fn(Why) -> bool) -> Option<Tree> {
         let count = self.owners.len();
-        let mut tree = Tree { distance: vec![INFINITY; count].into(), via: vec![None; count].into() };
+        let mut tree = Tree {
+            distance: vec![INFINITY; count].into(),
+            via: vec![None; count].into(),
+        };
         tree.distance[ZERO] = 0;
         let mut order: Vec<_> = self.owners.indices().collect();
         order[1..].sort_by_cached_key(|&point| {
@@ -309,7 +370,10 @@ fn allowed_durations(constraint: &Constraint, draft: &Draft, instance: Instance)
         }
     }
     let held = |bound: i128| bound.clamp(-1, INFINITY.into()) as i64;
-    let (floor, ceiling) = (held(Integer::div_floor(&rest, &rate)), held(Integer::div_ceil(&rest, &rate)));
+    let (floor, ceiling) = (
+        held(Integer::div_floor(&rest, &rate)),
+        held(Integer::div_ceil(&rest, &rate)),
+    );
     Some(match constraint.test {
         Test::AtMost if rate > 0 => Range::new(0, floor),
         Test::AtMost => Range::at_least(ceiling.max(0)),

@@ -21,13 +21,20 @@ pub(super) struct Paths<'n> {
 impl<'n> Paths<'n> {
     pub fn new(network: &'n Network) -> Self {
         let reached = network.owners.iter().map(|_| (INFINITY, None)).collect();
-        Self { network, reached, touched: Vec::new(), open: BinaryHeap::new() }
+        Self {
+            network,
+            reached,
+            touched: Vec::new(),
+            open: BinaryHeap::new(),
+        }
     }
 
     /// Dijkstra's algorithm. `enter` is offered each point at a distance, and says whether to go on from it.
     fn explore(&mut self, from: PointId, mut enter: impl FnMut(PointId, Time) -> bool) {
         let network = self.network;
-        self.touched.drain(..).for_each(|point| self.reached[point] = (INFINITY, None));
+        self.touched
+            .drain(..)
+            .for_each(|point| self.reached[point] = (INFINITY, None));
         self.reached[from] = (0, None);
         self.touched.push(from);
         self.open.push(Reverse((-network.earliest(from), from)));
@@ -66,7 +73,9 @@ impl<'n> Paths<'n> {
 
     /// The edges of the path that [`shorter_than`](Self::shorter_than) last found to `to`.
     pub fn path(&self, to: PointId) -> impl Iterator<Item = EdgeId> {
-        std::iter::successors(self.reached[to].1, |&edge| self.reached[self.network.edges[edge].from].1)
+        std::iter::successors(self.reached[to].1, |&edge| {
+            self.reached[self.network.edges[edge].from].1
+        })
     }
 
     /// The tightest bounds on `to - from`, which is known to lie in `known`.

@@ -61,14 +61,20 @@ pub(super) fn events(
 
 /// Each limit that can be broken, with the room towards it.
 pub(super) fn limits(model: &Model) -> impl Iterator<Item = (ComponentId, Limit, i128)> {
-    model
-        .resources()
-        .flat_map(|(id, of)| Limit::BOTH.into_iter().filter_map(move |limit| Some((id, limit, of.room(limit)?.into()))))
+    model.resources().flat_map(|(id, of)| {
+        Limit::BOTH
+            .into_iter()
+            .filter_map(move |limit| Some((id, limit, of.room(limit)?.into())))
+    })
 }
 
 impl<'n> Order<'n> {
     pub fn new(network: &'n Network) -> Self {
-        Self { network, paths: Paths::new(network), before: HashMap::new() }
+        Self {
+            network,
+            paths: Paths::new(network),
+            before: HashMap::new(),
+        }
     }
 
     fn before(&mut self, point: PointId) -> &[(PointId, Time)] {
@@ -85,7 +91,9 @@ impl<'n> Order<'n> {
         network.latest(first) + gap <= network.earliest(second)
             || (network.earliest(first) <= network.earliest(second) && {
                 let before = self.before(second);
-                before.binary_search_by_key(&first, by).is_ok_and(|at| before[at].1 <= -gap)
+                before
+                    .binary_search_by_key(&first, by)
+                    .is_ok_and(|at| before[at].1 <= -gap)
             })
     }
 
@@ -93,26 +101,42 @@ impl<'n> Order<'n> {
     pub fn profile(&mut self, events: &[Event]) -> ProfileProblem {
         let (network, mut problem) = (self.network, ProfileProblem::default());
         let ids: Vec<_> = events.iter().map(|event| problem.add_event(event.weight)).collect();
-        let mut helpful: Vec<_> =
-            events.iter().zip(&ids).filter(|(event, _)| event.weight < 0).map(|(e, &id)| (e.at, id)).collect();
+        let mut helpful: Vec<_> = events
+            .iter()
+            .zip(&ids)
+            .filter(|(event, _)| event.weight < 0)
+            .map(|(e, &id)| (e.at, id))
+            .collect();
         // What the bounds alone order goes through a chain of moments, not pair by pair.
         helpful.sort_by_key(|&(at, _)| network.latest(at));
         let mut moments: Vec<(Time, EventId)> = Vec::new();
         for &(at, id) in &helpful {
             if moments.last().is_none_or(|last| last.0 < network.latest(at)) {
                 let moment = problem.add_event(0);
-                moments.last().into_iter().for_each(|last| problem.add_order(last.1, moment));
+                moments
+                    .last()
+                    .into_iter()
+                    .for_each(|last| problem.add_order(last.1, moment));
                 moments.push((network.latest(at), moment));
             }
             problem.add_order(id, moments[moments.len() - 1].1);
         }
         helpful.sort_unstable();
-        for (event, &id) in events.iter().zip(&ids).filter(|(event, _)| event.weight > 0 && !helpful.is_empty()) {
+        for (event, &id) in events
+            .iter()
+            .zip(&ids)
+            .filter(|(event, _)| event.weight > 0 && !helpful.is_empty())
+        {
             let passed = moments.partition_point(|moment| moment.0 <= network.earliest(event.at));
-            moments[..passed].last().into_iter().for_each(|moment| problem.add_order(moment.1, id));
+            moments[..passed]
+                .last()
+                .into_iter()
+                .for_each(|moment| problem.add_order(moment.1, id));
             for &(point, _) in self.before(event.at) {
                 let there = helpful[helpful.partition_point(|other| other.0 < point)..].iter();
-                there.take_while(|other| other.0 == point).for_each(|other| problem.add_order(other.1, id));
+                there
+                    .take_while(|other| other.0 == point)
+                    .for_each(|other| problem.add_order(other.1, id));
             }
         }
         problem
@@ -124,17 +148,29 @@ impl<'n> Order<'n> {
             return None;
         }
         let (prefix, weight) = exact_prefix(&self.profile(events));
-        (weight > room)
-            .then(|| (0..events.len()).map(|event| prefix.binary_search(&EventId::new(event)).is_ok()).collect())
+        (weight > room).then(|| {
+            (0..events.len())
+                .map(|event| prefix.binary_search(&EventId::new(event)).is_ok())
+                .collect()
+        })
     }
 
     /// Which events count in the pessimistic level at `point`, and what they take.
     pub fn balance(&mut self, events: &[Event], point: PointId) -> (Vec<bool>, i128) {
         let counts = |event: &Event| {
-            if event.weight > 0 { !self.implies(point, 1, event.at) } else { self.implies(event.at, 0, point) }
+            if event.weight > 0 {
+                !self.implies(point, 1, event.at)
+            } else {
+                self.implies(event.at, 0, point)
+            }
         };
         let counted: Vec<_> = events.iter().map(counts).collect();
-        let taken = events.iter().zip(&counted).filter(|pair| *pair.1).map(|pair| i128::from(pair.0.weight)).sum();
+        let taken = events
+            .iter()
+            .zip(&counted)
+            .filter(|pair| *pair.1)
+            .map(|pair| i128::from(pair.0.weight))
+            .sum();
         (counted, taken)
     }
 }
@@ -157,16 +193,37 @@ pub(crate) fn peaks(model: &Model, draft: &Draft, network: &Network, profile: Pr
             kinds.any(|&(side, sign)| side == event.point.1 && sign != limit.sign())
         };
         // A helpful event of amount 0 is in no cut. If it is already in place, only a larger amount makes it help.
-        let harmful: Vec<_> =
-            events.iter().zip(&counted).filter(|(event, counts)| **counts && event.weight > 0).map(|e| *e.0).collect();
-        for (event, counts) in events.iter().zip(&mut counted).filter(|(event, _)| event.weight == 0 && at.is_none()) {
+        let harmful: Vec<_> = events
+            .iter()
+            .zip(&counted)
+            .filter(|(event, counts)| **counts && event.weight > 0)
+            .map(|e| *e.0)
+            .collect();
+        for (event, counts) in events
+            .iter()
+            .zip(&mut counted)
+            .filter(|(event, _)| event.weight == 0 && at.is_none())
+        {
             *counts = is_helpful(event) && harmful.iter().any(|other| order.implies(event.at, 0, other.at));
         }
-        let given = events.iter().zip(&counted).filter(|(event, counts)| **counts && is_helpful(event));
+        let given = events
+            .iter()
+            .zip(&counted)
+            .filter(|(event, counts)| **counts && is_helpful(event));
         let mut given: Vec<_> = given.map(|(event, _)| event.point.0).collect();
-        let taken: Vec<_> = harmful.iter().map(|event| event.point.0).filter(|token| !given.contains(token)).collect();
+        let taken: Vec<_> = harmful
+            .iter()
+            .map(|event| event.point.0)
+            .filter(|token| !given.contains(token))
+            .collect();
         given.retain(|_| !model.resource(resource).is_some_and(|of| of.discrete));
-        Some(Peak { resource, limit, at, taken, given })
+        Some(Peak {
+            resource,
+            limit,
+            at,
+            taken,
+            given,
+        })
     };
     limits(model).filter_map(peak).collect()
 }

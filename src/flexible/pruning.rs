@@ -9,7 +9,12 @@ use index_vec::IndexVec;
 /// The draft without them, if it has any. Its timelines are chains again, but whether it is valid must be checked.
 pub(crate) fn without_idle_tokens(model: &Model, draft: &Draft) -> Option<Draft> {
     let mut users: IndexVec<TokenId, usize> = draft.tokens.iter().map(|_| 0).collect();
-    let targets = |id: TokenId| draft.tokens[id].rule.iter().flat_map(|rule| rule.targets.iter().copied());
+    let targets = |id: TokenId| {
+        draft.tokens[id]
+            .rule
+            .iter()
+            .flat_map(|rule| rule.targets.iter().copied())
+    };
     draft
         .tokens
         .indices()
@@ -18,7 +23,11 @@ pub(crate) fn without_idle_tokens(model: &Model, draft: &Draft) -> Option<Draft>
         .for_each(|id| users[id] += 1);
     let is_resource = |id: TokenId| model.resource(draft.tokens[id].state.component).is_some();
     let is_empty = |id: TokenId| is_resource(id) && draft.tokens[id].arguments[0] == 0;
-    let mut open: Vec<_> = draft.tokens.indices().filter(|&id| users[id] == 0 && is_empty(id)).collect();
+    let mut open: Vec<_> = draft
+        .tokens
+        .indices()
+        .filter(|&id| users[id] == 0 && is_empty(id))
+        .collect();
     open.first()?;
     let mut is_idle: IndexVec<TokenId, _> = draft.tokens.iter().map(|_| false).collect();
     while let Some(id) = open.pop() {
@@ -72,8 +81,11 @@ fn bridge(
     }
     let routes = fillers.routes(component, left, right);
     let stretches = left.is_some_and(|value| model.value(State { component, value }).duration.upper().is_none());
-    let route =
-        routes.routes.iter().find(|route| stretches || route.length.upper().is_none()).or(routes.routes.first());
+    let route = routes
+        .routes
+        .iter()
+        .find(|route| stretches || route.length.upper().is_none())
+        .or(routes.routes.first());
     route.map(|route| route.values.clone())
 }
 
@@ -93,7 +105,15 @@ fn compact(mut draft: Draft) -> Option<Draft> {
     }
     let moved = |ordering: &Ordering| {
         let [first, second] = [ordering.first, ordering.second].map(|(token, side)| Some((places[token]?, side)));
-        Some(Ordering { first: first?, second: second?, ..*ordering })
+        Some(Ordering {
+            first: first?,
+            second: second?,
+            ..*ordering
+        })
     };
-    Some(Draft { tokens, orderings: draft.orderings.iter().filter_map(moved).collect(), ..draft })
+    Some(Draft {
+        tokens,
+        orderings: draft.orderings.iter().filter_map(moved).collect(),
+        ..draft
+    })
 }

@@ -20,9 +20,10 @@ pub(crate) fn is_controllable(model: &Model, draft: &Draft, network: &Network, a
     match asked {
         Controllability::None => true,
         Controllability::Pseudo => network.squeeze(model, draft, |_| true).is_none(),
-        Controllability::Dynamic => {
-            network.squeeze(model, draft, |_| true).or_else(|| network.trap(model, draft)).is_none()
-        }
+        Controllability::Dynamic => network
+            .squeeze(model, draft, |_| true)
+            .or_else(|| network.trap(model, draft))
+            .is_none(),
     }
 }
 
@@ -34,7 +35,10 @@ impl Draft {
             _ if model.is_external(token.state.component) => None,
             Some(past) if matches!(past.mark, Mark::Past(Past { running: true, .. })) => Some(past.at.duration),
             Some(fact) if fact.mark.is_given() => None,
-            _ => model.value(token.state).is_uncontrollable().then_some(model.value(token.state).duration),
+            _ => model
+                .value(token.state)
+                .is_uncontrollable()
+                .then_some(model.value(token.state).duration),
         }
     }
 }
@@ -46,25 +50,38 @@ impl Network {
         let mut paths = Paths::new(self);
         for (id, token) in draft.tokens.iter_enumerated() {
             let [start, end] = Side::BOTH.map(|side| self.point((id, side)));
-            let (kept, why) =
-                match (token.role.filter(|_| model.is_external(token.state.component)), draft.contingent(model, id)) {
-                    (Some(role), _) => {
-                        let at = model.problem.targets[role].at;
-                        ([(ZERO, start, at.start), (ZERO, end, at.end), (start, end, at.duration)], Why::Observed)
-                    }
-                    (None, Some(range)) => {
-                        ([(start, end, range), (ZERO, ZERO, Range::ALL), (ZERO, ZERO, Range::ALL)], Why::Token(id))
-                    }
-                    (None, None) => continue,
-                };
-            let needs = kept.into_iter().flat_map(|(from, to, range)| [(from, to, range.hi), (to, from, -range.lo)]);
+            let (kept, why) = match (
+                token.role.filter(|_| model.is_external(token.state.component)),
+                draft.contingent(model, id),
+            ) {
+                (Some(role), _) => {
+                    let at = model.problem.targets[role].at;
+                    (
+                        [(ZERO, start, at.start), (ZERO, end, at.end), (start, end, at.duration)],
+                        Why::Observed,
+                    )
+                }
+                (None, Some(range)) => (
+                    [(start, end, range), (ZERO, ZERO, Range::ALL), (ZERO, ZERO, Range::ALL)],
+                    Why::Token(id),
+                ),
+                (None, None) => continue,
+            };
+            let needs = kept
+                .into_iter()
+                .flat_map(|(from, to, range)| [(from, to, range.hi), (to, from, -range.lo)]);
             for (from, to, need) in needs.filter(|need| need.2 < INFINITY) {
-                let mut squeeze = Squeeze { whys: vec![why], late: None };
+                let mut squeeze = Squeeze {
+                    whys: vec![why],
+                    late: None,
+                };
                 if from != ZERO && to != ZERO && paths.shorter_than(from, to, need) < need {
                     squeeze.whys.extend(paths.path(to).map(|edge| self.whys[edge]));
                     return Some(squeeze);
                 } else if self.latest(to) - self.earliest(from) < need {
-                    squeeze.whys.extend(self.branch(&self.from_zero, to).map(|edge| self.whys[edge]));
+                    squeeze
+                        .whys
+                        .extend(self.branch(&self.from_zero, to).map(|edge| self.whys[edge]));
                     self.blame_earliest(from, self.latest(to) - need + 1, &may_stand, &mut squeeze);
                     return Some(squeeze);
                 }
@@ -78,7 +95,11 @@ impl Network {
         let mut point = point;
         std::iter::from_fn(move || {
             let edge = tree.via[point]?;
-            point = if self.edges[edge].to == point { self.edges[edge].from } else { self.edges[edge].to };
+            point = if self.edges[edge].to == point {
+                self.edges[edge].from
+            } else {
+                self.edges[edge].to
+            };
             Some(edge)
         })
     }
@@ -102,16 +123,30 @@ impl Network {
 
     /// The network with uncertainty, on the same points but measured from the origin, and the reason of each edge.
     pub fn with_uncertainty(&self, model: &Model, draft: &Draft) -> (Stnu, Vec<Why>) {
-        let mut stnu = Stnu { points: self.owners.len(), ..Stnu::default() };
+        let mut stnu = Stnu {
+            points: self.owners.len(),
+            ..Stnu::default()
+        };
         let mut whys = Vec::new();
-        for (edge, &why) in self.edges.iter().zip(&self.whys).filter(|(_, why)| **why != Why::Observed) {
+        for (edge, &why) in self
+            .edges
+            .iter()
+            .zip(&self.whys)
+            .filter(|(_, why)| **why != Why::Observed)
+        {
             let shift = i64::from(edge.to == ZERO) - i64::from(edge.from == ZERO);
-            stnu.edges.push(Edge { most: edge.most + shift * model.origin, ..*edge });
+            stnu.edges.push(Edge {
+                most: edge.most + shift * model.origin,
+                ..*edge
+            });
             whys.push(why);
         }
         for id in model.components.indices().filter(|&id| model.is_external(id)) {
             let mut last = None;
-            for (token, role) in draft.lines[id].iter().filter_map(|&token| Some((token, draft.tokens[token].role?))) {
+            for (token, role) in draft.lines[id]
+                .iter()
+                .filter_map(|&token| Some((token, draft.tokens[token].role?)))
+            {
                 let at = model.problem.targets[role].at;
                 let [start, end] = Side::BOTH.map(|side| self.point((token, side)));
                 let [starts, ends] = [at.start, at.end].map(|time| time.plus(Range::point(-model.origin)));
@@ -121,12 +156,18 @@ impl Network {
                 stnu.observe(end, ends, Some((start, starts, at.duration)));
             }
         }
-        for (token, duration) in
-            draft.tokens.indices().filter_map(|token| Some((token, draft.contingent(model, token)?)))
+        for (token, duration) in draft
+            .tokens
+            .indices()
+            .filter_map(|token| Some((token, draft.contingent(model, token)?)))
         {
             let longest = duration.hi.min(model.horizon - model.origin + 1).max(duration.lo);
             let [activation, contingent] = Side::BOTH.map(|side| self.point((token, side)));
-            stnu.links.push(Link { activation, contingent, duration: Range::new(duration.lo, longest) });
+            stnu.links.push(Link {
+                activation,
+                contingent,
+                duration: Range::new(duration.lo, longest),
+            });
         }
         whys.resize(stnu.edges.len(), Why::Observed);
         (stnu, whys)
@@ -136,9 +177,19 @@ impl Network {
     pub fn trap(&self, model: &Model, draft: &Draft) -> Option<Squeeze> {
         let (stnu, whys) = self.with_uncertainty(model, draft);
         let conflict = stnu.check().err()?;
-        let tokens =
-            conflict.links.iter().filter_map(|&link| Some(Why::Token(self.owners[stnu.links[link].contingent]?.0)));
-        Some(Squeeze { whys: conflict.edges.iter().map(|edge| whys[edge.index()]).chain(tokens).collect(), late: None })
+        let tokens = conflict
+            .links
+            .iter()
+            .filter_map(|&link| Some(Why::Token(self.owners[stnu.links[link].contingent]?.0)));
+        Some(Squeeze {
+            whys: conflict
+                .edges
+                .iter()
+                .map(|edge| whys[edge.index()])
+                .chain(tokens)
+                .collect(),
+            late: None,
+        })
     }
 
     /// The makespan of an earliest-first execution at its worst. Every time grows with every duration, so that is

@@ -55,13 +55,24 @@ pub(crate) fn write(
         relations: Vec::new(),
     };
     for (id, line) in lines.iter_enumerated() {
-        let tokens = line.iter().map(|&token| write_token(model, draft, network, &mut paths, &ids, token)).collect();
+        let tokens = line
+            .iter()
+            .map(|&token| write_token(model, draft, network, &mut paths, &ids, token))
+            .collect();
         let component = model.components[id].name.clone();
         let Some(resource) = model.resource(id) else {
             let (external, chained) = (model.is_external(id), model.is_chained(id, draft.overlap_functional));
-            let (overlapping, closed) =
-                (!external && !chained, (external || chained) && network.is_closed(model, draft, id));
-            plan.timelines.push(Timeline { component, closed, external, overlapping, tokens });
+            let (overlapping, closed) = (
+                !external && !chained,
+                (external || chained) && network.is_closed(model, draft, id),
+            );
+            plan.timelines.push(Timeline {
+                component,
+                closed,
+                external,
+                overlapping,
+                tokens,
+            });
             continue;
         };
         let [lowest, highest] = Limit::BOTH.map(|limit| {
@@ -74,7 +85,12 @@ pub(crate) fn write(
             let level = i128::from(resource.initial) + i128::from(limit.sign()) * reach;
             (!resource.discrete || resource.greatest.is_some()).then(|| Decimal::from_units(level, resource.places))
         });
-        plan.resources.push(ResourceUse { component, lowest, highest, tokens });
+        plan.resources.push(ResourceUse {
+            component,
+            lowest,
+            highest,
+            tokens,
+        });
     }
     let name = |(token, side): Point| format!("{}.{}", ids[token], if side == Side::Start { "start" } else { "end" });
     let mut seen = HashSet::new();
@@ -83,7 +99,11 @@ pub(crate) fn write(
         .iter()
         .filter(|stated| stated.range != Range::ALL && seen.insert((stated.from, stated.to, stated.range)))
     {
-        plan.relations.push(Relation { from: name(stated.from), to: name(stated.to), bounds: stated.range });
+        plan.relations.push(Relation {
+            from: name(stated.from),
+            to: name(stated.to),
+            bounds: stated.range,
+        });
     }
     plan
 }
@@ -100,10 +120,15 @@ fn write_token(
     let (value, [start, end]) = (model.value(token.state), Side::BOTH.map(|side| (id, side)));
 
     let rule = token.rule.as_ref().map(|rule| {
-        let labels = model.rule(token.state)[rule.alternative].targets.iter().map(|target| target.label.clone());
+        let labels = model.rule(token.state)[rule.alternative]
+            .targets
+            .iter()
+            .map(|target| target.label.clone());
         Witness {
             alternative: rule.alternative,
-            targets: labels.zip(rule.targets.iter().map(|&other| ids[other].clone())).collect(),
+            targets: labels
+                .zip(rule.targets.iter().map(|&other| ids[other].clone()))
+                .collect(),
         }
     });
     Token {
@@ -115,7 +140,11 @@ fn write_token(
         duration: paths.span(
             network.point(start),
             network.point(end),
-            if draft.was_seen(model, id) { Range::NOT_NEGATIVE } else { value.duration },
+            if draft.was_seen(model, id) {
+                Range::NOT_NEGATIVE
+            } else {
+                value.duration
+            },
         ),
         label: token.role.map(|role| model.problem.targets[role].label.clone()),
         fact: draft.is_given(model, id),

@@ -16,13 +16,20 @@ pub fn microgrid(shifts: usize) -> ModelBuilder {
     model.reservoir("Charge", Some(0.into()), Some(200.into()), 0.into());
     let generator = |thirst: i64, rate: i64| {
         let rule =
-            Rule::new().target("burn", "Fuel", "CONSUMPTION(?fuel)").target("gain", "Charge", "PRODUCTION(?charge)");
-        let rule = rule.require("EQUALS burn").require("EQUALS gain").require(&format!("?fuel = {thirst} * ?charge"));
+            Rule::new()
+                .target("burn", "Fuel", "CONSUMPTION(?fuel)")
+                .target("gain", "Charge", "PRODUCTION(?charge)");
+        let rule = rule
+            .require("EQUALS burn")
+            .require("EQUALS gain")
+            .require(&format!("?fuel = {thirst} * ?charge"));
         rule.require(&format!("?charge <= {rate} * DURATION()"))
     };
     let mut steps = Vec::new();
     for (shift, load) in (1..).zip(&loads) {
-        let work = Rule::new().target("draw", "Charge", &format!("CONSUMPTION({load})")).require("EQUALS draw");
+        let work = Rule::new()
+            .target("draw", "Charge", &format!("CONSUMPTION({load})"))
+            .require("EQUALS draw");
         steps.push((format!("Turbine{shift}"), Range::new(1, 100), generator(3, 5)));
         steps.push((format!("Engine{shift}"), Range::new(1, 100), generator(1, 2)));
         steps.push((format!("Work{shift}"), Range::point(4), work));
@@ -32,9 +39,16 @@ pub fn microgrid(shifts: usize) -> ModelBuilder {
         .iter()
         .zip(names)
         .map(|((name, duration, _), next)| Value::new(name, *duration).then(&format!("{next}()")));
-    model.timeline("Plant", &values.chain([Value::new("Done", Range::NOT_NEGATIVE)]).collect::<Vec<_>>());
+    model.timeline(
+        "Plant",
+        &values
+            .chain([Value::new("Done", Range::NOT_NEGATIVE)])
+            .collect::<Vec<_>>(),
+    );
     for (name, _, rule) in &steps {
-        model.rule("Plant", &format!("{name}()"), rule).goal(&name.to_lowercase(), "Plant", &format!("{name}()"), None);
+        model
+            .rule("Plant", &format!("{name}()"), rule)
+            .goal(&name.to_lowercase(), "Plant", &format!("{name}()"), None);
     }
     model
 }

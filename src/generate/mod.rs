@@ -19,11 +19,16 @@ const ANYWHERE_WITHIN: &str = "DURING [0, +INF] [0, +INF]";
 
 /// The values of a timeline that rests between its activities.
 fn resting(activities: &[(&str, Range)]) -> Vec<Value> {
-    let idle =
-        activities.iter().fold(Value::new("Idle", ANY_TIME), |idle, activity| idle.then(&format!("{}()", activity.0)));
+    let idle = activities.iter().fold(Value::new("Idle", ANY_TIME), |idle, activity| {
+        idle.then(&format!("{}()", activity.0))
+    });
     [idle]
         .into_iter()
-        .chain(activities.iter().map(|&(name, duration)| Value::new(name, duration).then("Idle()")))
+        .chain(
+            activities
+                .iter()
+                .map(|&(name, duration)| Value::new(name, duration).then("Idle()")),
+        )
         .collect()
 }
 
@@ -31,7 +36,10 @@ fn resting(activities: &[(&str, Range)]) -> Vec<Value> {
 fn observe(model: &mut ModelBuilder, name: &str, windows: impl IntoIterator<Item = (Time, Time)>, horizon: Time) {
     model.external_timeline(
         name,
-        &[Value::new("Visible", ANY_TIME).then("Hidden()"), Value::new("Hidden", ANY_TIME).then("Visible()")],
+        &[
+            Value::new("Visible", ANY_TIME).then("Hidden()"),
+            Value::new("Hidden", ANY_TIME).then("Visible()"),
+        ],
     );
     let (mut now, mut count) = (0, 0);
     for (end, value) in windows
@@ -59,7 +67,12 @@ fn vary(number: usize, salt: usize, range: Range) -> i64 {
 /// Every benchmark file that the project keeps, by its path under `domains/`.
 pub fn suite() -> BTreeMap<String, String> {
     let mut files = BTreeMap::new();
-    for variant in [Variant::Simple, Variant::Discrete, Variant::Reservoir, Variant::Complete] {
+    for variant in [
+        Variant::Simple,
+        Variant::Discrete,
+        Variant::Reservoir,
+        Variant::Complete,
+    ] {
         let folder = format!("satellite/{variant:?}").to_lowercase();
         let windows = || (1..).zip([Windows::One, Windows::Two, Windows::Three]);
         for (goals, (c, ground), (s, sun)) in
@@ -67,7 +80,10 @@ pub fn suite() -> BTreeMap<String, String> {
         {
             let model = satellite(variant, goals, ground, sun);
             files.insert(format!("{folder}/domain.ddl"), model.domain_text());
-            files.insert(format!("{folder}/g{goals}-c{c}-s{s}.pdl"), model.problem_text(&format!("Goals{goals}")));
+            files.insert(
+                format!("{folder}/g{goals}-c{c}-s{s}.pdl"),
+                model.problem_text(&format!("Goals{goals}")),
+            );
         }
     }
     let mut add = |name: &str, family: fn(usize) -> ModelBuilder, sizes: &[usize]| {

@@ -34,8 +34,12 @@ pub fn workshop(jobs: usize) -> ModelBuilder {
         let route = [0, 1, 2]
             .map(|step| MACHINES[(job + step) % 3])
             .map(|machine| (machine, format!("{}{}", machine.to_lowercase(), job + 1)));
-        route.iter().for_each(|(machine, label)| _ = model.goal(label, machine, &format!("{name}()"), None));
-        route.windows(2).for_each(|pair| _ = model.require(&format!("{} BEFORE [0, +INF] {}", pair[0].1, pair[1].1)));
+        route
+            .iter()
+            .for_each(|(machine, label)| _ = model.goal(label, machine, &format!("{name}()"), None));
+        route
+            .windows(2)
+            .for_each(|pair| _ = model.require(&format!("{} BEFORE [0, +INF] {}", pair[0].1, pair[1].1)));
     }
     model
 }

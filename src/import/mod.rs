@@ -39,7 +39,10 @@ pub fn import(source: &Source, format: Format) -> Result<String, InputError> {
         Format::Rcp => formats::read_rcp(source),
     }?;
     let builder = project.to_model().ok_or_else(|| {
-        InputError::new(source.name(), "the durations and lags add up to more than the limit of 10^15")
+        InputError::new(
+            source.name(),
+            "the durations and lags add up to more than the limit of 10^15",
+        )
     })?;
     Ok(builder.text())
 }

@@ -30,16 +30,23 @@ impl<'a> Numbers<'a> {
 
     /// How many words the next line that has any holds.
     pub fn words_on_line(&self) -> usize {
-        self.rest().lines().next().map_or(0, |line| line.split(is_separator).filter(|word| !word.is_empty()).count())
+        self.rest().lines().next().map_or(0, |line| {
+            line.split(is_separator).filter(|word| !word.is_empty()).count()
+        })
     }
 
     /// Goes to the next line whose words begin with `heading`, in any letter case, and past its first colon.
     pub fn seek(&mut self, heading: &str) -> Result<(), InputError> {
         for line in self.source.text()[self.at..].split_inclusive('\n') {
             let mut words = line.split(is_space).filter(|word| !word.is_empty());
-            let starts =
-                |word: &str, part: &str| word.get(..part.len()).is_some_and(|start| start.eq_ignore_ascii_case(part));
-            if heading.split(' ').all(|part| words.next().is_some_and(|word| starts(word, part))) {
+            let starts = |word: &str, part: &str| {
+                word.get(..part.len())
+                    .is_some_and(|start| start.eq_ignore_ascii_case(part))
+            };
+            if heading
+                .split(' ')
+                .all(|part| words.next().is_some_and(|word| starts(word, part)))
+            {
                 self.at += line.find(':').map_or(line.len(), |colon| colon + 1);
                 return Ok(());
             }
@@ -66,19 +73,27 @@ impl<'a> Numbers<'a> {
         self.last = self.source.text().len() - rest.len();
         self.at = self.last + word.len();
         let allowed = allowed.intersect(Range::new(-LARGEST, LARGEST));
-        word.replace('\u{2212}', "-").parse().ok().filter(|&number| allowed.contains(number)).ok_or_else(|| {
-            let wanted =
-                if allowed.is_point() { allowed.lo.to_string() } else { format!("a whole number in {allowed}") };
-            self.error(format!(
-                "expected {what}, {wanted}, but found `{}`",
-                word.chars().take(30).collect::<String>().escape_debug()
-            ))
-        })
+        word.replace('\u{2212}', "-")
+            .parse()
+            .ok()
+            .filter(|&number| allowed.contains(number))
+            .ok_or_else(|| {
+                let wanted = if allowed.is_point() {
+                    allowed.lo.to_string()
+                } else {
+                    format!("a whole number in {allowed}")
+                };
+                self.error(format!(
+                    "expected {what}, {wanted}, but found `{}`",
+                    word.chars().take(30).collect::<String>().escape_debug()
+                ))
+            })
     }
 
     /// A count of things that each take at least a byte of the file.
     pub fn count(&mut self, what: &str) -> Result<usize, InputError> {
-        self.next(what, Range::new(0, self.source.text().len() as i64)).map(|count| count as usize)
+        self.next(what, Range::new(0, self.source.text().len() as i64))
+            .map(|count| count as usize)
     }
 
     pub fn several(&mut self, count: usize, what: &str, allowed: Range) -> Result<Vec<i64>, InputError> {
@@ -87,6 +102,10 @@ impl<'a> Numbers<'a> {
 
     pub fn end(&mut self) -> Result<(), InputError> {
         self.last = self.source.text().len() - self.rest().len();
-        if self.rest().is_empty() { Ok(()) } else { Err(self.error("the project is complete, but the file goes on")) }
+        if self.rest().is_empty() {
+            Ok(())
+        } else {
+            Err(self.error("the project is complete, but the file goes on"))
+        }
     }
 }

@@ -35,17 +35,27 @@ impl Project {
     pub fn to_model(&self) -> Option<ModelBuilder> {
         // If there is a schedule, a best one leaves no stretch that no activity and no lag spans.
         let reach = |activity: &Activity| activity.lags.iter().map(|lag| lag.1).fold(activity.duration, Time::max);
-        let horizon = self
-            .activities
-            .iter()
-            .try_fold(1, |sum, activity| Some(sum + reach(activity)).filter(|&sum| sum <= LARGEST))?;
+        let horizon = self.activities.iter().try_fold(1, |sum, activity| {
+            Some(sum + reach(activity)).filter(|&sum| sum <= LARGEST)
+        })?;
         let mut model = ModelBuilder::new("Project", Range::new(0, horizon));
         for (number, &capacity) in (1..).zip(&self.capacities) {
             model.discrete_resource(&format!("Resource{number}"), capacity.into());
         }
-        for (number, &Stock { initial, least, greatest }) in (1..).zip(&self.stocks) {
+        for (
+            number,
+            &Stock {
+                initial,
+                least,
+                greatest,
+            },
+        ) in (1..).zip(&self.stocks)
+        {
             // A model's reservoir starts within its limits. A stock that does not is moved there at time 0.
-            let (name, within) = (format!("Stock{number}"), initial.clamp(least, greatest.unwrap_or(i64::MAX)));
+            let (name, within) = (
+                format!("Stock{number}"),
+                initial.clamp(least, greatest.unwrap_or(i64::MAX)),
+            );
             model.reservoir(&name, Some(least.into()), greatest.map(Into::into), within.into());
             if within != initial {
                 let value = format!(
@@ -59,8 +69,18 @@ impl Project {
         for (number, activity) in (self.first_number..).zip(&self.activities) {
             let (name, any) = (format!("Activity{number}"), Range::NOT_NEGATIVE);
             let running = Value::new("Running", Range::point(activity.duration)).then("Done()");
-            model.timeline(&name, &[Value::new("Waiting", any).then("Running()"), running, Value::new("Done", any)]);
-            activity.rule().into_iter().for_each(|rule| _ = model.rule(&name, "Running()", &rule));
+            model.timeline(
+                &name,
+                &[
+                    Value::new("Waiting", any).then("Running()"),
+                    running,
+                    Value::new("Done", any),
+                ],
+            );
+            activity
+                .rule()
+                .into_iter()
+                .for_each(|rule| _ = model.rule(&name, "Running()", &rule));
             model.goal(
                 &format!("a{number}"),
                 &name,
@@ -70,7 +90,11 @@ impl Project {
         }
         for (number, activity) in (self.first_number..).zip(&self.activities) {
             for &(next, lag) in &activity.lags {
-                model.require(&format!("a{number} START-START {} a{}", Range::at_least(lag), next + self.first_number));
+                model.require(&format!(
+                    "a{number} START-START {} a{}",
+                    Range::at_least(lag),
+                    next + self.first_number
+                ));
             }
         }
         Some(model)
@@ -84,14 +108,19 @@ impl Activity {
             .filter(|_| self.duration > 0)
             .map(|(number, &amount)| ("hold", "Resource", number, "REQUIREMENT", amount));
         let changed = (1..).zip(&self.changes).flat_map(|(number, &[taken, added])| {
-            [("take", "Stock", number, "CONSUMPTION", taken), ("add", "Stock", number, "PRODUCTION", added)]
+            [
+                ("take", "Stock", number, "CONSUMPTION", taken),
+                ("add", "Stock", number, "PRODUCTION", added),
+            ]
         });
-        held.chain(changed).filter(|usage| usage.4 > 0).fold(None, |rule, (verb, kind, number, value, amount)| {
-            let (rule, label): (Rule, _) = (rule.unwrap_or_default(), format!("{verb}{number}"));
-            Some(
-                rule.target(&label, &format!("{kind}{number}"), &format!("{value}({amount})"))
-                    .require(&format!("EQUALS {label}")),
-            )
-        })
+        held.chain(changed)
+            .filter(|usage| usage.4 > 0)
+            .fold(None, |rule, (verb, kind, number, value, amount)| {
+                let (rule, label): (Rule, _) = (rule.unwrap_or_default(), format!("{verb}{number}"));
+                Some(
+                    rule.target(&label, &format!("{kind}{number}"), &format!("{value}({amount})"))
+                        .require(&format!("EQUALS {label}")),
+                )
+            })
     }
 }

@@ -51,10 +51,23 @@ pub(crate) struct Activities<'m> {
 impl<'m> Activities<'m> {
     pub fn new(model: &'m Model, fillers: Fillers<'m>, overlap_functional: bool) -> Self {
         let states = |marked: fn(Mark) -> bool| {
-            model.problem.targets.iter().filter(|t| marked(t.mark)).map(|t| t.state).collect()
+            model
+                .problem
+                .targets
+                .iter()
+                .filter(|t| marked(t.mark))
+                .map(|t| t.state)
+                .collect()
         };
         let (given, past) = (states(Mark::is_given), states(|mark| matches!(mark, Mark::Past(_))));
-        Self { model, fillers, overlap_functional, given, past, known: HashMap::new() }
+        Self {
+            model,
+            fillers,
+            overlap_functional,
+            given,
+            past,
+            known: HashMap::new(),
+        }
     }
 
     /// Whether some fact has this value.
@@ -65,14 +78,26 @@ impl<'m> Activities<'m> {
     /// The durations of the tokens that may serve a target. What was observed may have lasted any time.
     pub fn durations(&self, state: State) -> Range {
         let observed = self.past.contains(&state) || self.model.is_external(state.component);
-        if observed { Range::NOT_NEGATIVE } else { self.model.value(state).duration }
+        if observed {
+            Range::NOT_NEGATIVE
+        } else {
+            self.model.value(state).duration
+        }
     }
 
     /// What is known of a token that may be a fact.
     pub fn bare(&self, state: State) -> Rc<Activity> {
         let chained = self.model.is_chained(state.component, self.overlap_functional);
-        let holds = if chained { vec![(state, Grip::Itself)] } else { Vec::new() };
-        Rc::new(Activity { holds, least_duration: 0, least_by_alternative: Vec::new() })
+        let holds = if chained {
+            vec![(state, Grip::Itself)]
+        } else {
+            Vec::new()
+        };
+        Rc::new(Activity {
+            holds,
+            least_duration: 0,
+            least_by_alternative: Vec::new(),
+        })
     }
 
     /// What is known of a token that is not a fact.
@@ -82,7 +107,10 @@ impl<'m> Activities<'m> {
 
     /// If two different tokens cannot overlap, the least time between the first's end and the second's start.
     pub fn set_up(&self, first: &Activity, second: &Activity) -> Option<Time> {
-        let pairs = first.holds.iter().flat_map(|a| second.holds.iter().map(move |b| (a, b)));
+        let pairs = first
+            .holds
+            .iter()
+            .flat_map(|a| second.holds.iter().map(move |b| (a, b)));
         let apart = pairs
             .filter(|(a, b)| a.0.component == b.0.component && (a.0 != b.0 || (a.1 == b.1 && a.1 != Grip::Shared)));
         apart.map(|(a, b)| self.fillers.distance(a.0, b.0.value)).max()
@@ -102,7 +130,11 @@ impl<'m> Activities<'m> {
             return Rc::new(activity);
         }
         // A rule that comes back to this value sees only what the value itself says.
-        let provisional = Activity { holds: activity.holds.clone(), least_by_alternative: Vec::new(), ..activity };
+        let provisional = Activity {
+            holds: activity.holds.clone(),
+            least_by_alternative: Vec::new(),
+            ..activity
+        };
         self.known.insert(state, Rc::new(provisional));
         let mut common: Option<Vec<(State, Grip)>> = None;
         for body in self.model.rule(state) {
@@ -114,7 +146,12 @@ impl<'m> Activities<'m> {
             };
             common = Some(common.map_or_else(|| held.clone(), |common| common.iter().filter_map(shared).collect()));
         }
-        activity.least_duration = activity.least_by_alternative.iter().copied().min().unwrap_or(duration.lo);
+        activity.least_duration = activity
+            .least_by_alternative
+            .iter()
+            .copied()
+            .min()
+            .unwrap_or(duration.lo);
         // Two instants can coincide, and then no one order of them is implied.
         if activity.least_duration > 0 {
             activity.holds.extend(common.unwrap_or_default());
@@ -132,12 +169,18 @@ impl<'m> Activities<'m> {
         let mut parts: HashMap<State, Rc<Activity>> = HashMap::new();
         let of_target = |target: &Target| {
             let state = is_planned(target).then_some(target.state)?;
-            let part = if self.is_given(state) { self.bare(state) } else { self.infer(state, depth + 1) };
+            let part = if self.is_given(state) {
+                self.bare(state)
+            } else {
+                self.infer(state, depth + 1)
+            };
             let range = self.durations(state).intersect(Range::at_least(part.least_duration));
             parts.insert(state, part);
             Some(range)
         };
-        let Some(times) = RuleTimes::new(body, duration, of_target) else { return (duration.lo, Vec::new()) };
+        let Some(times) = RuleTimes::new(body, duration, of_target) else {
+            return (duration.lo, Vec::new());
+        };
         if !times.is_consistent() {
             return (INFINITY, Vec::new());
         }
@@ -148,7 +191,14 @@ impl<'m> Activities<'m> {
                 continue;
             }
             if times.is_within(Node::Own, Node::Target(id)) {
-                held.push((target.state, if target.mark == Mark::Own { Grip::Own } else { Grip::Shared }));
+                held.push((
+                    target.state,
+                    if target.mark == Mark::Own {
+                        Grip::Own
+                    } else {
+                        Grip::Shared
+                    },
+                ));
             }
             let differs =
                 |other: &Target| other.state != target.state || (other.mark, target.mark) == (Mark::Own, Mark::Own);
@@ -158,8 +208,14 @@ impl<'m> Activities<'m> {
         }
         inside.sort_by_key(|part| part.0.state);
         let lines = inside.chunk_by(|a, b| a.0.state.component == b.0.state.component);
-        let work =
-            lines.map(|line| self.work(&line.iter().map(|part| (&*parts[&part.0.state], part.1)).collect::<Vec<_>>()));
+        let work = lines.map(|line| {
+            self.work(
+                &line
+                    .iter()
+                    .map(|part| (&*parts[&part.0.state], part.1))
+                    .collect::<Vec<_>>(),
+            )
+        });
         (work.fold(length(Node::Own), Time::max), held)
     }
 
@@ -167,7 +223,10 @@ impl<'m> Activities<'m> {
     fn work(&self, tokens: &[(&Activity, Time)]) -> Time {
         let least_after = |at: usize| {
             let others = tokens.iter().enumerate().filter(|other| other.0 != at);
-            others.map(|(_, other)| self.set_up(tokens[at].0, other.0).unwrap_or(0)).min().unwrap_or(0)
+            others
+                .map(|(_, other)| self.set_up(tokens[at].0, other.0).unwrap_or(0))
+                .min()
+                .unwrap_or(0)
         };
         let mut set_ups: Vec<_> = (0..tokens.len()).map(least_after).collect();
         set_ups.sort_unstable();

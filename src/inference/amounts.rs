@@ -10,7 +10,9 @@ use crate::time::Range;
 /// Whether a target and the rule's own token share this side.
 fn is_tied(body: &Body, target: TargetId, side: Side) -> bool {
     let ends = [(Node::Own, side), (Node::Target(target), side)];
-    body.differences.iter().any(|d| d.range == Range::ZERO && ([d.from, d.to] == ends || [d.to, d.from] == ends))
+    body.differences
+        .iter()
+        .any(|d| d.range == Range::ZERO && ([d.from, d.to] == ends || [d.to, d.from] == ends))
 }
 
 /// The planned values whose tokens start or end with each event of a resource value. `None` if an event may have none.
@@ -22,13 +24,19 @@ fn hosts(model: &Model, activities: &Activities, state: State) -> Option<Vec<Sta
     let is_host = |host: State| model.resource(host.component).is_none() && !model.is_external(host.component);
     let mut hosts = Vec::new();
     for body in model.rule(state) {
-        let tied =
-            body.targets.iter_enumerated().find(|(id, target)| is_host(target.state) && is_tied(body, *id, side))?;
+        let tied = body
+            .targets
+            .iter_enumerated()
+            .find(|(id, target)| is_host(target.state) && is_tied(body, *id, side))?;
         hosts.push(Some(tied.1.state).filter(|&host| !activities.is_given(host))?);
     }
     for trigger in model.triggers().filter(|_| model.rule(state).is_empty()) {
         for body in model.rule(trigger) {
-            for (id, _) in body.targets.iter_enumerated().filter(|(_, target)| target.state == state) {
+            for (id, _) in body
+                .targets
+                .iter_enumerated()
+                .filter(|(_, target)| target.state == state)
+            {
                 hosts.push(Some(trigger).filter(|_| is_host(trigger) && is_tied(body, id, side))?);
             }
         }
@@ -40,10 +48,20 @@ fn hosts(model: &Model, activities: &Activities, state: State) -> Option<Vec<Sta
 pub(crate) fn greatest_amount(model: &Model, activities: &mut Activities, component: ComponentId) -> Option<i64> {
     let resource = model.resource(component).filter(|resource| !resource.discrete)?;
     let capacity = resource.greatest? - resource.least?;
-    let [consumers, producers] =
-        [0, 1].map(|value| hosts(model, activities, State { component, value: ValueId::new(value) }));
+    let [consumers, producers] = [0, 1].map(|value| {
+        hosts(
+            model,
+            activities,
+            State {
+                component,
+                value: ValueId::new(value),
+            },
+        )
+    });
     let (consumers, producers) = (consumers?, producers?);
-    let mut pairs = producers.iter().flat_map(|&producer| consumers.iter().map(move |&consumer| (producer, consumer)));
+    let mut pairs = producers
+        .iter()
+        .flat_map(|&producer| consumers.iter().map(move |&consumer| (producer, consumer)));
     let never_coincide = |(producer, consumer)| {
         let (first, second) = (activities.planned(producer), activities.planned(consumer));
         producer != consumer

@@ -61,7 +61,11 @@ fn cached<K: std::hash::Hash + Eq, V>(cache: &Cache<K, V>, key: K, make: impl Fn
 }
 
 impl Route {
-    const DIRECT: Self = Self { values: Vec::new(), length: Range::ZERO, must_reach: Range { lo: INFINITY, hi: 0 } };
+    const DIRECT: Self = Self {
+        values: Vec::new(),
+        length: Range::ZERO,
+        must_reach: Range { lo: INFINITY, hi: 0 },
+    };
 
     /// Whether any plan that takes `other` could take this instead.
     fn dominates(&self, other: &Self) -> bool {
@@ -80,16 +84,30 @@ impl<'m> Fillers<'m> {
     /// With `keeps_durations`, routes tell apart what their uncontrollable tokens need.
     pub fn new(model: &'m Model, keeps_durations: bool) -> Self {
         let (plain, distances, departures, routes) = Default::default();
-        Self { model, plain, distances, departures, routes, keeps_durations }
+        Self {
+            model,
+            plain,
+            distances,
+            departures,
+            routes,
+            keeps_durations,
+        }
     }
 
     pub fn plain(&self, component: ComponentId) -> Rc<IndexVec<ValueId, bool>> {
         cached(&self.plain, component, || {
             let of = &self.model.components[component];
-            let mut plain: IndexVec<ValueId, _> =
-                of.values.indices().map(|value| !of.rules.contains_key(&value)).collect();
+            let mut plain: IndexVec<ValueId, _> = of
+                .values
+                .indices()
+                .map(|value| !of.rules.contains_key(&value))
+                .collect();
             for (id, value) in of.values.iter_enumerated() {
-                for transition in value.transitions.iter().filter(|transition| !transition.constraints.is_empty()) {
+                for transition in value
+                    .transitions
+                    .iter()
+                    .filter(|transition| !transition.constraints.is_empty())
+                {
                     (plain[id], plain[transition.successor]) = (false, false);
                 }
             }
@@ -128,7 +146,12 @@ impl<'m> Fillers<'m> {
                 .filter(|(last, routes)| !routes.is_empty() && leads_there(*last));
             let mut all: Vec<&Route> = arriving.flat_map(|(_, routes)| routes).collect();
             all.sort_by_key(|route| {
-                (route.length.lo, Reverse(route.length.hi), route.must_reach.hi, route.values.len())
+                (
+                    route.length.lo,
+                    Reverse(route.length.hi),
+                    route.must_reach.hi,
+                    route.values.len(),
+                )
             });
             let mut routes: Vec<Route> = Vec::new();
             for route in all {
@@ -136,15 +159,19 @@ impl<'m> Fillers<'m> {
                     routes.push(route.clone());
                 }
             }
-            let more_from =
-                departures.more_from.filter(|&from| !routes.iter().any(|r| r.is_slack() && r.length.lo <= from));
+            let more_from = departures
+                .more_from
+                .filter(|&from| !routes.iter().any(|r| r.is_slack() && r.length.lo <= from));
             Routes { routes, more_from }
         })
     }
 
     fn depart(&self, component: ComponentId, from: Option<ValueId>) -> Departures {
         let (values, plain) = (&self.model.components[component].values, self.plain(component));
-        let mut departures = Departures { ending_in: values.iter().map(|_| Vec::new()).collect(), more_from: None };
+        let mut departures = Departures {
+            ending_in: values.iter().map(|_| Vec::new()).collect(),
+            more_from: None,
+        };
         let mut routes = vec![Route::DIRECT];
         let mut open = BinaryHeap::from([Reverse((0, 0, 0))]);
         while let Some(Reverse((_, _, at))) = open.pop() {
@@ -161,7 +188,11 @@ impl<'m> Fillers<'m> {
                 kept.push(route.clone());
             }
             let successors: Vec<_> = match route.values.last().copied().or(from) {
-                Some(value) => values[value].transitions.iter().map(|transition| transition.successor).collect(),
+                Some(value) => values[value]
+                    .transitions
+                    .iter()
+                    .map(|transition| transition.successor)
+                    .collect(),
                 None => values.indices().collect(),
             };
             for next in successors.into_iter().filter(|&next| plain[next]) {
@@ -178,7 +209,10 @@ impl<'m> Fillers<'m> {
 
     fn extend(&self, route: &Route, id: ValueId, value: &Value) -> Route {
         let (before, own) = (route.length, value.duration);
-        let mut must_reach = Range { lo: add_lengths(route.must_reach.lo, own.hi), hi: route.must_reach.hi + own.lo };
+        let mut must_reach = Range {
+            lo: add_lengths(route.must_reach.lo, own.hi),
+            hi: route.must_reach.hi + own.lo,
+        };
         if self.keeps_durations && value.is_uncontrollable() {
             must_reach.lo = must_reach.lo.min(add_lengths(before.hi, own.lo));
             must_reach.hi = must_reach.hi.max(before.lo + own.upper().unwrap_or(own.lo));
@@ -187,6 +221,10 @@ impl<'m> Fillers<'m> {
         if length.hi >= self.model.horizon - self.model.origin {
             length.hi = INFINITY;
         }
-        Route { values: route.values.iter().copied().chain([id]).collect(), length, must_reach }
+        Route {
+            values: route.values.iter().copied().chain([id]).collect(),
+            length,
+            must_reach,
+        }
     }
 }

@@ -33,7 +33,11 @@ pub(crate) struct Window {
 }
 
 impl Window {
-    pub const ANY: Self = Self { start: Range::ALL, end: Range::ALL, duration: Range::ALL };
+    pub const ANY: Self = Self {
+        start: Range::ALL,
+        end: Range::ALL,
+        duration: Range::ALL,
+    };
 
     pub fn side(&self, side: Side) -> Range {
         match side {
@@ -75,7 +79,13 @@ pub(crate) struct Past {
 
 impl Past {
     /// A token that has just begun.
-    pub const NEW: Self = Self { owned: false, named: false, usable: true, running: false, place: Place::Last };
+    pub const NEW: Self = Self {
+        owned: false,
+        named: false,
+        usable: true,
+        running: false,
+        place: Place::Last,
+    };
 }
 
 /// Where a past token stands on its timeline.
@@ -153,7 +163,12 @@ pub(crate) struct Constraint {
 
 impl Constraint {
     pub fn fixing(operand: Operand, value: i64, span: Span) -> Self {
-        Self { terms: vec![(1, operand)], test: Test::Equal, constant: value.into(), span }
+        Self {
+            terms: vec![(1, operand)],
+            test: Test::Equal,
+            constant: value.into(),
+            span,
+        }
     }
 
     /// The operand and its value, if this says `operand = value`.
@@ -178,7 +193,10 @@ impl Constraint {
 
     /// The node whose duration this constrains.
     pub fn timed_node(&self) -> Option<Node> {
-        self.terms.iter().find(|term| matches!(term.1, Operand::Duration(_))).map(|term| term.1.node())
+        self.terms
+            .iter()
+            .find(|term| matches!(term.1, Operand::Duration(_)))
+            .map(|term| term.1.node())
     }
 
     /// Whether it holds for these arguments and for every duration in `durations`.
@@ -202,16 +220,33 @@ impl Constraint {
 
 impl Body {
     pub fn empty(span: Span) -> Self {
-        Self { targets: IndexVec::new(), differences: Vec::new(), constraints: Vec::new(), span }
+        Self {
+            targets: IndexVec::new(),
+            differences: Vec::new(),
+            constraints: Vec::new(),
+            span,
+        }
     }
 
     /// The same body with each node renamed. What mentions a node without a new name is left out.
     pub fn renamed(&self, targets: IndexVec<TargetId, Target>, rename: impl Fn(Node) -> Option<Node>) -> Self {
         let point = |(node, side): (Node, Side)| Some((rename(node)?, side));
-        let difference = |d: &Difference| Some(Difference { from: point(d.from)?, to: point(d.to)?, ..*d });
+        let difference = |d: &Difference| {
+            Some(Difference {
+                from: point(d.from)?,
+                to: point(d.to)?,
+                ..*d
+            })
+        };
         let constraint = |c: &Constraint| {
-            let terms = c.terms.iter().map(|&(factor, operand)| Some((factor, operand.on(rename(operand.node())?))));
-            Some(Constraint { terms: terms.collect::<Option<_>>()?, ..*c })
+            let terms = c
+                .terms
+                .iter()
+                .map(|&(factor, operand)| Some((factor, operand.on(rename(operand.node())?))));
+            Some(Constraint {
+                terms: terms.collect::<Option<_>>()?,
+                ..*c
+            })
         };
         let differences = self.differences.iter().filter_map(difference).collect();
         Self {

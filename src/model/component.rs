@@ -70,7 +70,10 @@ impl Resource {
     pub fn room(&self, limit: Limit) -> Option<i64> {
         match limit {
             Limit::Least => self.least.map(|least| self.initial - least),
-            Limit::Greatest => self.greatest.filter(|_| !self.discrete).map(|greatest| greatest - self.initial),
+            Limit::Greatest => self
+                .greatest
+                .filter(|_| !self.discrete)
+                .map(|greatest| greatest - self.initial),
         }
     }
 }
@@ -93,7 +96,9 @@ impl Value {
 
     /// The ways in which `successor` may follow.
     pub fn transitions_to(&self, successor: ValueId) -> &[Transition] {
-        let first = self.transitions.partition_point(|transition| transition.successor < successor);
+        let first = self
+            .transitions
+            .partition_point(|transition| transition.successor < successor);
         let count = self.transitions[first..].partition_point(|transition| transition.successor == successor);
         &self.transitions[first..first + count]
     }

@@ -42,14 +42,26 @@ fn lint_values(model: &Model, component: ComponentId, first: Option<ValueId>, di
     let mut reached: HashSet<ValueId> = first.into_iter().collect();
     let mut open: Vec<ValueId> = first.map_or_else(|| values.indices().collect(), |first| vec![first]);
     while let Some(value) = open.pop() {
-        open.extend(values[value].transitions.iter().map(|to| to.successor).filter(|&next| reached.insert(next)));
+        open.extend(
+            values[value]
+                .transitions
+                .iter()
+                .map(|to| to.successor)
+                .filter(|&next| reached.insert(next)),
+        );
     }
     for (id, value) in values.iter_enumerated() {
         let name = model.describe(State { component, value: id });
         // Without a first fact, a value that nothing leads to may be the one that the timeline starts with.
         if !reached.contains(&id) && (first.is_some() || (value.transitions.is_empty() && values.len() > 1)) {
-            let start = first.map_or("any other value".to_owned(), |first| format!("`{}`", values[first].name));
-            diagnostics.warn("unreachable value", value.span, format!("`{name}` cannot be reached from {start}"));
+            let start = first.map_or("any other value".to_owned(), |first| {
+                format!("`{}`", values[first].name)
+            });
+            diagnostics.warn(
+                "unreachable value",
+                value.span,
+                format!("`{name}` cannot be reached from {start}"),
+            );
         }
         if value.is_uncontrollable() && value.duration.upper().is_none() {
             let message = format!("`{name}` is uncontrollable and has no upper duration, so no plan can wait it out");
@@ -60,17 +72,35 @@ fn lint_values(model: &Model, component: ComponentId, first: Option<ValueId>, di
 
 fn why_never(model: &Model, trigger: State, body: &Body, observed: &HashSet<State>) -> Option<String> {
     let is_external = |target: &Target| model.is_external(target.state.component);
-    if let Some(missing) =
-        body.targets.iter().find(|t| model.has_problem && is_external(t) && !observed.contains(&t.state))
+    if let Some(missing) = body
+        .targets
+        .iter()
+        .find(|t| model.has_problem && is_external(t) && !observed.contains(&t.state))
     {
         return Some(format!("`{}` is never observed", model.describe(missing.state)));
     }
-    let duration = |t: &Target| Some(if is_external(t) { Range::NOT_NEGATIVE } else { model.value(t.state).duration });
+    let duration = |t: &Target| {
+        Some(if is_external(t) {
+            Range::NOT_NEGATIVE
+        } else {
+            model.value(t.state).duration
+        })
+    };
     if RuleTimes::new(body, model.value(trigger).duration, duration).is_some_and(|times| !times.is_consistent()) {
         return Some("its relations and durations contradict each other".to_owned());
     }
-    let state = |node| if let Node::Target(id) = node { body.targets[id].state } else { trigger };
-    let fixed: HashMap<_, _> = body.constraints.iter().filter_map(|constraint| constraint.as_fixing()).collect();
+    let state = |node| {
+        if let Node::Target(id) = node {
+            body.targets[id].state
+        } else {
+            trigger
+        }
+    };
+    let fixed: HashMap<_, _> = body
+        .constraints
+        .iter()
+        .filter_map(|constraint| constraint.as_fixing())
+        .collect();
     let fails = body.constraints.iter().find(|constraint| match constraint.as_fixing() {
         Some((Operand::Argument(node, at), value)) if !model.value(state(node)).parameters[at].admits(value) => true,
         _ => {
@@ -86,11 +116,18 @@ fn lint_demands(model: &Model, body: &Body, diagnostics: &mut Diagnostics) {
         if let Some((Operand::Argument(Node::Target(id), _), amount)) = constraint.as_fixing()
             && let state = body.targets[id].state
             && let Some(resource) = model.resource(state.component)
-            && let Some(capacity) = resource.greatest.zip(resource.least).map(|(greatest, least)| greatest - least)
+            && let Some(capacity) = resource
+                .greatest
+                .zip(resource.least)
+                .map(|(greatest, least)| greatest - least)
             && amount > capacity
         {
             let [amount, capacity] = [amount, capacity].map(|units| Decimal::from_units(units, resource.places));
-            let verb = if model.value(state).effect == Some(Effect::Production) { "adds" } else { "takes" };
+            let verb = if model.value(state).effect == Some(Effect::Production) {
+                "adds"
+            } else {
+                "takes"
+            };
             let name = &model.components[state.component].name;
             let message = format!("this {verb} {amount}, but the whole capacity of `{name}` is {capacity}");
             diagnostics.warn("demand above capacity", constraint.span, message);

@@ -43,12 +43,18 @@ impl Model {
         }
         for source in sources {
             if let Some(encoding) = source.guessed {
-                let message = format!("{} is not UTF-8 and was read as {encoding}; save it as UTF-8", source.name());
+                let message = format!(
+                    "{} is not UTF-8 and was read as {encoding}; save it as UTF-8",
+                    source.name()
+                );
                 diagnostics.warn("encoding", None, message);
             }
         }
         match lower::lower(&document, &mut diagnostics) {
-            Some(model) if diagnostics.error_count() == 0 => Ok(Self { diagnostics: Arc::new(diagnostics), ..model }),
+            Some(model) if diagnostics.error_count() == 0 => Ok(Self {
+                diagnostics: Arc::new(diagnostics),
+                ..model
+            }),
             _ => Err(diagnostics),
         }
     }
@@ -60,11 +66,15 @@ impl Model {
 
     /// Reads a domain and a problem from files.
     pub fn from_paths(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Diagnostics> {
-        let sources = paths.into_iter().map(Source::from_path).collect::<Result<Vec<_>, _>>().map_err(|error| {
-            let mut diagnostics = Diagnostics::default();
-            diagnostics.error(None, error.to_string());
-            diagnostics
-        })?;
+        let sources = paths
+            .into_iter()
+            .map(Source::from_path)
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|error| {
+                let mut diagnostics = Diagnostics::default();
+                diagnostics.error(None, error.to_string());
+                diagnostics
+            })?;
         Self::from_sources(&sources)
     }
 
@@ -80,12 +90,20 @@ impl Model {
 
     /// How many goals the problem has.
     pub fn goal_count(&self) -> usize {
-        self.problem.targets.iter().filter(|target| target.mark == Mark::Goal).count()
+        self.problem
+            .targets
+            .iter()
+            .filter(|target| target.mark == Mark::Goal)
+            .count()
     }
 
     /// How many observations the problem has.
     pub fn observation_count(&self) -> usize {
-        self.problem.targets.iter().filter(|target| self.is_external(target.state.component)).count()
+        self.problem
+            .targets
+            .iter()
+            .filter(|target| self.is_external(target.state.component))
+            .count()
     }
 
     /// What was read in a way that the author may not expect.
@@ -102,13 +120,28 @@ impl Model {
 
     /// The same domain with another problem, to be planned from `now` on.
     pub(crate) fn with_problem(&self, problem: Body, now: Time) -> Self {
-        let (name, symbols, components, diagnostics) =
-            (self.name.clone(), self.symbols.clone(), self.components.clone(), self.diagnostics.clone());
-        Self { name, now, symbols, components, problem, diagnostics, ..*self }
+        let (name, symbols, components, diagnostics) = (
+            self.name.clone(),
+            self.symbols.clone(),
+            self.components.clone(),
+            self.diagnostics.clone(),
+        );
+        Self {
+            name,
+            now,
+            symbols,
+            components,
+            problem,
+            diagnostics,
+            ..*self
+        }
     }
 
     pub(crate) fn with_horizon(&self, horizon: Time) -> Self {
-        Self { horizon, ..self.clone() }
+        Self {
+            horizon,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn span_of_time(&self) -> Range {
@@ -121,13 +154,19 @@ impl Model {
 
     /// The alternatives of the rule for a value; none if it has no rule.
     pub(crate) fn rule(&self, state: State) -> &[Body] {
-        self.components[state.component].rules.get(&state.value).map_or(&[], Vec::as_slice)
+        self.components[state.component]
+            .rules
+            .get(&state.value)
+            .map_or(&[], Vec::as_slice)
     }
 
     /// Every value that has a rule, in a fixed order.
     pub(crate) fn triggers(&self) -> impl Iterator<Item = State> {
         let of = |(component, of): (ComponentId, &Component)| {
-            of.rules.keys().map(|&value| State { component, value }).collect::<Vec<_>>()
+            of.rules
+                .keys()
+                .map(|&value| State { component, value })
+                .collect::<Vec<_>>()
         };
         self.components.iter_enumerated().flat_map(of)
     }
@@ -140,7 +179,9 @@ impl Model {
     }
 
     pub(crate) fn resources(&self) -> impl Iterator<Item = (ComponentId, &Resource)> {
-        self.components.indices().filter_map(|id| Some((id, self.resource(id)?)))
+        self.components
+            .indices()
+            .filter_map(|id| Some((id, self.resource(id)?)))
     }
 
     pub(crate) fn is_external(&self, component: ComponentId) -> bool {
@@ -154,7 +195,10 @@ impl Model {
 
     /// Whether the world picks any duration or the time of any observation.
     pub(crate) fn has_uncertainty(&self) -> bool {
-        let mut planned = self.components.iter().filter(|component| matches!(component.kind, Kind::Planned { .. }));
+        let mut planned = self
+            .components
+            .iter()
+            .filter(|component| matches!(component.kind, Kind::Planned { .. }));
         planned.any(|component| component.values.iter().any(Value::is_uncontrollable))
             || self.has_flexible_observations()
     }
@@ -162,12 +206,18 @@ impl Model {
     pub(crate) fn has_flexible_observations(&self) -> bool {
         let is_flexible =
             |fact: &Target| fact.mark == Mark::Fact && !(fact.at.start.is_point() && fact.at.end.is_point());
-        self.problem.targets.iter().any(|fact| self.is_external(fact.state.component) && is_flexible(fact))
+        self.problem
+            .targets
+            .iter()
+            .any(|fact| self.is_external(fact.state.component) && is_flexible(fact))
     }
 
     /// Whether the problem says things that no file can, as when it resumes a plan or leaves a fact open.
     pub(crate) fn is_relaxed(&self) -> bool {
-        self.problem.targets.iter().any(|target| !matches!(target.mark, Mark::Fact | Mark::Goal))
+        self.problem
+            .targets
+            .iter()
+            .any(|target| !matches!(target.mark, Mark::Fact | Mark::Goal))
     }
 
     /// `Component.Value`, for messages.
@@ -177,6 +227,9 @@ impl Model {
 
     /// The source text of a span, on one line.
     pub(crate) fn quote(&self, span: Span) -> String {
-        self.diagnostics.source(span).text()[span.range()].split_whitespace().collect::<Vec<_>>().join(" ")
+        self.diagnostics.source(span).text()[span.range()]
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }

@@ -8,7 +8,12 @@ use index_vec::IndexVec;
 /// Each external timeline's facts, as the problem lists them.
 fn lines(model: &Model) -> IndexVec<ComponentId, Vec<TargetId>> {
     let mut lines: IndexVec<ComponentId, Vec<_>> = model.components.iter().map(|_| Vec::new()).collect();
-    for (id, fact) in model.problem.targets.iter_enumerated().filter(|(_, fact)| fact.mark == Mark::Fact) {
+    for (id, fact) in model
+        .problem
+        .targets
+        .iter_enumerated()
+        .filter(|(_, fact)| fact.mark == Mark::Fact)
+    {
         lines[fact.state.component].extend(model.is_external(fact.state.component).then_some(id));
     }
     lines
@@ -59,7 +64,10 @@ fn cut(model: &mut Model) {
 }
 
 fn chain(model: &mut Model) {
-    let (lines, mut place) = (lines(model), model.problem.targets.indices().collect::<IndexVec<TargetId, _>>());
+    let (lines, mut place) = (
+        lines(model),
+        model.problem.targets.indices().collect::<IndexVec<TargetId, _>>(),
+    );
     for line in &lines {
         for &id in line {
             let duration = &mut model.problem.targets[id].at.duration;
@@ -71,16 +79,33 @@ fn chain(model: &mut Model) {
     }
     if place.iter_enumerated().any(|(old, &new)| old != new) {
         let mut targets = model.problem.targets.clone();
-        model.problem.targets.iter().zip(&place).for_each(|(target, &new)| targets[new] = target.clone());
-        model.problem = model
+        model
             .problem
-            .renamed(targets, |node| Some(if let Node::Target(id) = node { Node::Target(place[id]) } else { node }));
+            .targets
+            .iter()
+            .zip(&place)
+            .for_each(|(target, &new)| targets[new] = target.clone());
+        model.problem = model.problem.renamed(targets, |node| {
+            Some(if let Node::Target(id) = node {
+                Node::Target(place[id])
+            } else {
+                node
+            })
+        });
     }
     for pair in lines.iter().flat_map(|line| line.windows(2)) {
         let (first, second) = (&model.problem.targets[pair[0]], &model.problem.targets[pair[1]]);
         let allowed = !model.value(first.state).transitions_to(second.state.value).is_empty();
-        let range = if allowed && second.at.start.lo <= first.at.end.hi { Range::ZERO } else { Range::NOT_NEGATIVE };
-        let (from, to, span) = ((Node::Target(pair[0]), Side::End), (Node::Target(pair[1]), Side::Start), second.span);
+        let range = if allowed && second.at.start.lo <= first.at.end.hi {
+            Range::ZERO
+        } else {
+            Range::NOT_NEGATIVE
+        };
+        let (from, to, span) = (
+            (Node::Target(pair[0]), Side::End),
+            (Node::Target(pair[1]), Side::Start),
+            second.span,
+        );
         model.problem.differences.push(Difference { from, to, range, span });
     }
 }
@@ -88,14 +113,30 @@ fn chain(model: &mut Model) {
 impl Model {
     /// Each external timeline's observations in order, each with the time from the end of the one before to its start.
     pub(crate) fn observations(&self) -> Vec<Vec<(TargetId, Range)>> {
-        let meeting = self.problem.differences.iter().filter(|difference| difference.range == Range::ZERO);
+        let meeting = self
+            .problem
+            .differences
+            .iter()
+            .filter(|difference| difference.range == Range::ZERO);
         let meeting: HashSet<_> = meeting.map(|difference| (difference.from, difference.to)).collect();
         let steps = |line: &Vec<TargetId>| {
             let meets = |at: usize| {
-                meeting.contains(&((Node::Target(line[at - 1]), Side::End), (Node::Target(line[at]), Side::Start)))
+                meeting.contains(&(
+                    (Node::Target(line[at - 1]), Side::End),
+                    (Node::Target(line[at]), Side::Start),
+                ))
             };
             (0..line.len())
-                .map(|at| (line[at], if at > 0 && meets(at) { Range::ZERO } else { Range::NOT_NEGATIVE }))
+                .map(|at| {
+                    (
+                        line[at],
+                        if at > 0 && meets(at) {
+                            Range::ZERO
+                        } else {
+                            Range::NOT_NEGATIVE
+                        },
+                    )
+                })
                 .collect()
         };
         lines(self).iter().filter(|line| !line.is_empty()).map(steps).collect()
@@ -119,11 +160,14 @@ impl Model {
                 *start = start.intersect(end.plus(duration.negated()));
                 *duration = duration.intersect(end.plus(start.negated()));
             }
-            if tight
-                .iter()
-                .all(|window| [window.start, window.end, window.duration].iter().all(|range| !range.is_empty()))
-            {
-                line.iter().zip(tight).for_each(|(entry, window)| self.problem.targets[entry.0].at = window);
+            if tight.iter().all(|window| {
+                [window.start, window.end, window.duration]
+                    .iter()
+                    .all(|range| !range.is_empty())
+            }) {
+                line.iter()
+                    .zip(tight)
+                    .for_each(|(entry, window)| self.problem.targets[entry.0].at = window);
             }
         }
     }

@@ -24,10 +24,19 @@ impl RuleTimes {
             return None;
         }
         let width = 2 * durations.len();
-        let greatest = (0..width * width).map(|at| if at / width == at % width { 0 } else { INFINITY }).collect();
-        let mut times = Self { nodes: durations.iter().map(|entry| entry.0).collect(), greatest };
-        durations.iter().for_each(|&(node, range)| times.add((node, Side::Start), (node, Side::End), range));
-        body.differences.iter().for_each(|difference| times.add(difference.from, difference.to, difference.range));
+        let greatest = (0..width * width)
+            .map(|at| if at / width == at % width { 0 } else { INFINITY })
+            .collect();
+        let mut times = Self {
+            nodes: durations.iter().map(|entry| entry.0).collect(),
+            greatest,
+        };
+        durations
+            .iter()
+            .for_each(|&(node, range)| times.add((node, Side::Start), (node, Side::End), range));
+        body.differences
+            .iter()
+            .for_each(|difference| times.add(difference.from, difference.to, difference.range));
         for via in 0..width {
             for from in 0..width {
                 let first = times.greatest[from * width + via];
@@ -57,7 +66,10 @@ impl RuleTimes {
     }
 
     pub fn is_consistent(&self) -> bool {
-        self.greatest.iter().step_by(2 * self.nodes.len() + 1).all(|&cycle| cycle >= 0)
+        self.greatest
+            .iter()
+            .step_by(2 * self.nodes.len() + 1)
+            .all(|&cycle| cycle >= 0)
     }
 
     /// The least `to - from`.

@@ -58,15 +58,28 @@ pub enum CauseKind {
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.conflict.len() {
-            0 => writeln!(f, "The domain's values and rules admit no plan with these options, whatever the problem.")?,
+            0 => writeln!(
+                f,
+                "The domain's values and rules admit no plan with these options, whatever the problem."
+            )?,
             1 => writeln!(f, "Under the domain's rules, this cannot hold:")?,
             _ => writeln!(f, "Under the domain's rules, these cannot hold together:")?,
         }
-        for Cause { text, file, line, source, .. } in &self.conflict {
+        for Cause {
+            text,
+            file,
+            line,
+            source,
+            ..
+        } in &self.conflict
+        {
             writeln!(f, "  - {text}\n      {file}:{line}: {source}")?;
         }
         if !self.minimal {
-            writeln!(f, "The search did not settle whether each of these is needed for the conflict.")?;
+            writeln!(
+                f,
+                "The search did not settle whether each of these is needed for the conflict."
+            )?;
         }
         if !self.remedies.is_empty() {
             writeln!(f, "\nEach of these gives a plan:")?;

@@ -15,7 +15,10 @@ struct Lines {
 pub(super) fn to_lines(value: &impl Serialize) -> String {
     let mut bytes = Vec::new();
     // Writing plain data to memory cannot fail.
-    let _ = value.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, Lines::default()));
+    let _ = value.serialize(&mut serde_json::Serializer::with_formatter(
+        &mut bytes,
+        Lines::default(),
+    ));
     String::from_utf8_lossy(&bytes).into_owned() + "\n"
 }
 
@@ -70,7 +73,11 @@ impl Formatter for Lines {
 
     fn begin_object_key<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
         writer.write_all(if first { b"" } else { b"," })?;
-        if self.depth == 1 { self.new_line(writer) } else { writer.write_all(if first { b"" } else { b" " }) }
+        if self.depth == 1 {
+            self.new_line(writer)
+        } else {
+            writer.write_all(if first { b"" } else { b" " })
+        }
     }
 
     fn begin_object_value<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {

@@ -217,7 +217,11 @@ impl Answer {
         }
         let Head { status, explanation } = source.parse_json("a plan file")?;
         let has_plan = matches!(status, Status::Optimal | Status::Solved);
-        Ok(Self { status, plan: has_plan.then(|| source.parse_json("a plan file")).transpose()?, explanation })
+        Ok(Self {
+            status,
+            plan: has_plan.then(|| source.parse_json("a plan file")).transpose()?,
+            explanation,
+        })
     }
 
     /// The plan file, with one token or relation to a line.
@@ -235,27 +239,48 @@ impl Answer {
 impl Plan {
     /// Every token with its component: the timelines' first, then the resources'.
     pub fn tokens(&self) -> impl Iterator<Item = (&str, &Token)> {
-        let timelines = self.timelines.iter().map(|line| (line.component.as_str(), &line.tokens));
-        let lines = timelines.chain(self.resources.iter().map(|line| (line.component.as_str(), &line.tokens)));
+        let timelines = self
+            .timelines
+            .iter()
+            .map(|line| (line.component.as_str(), &line.tokens));
+        let lines = timelines.chain(
+            self.resources
+                .iter()
+                .map(|line| (line.component.as_str(), &line.tokens)),
+        );
         lines.flat_map(|(component, tokens)| tokens.iter().map(move |token| (component, token)))
     }
 
     /// The mean width of the windows in which planned tokens may start, as a share of the time from origin to horizon.
     pub fn flexibility(&self) -> f64 {
-        let planned = self.timelines.iter().filter(|line| !line.external).flat_map(|line| &line.tokens);
-        let (count, width) =
-            planned.fold((0.0, 0.0), |sum, token| (sum.0 + 1.0, sum.1 + (token.start.hi - token.start.lo) as f64));
+        let planned = self
+            .timelines
+            .iter()
+            .filter(|line| !line.external)
+            .flat_map(|line| &line.tokens);
+        let (count, width) = planned.fold((0.0, 0.0), |sum, token| {
+            (sum.0 + 1.0, sum.1 + (token.start.hi - token.start.lo) as f64)
+        });
         let span = self.extent();
-        if count == 0.0 || span.is_point() { 0.0 } else { width / count / (span.hi - span.lo) as f64 }
+        if count == 0.0 || span.is_point() {
+            0.0
+        } else {
+            width / count / (span.hi - span.lo) as f64
+        }
     }
 
     /// From the origin to the horizon; for a file that does not give them, all that its tokens reach.
     pub(crate) fn extent(&self) -> Range {
         let reach = |pick: fn(&Token) -> Option<Time>| self.tokens().filter_map(move |(_, token)| pick(token));
-        let bounded = self.span.filter(|span| span.lower().and(span.upper()).is_some() && !span.is_empty());
+        let bounded = self
+            .span
+            .filter(|span| span.lower().and(span.upper()).is_some() && !span.is_empty());
         bounded.unwrap_or_else(|| {
             let first = reach(|token| token.start.lower()).chain([0]).min().unwrap_or(0);
-            Range::new(first, reach(|token| token.end.upper()).chain([first]).max().unwrap_or(first))
+            Range::new(
+                first,
+                reach(|token| token.end.upper()).chain([first]).max().unwrap_or(first),
+            )
         })
     }
 }
@@ -263,7 +288,10 @@ impl Plan {
 impl Relation {
     /// The token's id in a point's name, and whether the point is the token's end.
     pub(crate) fn split(point: &str) -> Option<(&str, bool)> {
-        point.strip_suffix(".end").map(|id| (id, true)).or_else(|| Some((point.strip_suffix(".start")?, false)))
+        point
+            .strip_suffix(".end")
+            .map(|id| (id, true))
+            .or_else(|| Some((point.strip_suffix(".start")?, false)))
     }
 }
 

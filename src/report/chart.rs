@@ -64,12 +64,19 @@ pub(super) struct Band {
 pub(super) fn opening_view(plan: &Plan, most_tokens: usize) -> Range {
     let extent = plan.extent();
     let planned = plan.timelines.iter().filter(|line| !line.external);
-    let crowded = planned.filter_map(|line| line.tokens.get(most_tokens)).map(|token| token.start.lo).min();
+    let crowded = planned
+        .filter_map(|line| line.tokens.get(most_tokens))
+        .map(|token| token.start.lo)
+        .min();
     let end = crowded
         .filter(|&time| time > extent.lo)
         .map_or(plan.makespan, |time| time.min(plan.makespan))
         .clamp(extent.lo, extent.hi);
-    let end = if end == extent.lo { extent.hi } else { (end + (end - extent.lo) / 12 + 1).min(extent.hi) };
+    let end = if end == extent.lo {
+        extent.hi
+    } else {
+        (end + (end - extent.lo) / 12 + 1).min(extent.hi)
+    };
     Range::new(extent.lo, end.max(extent.lo + 1))
 }
 
@@ -79,8 +86,11 @@ impl<'a> Chart<'a> {
             .into_iter()
             .map(|(id, envelope)| (&model.components[id].name, (id, envelope)))
             .collect();
-        let serving: hashbrown::HashSet<_> =
-            plan.tokens().flat_map(|(_, token)| &token.rule).flat_map(|rule| rule.targets.values()).collect();
+        let serving: hashbrown::HashSet<_> = plan
+            .tokens()
+            .flat_map(|(_, token)| &token.rule)
+            .flat_map(|rule| rule.targets.values())
+            .collect();
         let mut rows = Vec::new();
         for line in &plan.timelines {
             let class = |token: &Token| match token.label {
@@ -100,7 +110,11 @@ impl<'a> Chart<'a> {
                 "open-ended"
             };
             let caption = |token: &Token| {
-                let text = if token.args.is_empty() { token.value.clone() } else { token.to_string() };
+                let text = if token.args.is_empty() {
+                    token.value.clone()
+                } else {
+                    token.to_string()
+                };
                 text.trim_start_matches('_').to_owned()
             };
             rows.push(row(
@@ -111,8 +125,10 @@ impl<'a> Chart<'a> {
             ));
         }
         rows.sort_by_key(|row| row.note == "observed");
-        for (line, (id, envelope)) in
-            plan.resources.iter().filter_map(|line| Some((line, envelopes.get(&line.component)?)))
+        for (line, (id, envelope)) in plan
+            .resources
+            .iter()
+            .filter_map(|line| Some((line, envelopes.get(&line.component)?)))
         {
             let Some(resource) = model.resource(*id) else { continue };
             // A discrete resource is drawn as what is in use, which is how people think of it.
@@ -131,8 +147,14 @@ impl<'a> Chart<'a> {
                 .collect();
             let [least, greatest] = [resource.least, resource.greatest]
                 .map(|limit| Some(crate::Decimal::from_units(limit?, resource.places).to_f64()));
-            let levels = steps.iter().flat_map(|step| [step.1, step.2]).chain(least).chain(greatest);
-            let [low, high] = levels.fold([f64::MAX, f64::MIN], |[low, high], level| [low.min(level), high.max(level)]);
+            let levels = steps
+                .iter()
+                .flat_map(|step| [step.1, step.2])
+                .chain(least)
+                .chain(greatest);
+            let [low, high] = levels.fold([f64::MAX, f64::MIN], |[low, high], level| {
+                [low.min(level), high.max(level)]
+            });
             let caption = |token: &Token| {
                 let effect = model.components[*id]
                     .values
@@ -144,14 +166,21 @@ impl<'a> Chart<'a> {
                     Some(Effect::Production) => "+",
                     _ => "",
                 };
-                token.args.first().map_or(String::new(), |amount| format!("{sign}{amount}"))
+                token
+                    .args
+                    .first()
+                    .map_or(String::new(), |amount| format!("{sign}{amount}"))
             };
             let band = Band {
                 least: least.filter(|_| !resource.discrete),
                 greatest,
                 scale: [low, high.max(low + 1e-6)],
                 steps,
-                earliest: envelope.earliest.iter().map(|(time, level)| (*time, shown(level.to_f64()))).collect(),
+                earliest: envelope
+                    .earliest
+                    .iter()
+                    .map(|(time, level)| (*time, shown(level.to_f64())))
+                    .collect(),
             };
             let note = if resource.discrete { "in use" } else { "level" }.to_owned();
             rows.push(row(
@@ -177,7 +206,11 @@ fn bar<'a>(token: &'a Token, class: &str, caption: String) -> Bar<'a> {
     Bar {
         id: &token.id,
         text: token.to_string(),
-        caption: if class == "goal" { format!("\u{2605}{caption}") } else { caption },
+        caption: if class == "goal" {
+            format!("\u{2605}{caption}")
+        } else {
+            caption
+        },
         class: format!("{class}{}", if is_uncontrollable { " uncontrollable" } else { "" }),
         label: token.label.as_deref(),
         start: token.start,
@@ -196,9 +229,18 @@ fn bar<'a>(token: &'a Token, class: &str, caption: String) -> Bar<'a> {
 fn row<'a>(name: &'a str, note: String, bars: impl Iterator<Item = Bar<'a>>, band: Option<Band>) -> Row<'a> {
     let (mut bars, mut lane_ends): (Vec<_>, Vec<Time>) = (bars.collect(), Vec::new());
     for bar in &mut bars {
-        bar.lane = lane_ends.iter().position(|&end| end <= bar.start.lo).unwrap_or(lane_ends.len());
+        bar.lane = lane_ends
+            .iter()
+            .position(|&end| end <= bar.start.lo)
+            .unwrap_or(lane_ends.len());
         lane_ends.resize(lane_ends.len().max(bar.lane + 1), 0);
         lane_ends[bar.lane] = bar.end.lo;
     }
-    Row { name, note, lanes: lane_ends.len().max(1), bars, band }
+    Row {
+        name,
+        note,
+        lanes: lane_ends.len().max(1),
+        bars,
+        band,
+    }
 }

@@ -23,7 +23,11 @@ struct Changes(Vec<Difference>);
 
 impl Changes {
     fn note(&mut self, kind: &'static str, component: Option<&str>, text: String) {
-        self.0.push(Difference { kind, component: component.map(str::to_owned), text });
+        self.0.push(Difference {
+            kind,
+            component: component.map(str::to_owned),
+            text,
+        });
     }
 
     fn compare<T: PartialEq + fmt::Display>(
@@ -41,7 +45,10 @@ impl Changes {
 }
 
 fn name(token: &Token) -> String {
-    token.label.as_ref().map_or_else(|| format!("{token} at {}", token.start.lo), |label| format!("{token} ({label})"))
+    token.label.as_ref().map_or_else(
+        || format!("{token} at {}", token.start.lo),
+        |label| format!("{token} ({label})"),
+    )
 }
 
 /// Pairs tokens in passes, each on a looser likeness than the last. Ids are positions, so they say nothing.
@@ -59,18 +66,29 @@ fn pair<'a>(mut old: Vec<&'a Token>, mut new: Vec<&'a Token>, is_resource: bool)
             )
         };
         let mut waiting: HashMap<_, VecDeque<usize>> = HashMap::new();
-        old.iter().enumerate().for_each(|(at, token)| waiting.entry(likeness(token)).or_default().push_back(at));
+        old.iter()
+            .enumerate()
+            .for_each(|(at, token)| waiting.entry(likeness(token)).or_default().push_back(at));
         let mut taken = vec![false; old.len()];
         new.retain(|&token| {
-            let partner =
-                waiting.get_mut(&likeness(token)).and_then(VecDeque::pop_front).inspect(|&at| taken[at] = true);
+            let partner = waiting
+                .get_mut(&likeness(token))
+                .and_then(VecDeque::pop_front)
+                .inspect(|&at| taken[at] = true);
             pairs.extend(partner.map(|at| [Some(old[at]), Some(token)]));
             partner.is_none()
         });
-        old = old.into_iter().zip(taken).filter(|pair| !pair.1).map(|pair| pair.0).collect();
+        old = old
+            .into_iter()
+            .zip(taken)
+            .filter(|pair| !pair.1)
+            .map(|pair| pair.0)
+            .collect();
     }
     pairs.extend(
-        old.into_iter().map(|token| [Some(token), None]).chain(new.into_iter().map(|token| [None, Some(token)])),
+        old.into_iter()
+            .map(|token| [Some(token), None])
+            .chain(new.into_iter().map(|token| [None, Some(token)])),
     );
     pairs.sort_by_key(|[old, new]| new.or(*old).map(|token| token.start.lo));
     pairs
@@ -82,18 +100,32 @@ pub fn diff(old: &Answer, new: &Answer) -> Vec<Difference> {
     changes.compare("status", None, "", [old, new].map(|answer| Some(answer.status)));
     changes.compare("makespan", None, "", plans.map(|plan| Some(plan?.makespan)));
     changes.compare("bound", None, "", plans.map(|plan| Some(plan?.lower_bound)));
-    changes.compare("controllability", None, "", plans.map(|plan| Some(plan?.controllability)));
+    changes.compare(
+        "controllability",
+        None,
+        "",
+        plans.map(|plan| Some(plan?.controllability)),
+    );
     let mut components: BTreeMap<&str, Component> = BTreeMap::new();
-    for (side, plan) in plans.into_iter().enumerate().filter_map(|(side, plan)| Some((side, plan?))) {
-        plan.tokens().for_each(|(component, token)| components.entry(component).or_default().tokens[side].push(token));
+    for (side, plan) in plans
+        .into_iter()
+        .enumerate()
+        .filter_map(|(side, plan)| Some((side, plan?)))
+    {
+        plan.tokens()
+            .for_each(|(component, token)| components.entry(component).or_default().tokens[side].push(token));
         for line in &plan.timelines {
             components.entry(&line.component).or_default().ends[side] =
                 Some(if line.closed { "closed" } else { "open" });
         }
         for line in &plan.resources {
             let entry = components.entry(&line.component).or_default();
-            (entry.is_resource, entry.levels[side]) =
-                (true, line.lowest.zip(line.highest).map(|(lowest, highest)| format!("{lowest} to {highest}")));
+            (entry.is_resource, entry.levels[side]) = (
+                true,
+                line.lowest
+                    .zip(line.highest)
+                    .map(|(lowest, highest)| format!("{lowest} to {highest}")),
+            );
         }
     }
     let mut new_ids = HashMap::new();
@@ -146,7 +178,9 @@ impl<'a> Component<'a> {
                     changes.compare("rule", component, &format!("{}: alternative ", name(old)), alternatives);
                 }
                 [Some(old), None] => changes.note("removed", component, name(old)),
-                [None, new] => new.into_iter().for_each(|new| changes.note("added", component, name(new))),
+                [None, new] => new
+                    .into_iter()
+                    .for_each(|new| changes.note("added", component, name(new))),
             }
         }
         if self.levels.iter().all(Option::is_some) {
@@ -163,7 +197,13 @@ fn compare_relations(old: &Plan, new: &Plan, new_ids: &HashMap<&str, &str>, chan
     let [before, after] = [(old, true), (new, false)].map(|(plan, rename)| {
         plan.relations
             .iter()
-            .map(|relation| (point(&relation.from, rename), point(&relation.to, rename), relation.bounds))
+            .map(|relation| {
+                (
+                    point(&relation.from, rename),
+                    point(&relation.to, rename),
+                    relation.bounds,
+                )
+            })
             .collect::<HashSet<_>>()
     });
     let (added, removed) = (after.difference(&before).count(), before.difference(&after).count());
@@ -178,7 +218,9 @@ impl fmt::Display for Difference {
             f,
             "{:<9} {}{}",
             self.kind,
-            self.component.as_ref().map_or(String::new(), |name| format!("{name}: ")),
+            self.component
+                .as_ref()
+                .map_or(String::new(), |name| format!("{name}: ")),
             self.text
         )
     }

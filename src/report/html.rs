@@ -11,7 +11,9 @@ use html_escape::encode_text;
 pub fn html(model: &Model, plan: &Plan) -> Result<String, Violation> {
     let chart = Chart::new(model, plan)?;
     // With no `<` in it, no name can end the script element.
-    let data = serde_json::to_string(&chart).unwrap_or_default().replace('<', "\\u003c");
+    let data = serde_json::to_string(&chart)
+        .unwrap_or_default()
+        .replace('<', "\\u003c");
     let swatch = |(class, meaning)| {
         format!(
             r#"<li><svg width="26" height="16" aria-hidden="true">{}</svg> {meaning}</li>"#,

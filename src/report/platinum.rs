@@ -16,19 +16,31 @@ struct Link {
 pub fn platinum(plan: &Plan) -> String {
     let extent = plan.extent();
     let timelines = |external: bool| {
-        plan.timelines.iter().filter(move |line| line.external == external).map(|line| (&line.component, &line.tokens))
+        plan.timelines
+            .iter()
+            .filter(move |line| line.external == external)
+            .map(|line| (&line.component, &line.tokens))
     };
-    let planned: Vec<_> =
-        timelines(false).chain(plan.resources.iter().map(|line| (&line.component, &line.tokens))).collect();
+    let planned: Vec<_> = timelines(false)
+        .chain(plan.resources.iter().map(|line| (&line.component, &line.tokens)))
+        .collect();
     let lines: Vec<_> = planned.iter().copied().chain(timelines(true)).collect();
-    let tokens: Vec<_> =
-        lines.iter().flat_map(|&(component, tokens)| tokens.iter().map(move |token| (component, token))).collect();
-    let numbers: HashMap<_, _> =
-        tokens.iter().enumerate().map(|(number, (_, token))| (token.id.as_str(), number)).collect();
+    let tokens: Vec<_> = lines
+        .iter()
+        .flat_map(|&(component, tokens)| tokens.iter().map(move |token| (component, token)))
+        .collect();
+    let numbers: HashMap<_, _> = tokens
+        .iter()
+        .enumerate()
+        .map(|(number, (_, token))| (token.id.as_str(), number))
+        .collect();
     let block = |&(component, tokens): &(&String, &Vec<Token>)| {
         format!(
             "\t\t{component} {{\n{}\t\t}}\n",
-            tokens.iter().map(|token| write_token(numbers[token.id.as_str()], token)).collect::<String>()
+            tokens
+                .iter()
+                .map(|token| write_token(numbers[token.id.as_str()], token))
+                .collect::<String>()
         )
     };
     let point = |name: &str| Relation::split(name).and_then(|(id, is_end)| Some((*numbers.get(id)?, is_end)));
@@ -43,7 +55,11 @@ pub fn platinum(plan: &Plan) -> String {
         bounds: Range::ZERO,
     });
     let stated = plan.relations.iter().filter_map(|relation| {
-        Some(Link { from: point(&relation.from)?, to: point(&relation.to)?, bounds: relation.bounds })
+        Some(Link {
+            from: point(&relation.from)?,
+            to: point(&relation.to)?,
+            bounds: relation.bounds,
+        })
     });
     let first_observed: usize = planned.iter().map(|line| line.1.len()).sum();
     // A token's own duration is in its bounds, and observations are in order already.
@@ -62,9 +78,24 @@ pub fn platinum(plan: &Plan) -> String {
 }
 
 fn write_token(number: usize, token: &Token) -> String {
-    let kind = if token.value.starts_with('_') { "uncontrollable" } else { "" };
-    let (arguments, Token { value, end, duration, .. }) =
-        (token.args.iter().map(|argument| format!("-{argument}")).collect::<String>(), token);
+    let kind = if token.value.starts_with('_') {
+        "uncontrollable"
+    } else {
+        ""
+    };
+    let (
+        arguments,
+        Token {
+            value, end, duration, ..
+        },
+    ) = (
+        token
+            .args
+            .iter()
+            .map(|argument| format!("-{argument}"))
+            .collect::<String>(),
+        token,
+    );
     format!(
         "\t\t\ttoken {number} {kind} {{ {value}{arguments} [{},{}] [{}, {}] }}\n",
         end.lo, end.hi, duration.lo, duration.hi
@@ -88,8 +119,17 @@ fn name_relation(
         return (a, "equals".to_owned(), b);
     } else if let Some(ends) = rest.next_if(|next| joins_starts && (next.from, next.to) == ((b, true), (a, true))) {
         let ranges = format!("{}  {}", range(link.bounds), range(ends.bounds));
-        let outer_asks = tokens[a].1.rule.iter().flat_map(|rule| rule.targets.values()).any(|id| *id == tokens[b].1.id);
-        return if outer_asks { (a, format!("contains {ranges}"), b) } else { (b, format!("during {ranges}"), a) };
+        let outer_asks = tokens[a]
+            .1
+            .rule
+            .iter()
+            .flat_map(|rule| rule.targets.values())
+            .any(|id| *id == tokens[b].1.id);
+        return if outer_asks {
+            (a, format!("contains {ranges}"), b)
+        } else {
+            (b, format!("during {ranges}"), a)
+        };
     }
     let name = match (from_end, to_end) {
         (true, false) if link.bounds == Range::ZERO => return (a, "meets".to_owned(), b),

@@ -12,16 +12,42 @@ pub fn as_text_cell(text: &str) -> String {
 pub fn csv(plan: &Plan) -> String {
     let mut tokens: Vec<_> = plan.tokens().collect();
     tokens.sort_by_key(|(_, token)| token.start.lo);
-    let header = ["component", "token", "value", "label", "start", "end", "latest_start", "latest_end"]
-        .map(str::to_owned)
-        .to_vec();
+    let header = [
+        "component",
+        "token",
+        "value",
+        "label",
+        "start",
+        "end",
+        "latest_start",
+        "latest_end",
+    ]
+    .map(str::to_owned)
+    .to_vec();
     let rows = tokens.into_iter().map(|(component, token)| {
-        let names = [component, &token.id, &token.to_string(), token.label.as_deref().unwrap_or("")].map(as_text_cell);
-        let times = [token.start.lower(), token.end.lower(), token.start.upper(), token.end.upper()];
-        names.into_iter().chain(times.map(|time| time.map_or(String::new(), |time| time.to_string()))).collect()
+        let names = [
+            component,
+            &token.id,
+            &token.to_string(),
+            token.label.as_deref().unwrap_or(""),
+        ]
+        .map(as_text_cell);
+        let times = [
+            token.start.lower(),
+            token.end.lower(),
+            token.start.upper(),
+            token.end.upper(),
+        ];
+        names
+            .into_iter()
+            .chain(times.map(|time| time.map_or(String::new(), |time| time.to_string())))
+            .collect()
     });
     let mut writer = csv::Writer::from_writer(Vec::new());
     // Writing records of one length to memory cannot fail.
-    [header].into_iter().chain(rows).for_each(|row| _ = writer.write_record(row));
+    [header]
+        .into_iter()
+        .chain(rows)
+        .for_each(|row| _ = writer.write_record(row));
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }

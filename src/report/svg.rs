@@ -40,11 +40,16 @@ struct Canvas {
 /// As much of a text as fits in a width.
 fn fit(text: &str, width: f64) -> String {
     let room = (width / CHARACTER) as usize;
-    let cut = text.char_indices().map(|(at, _)| &text[..at]).take_while(|start| start.width() < room).last();
+    let cut = text
+        .char_indices()
+        .map(|(at, _)| &text[..at])
+        .take_while(|start| start.width() < room)
+        .last();
     if text.width() <= room {
         text.to_owned()
     } else {
-        cut.filter(|_| room > 2).map_or(String::new(), |start| format!("{start}\u{2026}"))
+        cut.filter(|_| room > 2)
+            .map_or(String::new(), |start| format!("{start}\u{2026}"))
     }
 }
 
@@ -53,7 +58,12 @@ pub(super) fn rectangle(class: &str, [x, y, width, height]: [f64; 4]) -> String 
     let shape = |class: &str| {
         format!(r#"<rect class="{class}" x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}"/>"#)
     };
-    shape(&format!("bar {class}")) + &if class.contains("uncontrollable") { shape("hatch") } else { String::new() }
+    shape(&format!("bar {class}"))
+        + &if class.contains("uncontrollable") {
+            shape("hatch")
+        } else {
+            String::new()
+        }
 }
 
 impl Canvas {
@@ -64,7 +74,10 @@ impl Canvas {
     fn text(&mut self, class: &str, x: f64, y: f64, text: &str) {
         // XML has no way to write a control character.
         let text: String = text.chars().filter(|c| !c.is_control()).collect();
-        self.shapes.push(format!(r#"<text class="{class}" x="{x:.1}" y="{y:.1}">{}</text>"#, encode_text(&text)));
+        self.shapes.push(format!(
+            r#"<text class="{class}" x="{x:.1}" y="{y:.1}">{}</text>"#,
+            encode_text(&text)
+        ));
     }
 
     fn line(class: &str, [x1, y1, x2, y2]: [f64; 4]) -> String {
@@ -83,10 +96,23 @@ impl Canvas {
         let (top, pitch) = (self.y, if row.band.is_some() { LANE - 6.0 } else { LANE + STRIP });
         self.text("name", 8.0, top + 14.0, &fit(row.name, LEFT - 64.0));
         self.text("note", 8.0, top + 28.0, &row.note);
-        for Bar { class, caption, start, end, lane, .. } in &row.bars {
+        for Bar {
+            class,
+            caption,
+            start,
+            end,
+            lane,
+            ..
+        } in &row.bars
+        {
             let (y, height) = (top + pitch * *lane as f64, LANE.min(pitch) - 2.0);
             if let Some((x, width)) = self.bar(class, [start.lo, end.lo], y, height) {
-                self.text("caption middle", x + width / 2.0, y + height / 2.0 + 4.0, &fit(caption, width - 5.0));
+                self.text(
+                    "caption middle",
+                    x + width / 2.0,
+                    y + height / 2.0 + 4.0,
+                    &fit(caption, width - 5.0),
+                );
             }
             if row.band.is_none() {
                 self.bar(&format!("{class} late"), [start.hi, end.hi], y + LANE, STRIP - 2.0);
@@ -112,16 +138,26 @@ impl Canvas {
             .zip(ends)
             .flat_map(|(step, end)| [step.0, end].map(|time| (self.x(time), step.1, step.2)))
             .collect();
-        let outline = corners.iter().map(|c| (c.0, c.2)).chain(corners.iter().rev().map(|c| (c.0, c.1)));
+        let outline = corners
+            .iter()
+            .map(|c| (c.0, c.2))
+            .chain(corners.iter().rev().map(|c| (c.0, c.1)));
         let points: Vec<_> = outline.map(|(x, level)| format!("{x:.1},{:.1}", y(level))).collect();
-        self.shapes.push(format!(r#"<polygon class="band" points="{}"/>"#, points.join(" ")));
+        self.shapes
+            .push(format!(r#"<polygon class="band" points="{}"/>"#, points.join(" ")));
         let jumps = band.earliest.iter().take_while(|step| step.0 < self.view.hi);
-        let path: Vec<_> = jumps.map(|step| format!("H{:.1}V{:.1}", self.x(step.0), y(step.1))).collect();
+        let path: Vec<_> = jumps
+            .map(|step| format!("H{:.1}V{:.1}", self.x(step.0), y(step.1)))
+            .collect();
         let start = band.earliest.first().map_or(top, |step| y(step.1));
-        self.shapes.push(format!(r#"<path class="level" d="M{LEFT},{start:.1}{}H{RIGHT}"/>"#, path.concat()));
+        self.shapes.push(format!(
+            r#"<path class="level" d="M{LEFT},{start:.1}{}H{RIGHT}"/>"#,
+            path.concat()
+        ));
         for (limit, level) in [band.least, band.greatest].into_iter().zip(band.scale) {
             let text = limit.map_or(level.to_string(), |limit| format!("limit {limit}"));
-            self.shapes.extend(limit.map(|limit| Self::line("limit", [LEFT, y(limit), RIGHT, y(limit)])));
+            self.shapes
+                .extend(limit.map(|limit| Self::line("limit", [LEFT, y(limit), RIGHT, y(limit)])));
             self.text("note right", LEFT - 6.0, y(limit.unwrap_or(level)) + 4.0, &text);
         }
         self.y = top + BAND + 6.0;
@@ -131,7 +167,10 @@ impl Canvas {
 /// Round times, about ten of them, within a range.
 fn ticks(view: Range) -> impl Iterator<Item = Time> {
     let steps = (0..16).flat_map(|power| [1, 2, 5].map(|step| step * 10_i64.pow(power)));
-    let step = steps.into_iter().find(|step| (view.hi - view.lo) / step <= 14).unwrap_or(view.hi - view.lo);
+    let step = steps
+        .into_iter()
+        .find(|step| (view.hi - view.lo) / step <= 14)
+        .unwrap_or(view.hi - view.lo);
     (view.lo.div_euclid(step)..=view.hi.div_euclid(step))
         .map(move |count| count * step)
         .filter(move |&time| view.contains(time))
@@ -140,7 +179,14 @@ fn ticks(view: Range) -> impl Iterator<Item = Time> {
 /// Draws a plan. It fails only if the plan does not fit the model or has no schedule.
 pub fn svg(model: &Model, plan: &Plan) -> Result<String, Violation> {
     let chart = Chart::new(model, plan)?;
-    let (mut canvas, axis) = (Canvas { view: chart.view, shapes: Vec::new(), y: 84.0 }, 70.0);
+    let (mut canvas, axis) = (
+        Canvas {
+            view: chart.view,
+            shapes: Vec::new(),
+            y: 84.0,
+        },
+        70.0,
+    );
     canvas.text("title", 8.0, 22.0, chart.title);
     canvas.text("", 8.0, 41.0, &chart.subtitle);
     chart.rows.iter().for_each(|row| canvas.row(row));

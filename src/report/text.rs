@@ -15,15 +15,25 @@ pub fn summary(plan: &Plan) -> String {
     } else {
         format!("no plan has less than {}", plan.lower_bound)
     };
-    let worst = plan.worst_case_makespan.map_or(String::new(), |worst| format!(", {worst} at worst"));
-    format!("makespan {} ({proof}){worst}; controllability: {}", plan.makespan, plan.controllability)
+    let worst = plan
+        .worst_case_makespan
+        .map_or(String::new(), |worst| format!(", {worst} at worst"));
+    format!(
+        "makespan {} ({proof}){worst}; controllability: {}",
+        plan.makespan, plan.controllability
+    )
 }
 
 /// The status, and for a plan its makespan, each timeline with its time windows, and each resource with its amounts and
 /// levels. With `chart`, the earliest schedule is drawn as well.
 pub fn text(answer: &Answer, chart: bool) -> String {
     let mut lines = vec![format!("status: {}", answer.status)];
-    lines.extend(answer.explanation.iter().map(|explanation| format!("\n{}", explanation.to_string().trim_end())));
+    lines.extend(
+        answer
+            .explanation
+            .iter()
+            .map(|explanation| format!("\n{}", explanation.to_string().trim_end())),
+    );
     if let Some(plan) = &answer.plan {
         lines.push(summary(plan));
         if chart && !plan.timelines.is_empty() {
@@ -46,7 +56,9 @@ pub fn text(answer: &Answer, chart: bool) -> String {
             let levels = line
                 .lowest
                 .zip(line.highest)
-                .map_or(String::new(), |(lowest, highest)| format!(" (level {lowest} to {highest})"));
+                .map_or(String::new(), |(lowest, highest)| {
+                    format!(" (level {lowest} to {highest})")
+                });
             lines.push(format!("\n{}{levels}", line.component));
             lines.extend(table(&line.tokens));
         }
@@ -63,14 +75,17 @@ fn table(tokens: &[Token]) -> Vec<String> {
         if range.is_point() {
             range.lo.to_string()
         } else {
-            format!("{}..{}", range.lo, range.upper().map_or(String::new(), |hi| hi.to_string()))
+            format!(
+                "{}..{}",
+                range.lo,
+                range.upper().map_or(String::new(), |hi| hi.to_string())
+            )
         }
     };
     let row = |token: &Token| {
-        let role = token
-            .label
-            .as_ref()
-            .map_or(String::new(), |label| format!("{} {label}", if token.fact { "fact" } else { "goal" }));
+        let role = token.label.as_ref().map_or(String::new(), |label| {
+            format!("{} {label}", if token.fact { "fact" } else { "goal" })
+        });
         [
             token.to_string(),
             format!("start {}", range(token.start)),
@@ -94,11 +109,27 @@ fn table(tokens: &[Token]) -> Vec<String> {
 
 fn draw(plan: &Plan) -> Vec<String> {
     let view = opening_view(plan, COLUMNS / 3);
-    let margin = plan.timelines.iter().map(|line| line.component.width()).max().unwrap_or(0) + 1;
+    let margin = plan
+        .timelines
+        .iter()
+        .map(|line| line.component.width())
+        .max()
+        .unwrap_or(0)
+        + 1;
     let (first, last) = (view.lo.to_string(), view.hi.to_string());
-    let axis = format!("{}{first}{last:>width$}", " ".repeat(margin), width = COLUMNS - first.len());
-    let strips = plan.timelines.iter().map(|line| format!("{}{}", padded(&line.component, margin), strip(line, view)));
-    let legend = format!("{}earliest schedule: # goal, ~ uncontrollable, . observed", " ".repeat(margin));
+    let axis = format!(
+        "{}{first}{last:>width$}",
+        " ".repeat(margin),
+        width = COLUMNS - first.len()
+    );
+    let strips = plan
+        .timelines
+        .iter()
+        .map(|line| format!("{}{}", padded(&line.component, margin), strip(line, view)));
+    let legend = format!(
+        "{}earliest schedule: # goal, ~ uncontrollable, . observed",
+        " ".repeat(margin)
+    );
     [axis].into_iter().chain(strips).chain([legend]).collect()
 }
 

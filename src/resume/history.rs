@@ -40,17 +40,30 @@ impl History {
     /// Nothing has begun but what the model says has.
     pub fn new(model: &Model) -> Self {
         let empty = Draft::new(model, false);
-        let mut history = Self { tokens: IndexVec::new(), lines: empty.lines, served: empty.problem };
+        let mut history = Self {
+            tokens: IndexVec::new(),
+            lines: empty.lines,
+            served: empty.problem,
+        };
         for (role, target) in model.problem.targets.iter_enumerated() {
             let (past, known) = match target.mark {
                 Mark::Past(past) => (past, [true, target.at.end.is_point() && past.place != Place::Last]),
-                Mark::Fact if model.is_external(target.state.component) => {
-                    (Past { owned: true, named: true, ..Past::NEW }, [false; 2])
-                }
+                Mark::Fact if model.is_external(target.state.component) => (
+                    Past {
+                        owned: true,
+                        named: true,
+                        ..Past::NEW
+                    },
+                    [false; 2],
+                ),
                 _ => continue,
             };
             let times = [target.at.start.lo, target.at.end.lo];
-            let token = DraftToken { times, role: Some(role), ..DraftToken::filler(model, target.state, 0) };
+            let token = DraftToken {
+                times,
+                role: Some(role),
+                ..DraftToken::filler(model, target.state, 0)
+            };
             let id = history.tokens.push(Begun {
                 token,
                 alternative: 0,
@@ -85,15 +98,33 @@ impl History {
         let mut place: IndexVec<TokenId, _> = draft
             .tokens
             .indices()
-            .map(|id| if let Some(Origin::Begun(old)) = origin(id) { Some(old) } else { None })
+            .map(|id| {
+                if let Some(Origin::Begun(old)) = origin(id) {
+                    Some(old)
+                } else {
+                    None
+                }
+            })
             .collect();
         let mut fresh = Vec::new();
         for (component, line) in draft.lines.iter_enumerated() {
-            for &id in line.iter().filter(|&&id| place[id].is_none() && seen(id).known[0]).collect::<Vec<_>>() {
+            for &id in line
+                .iter()
+                .filter(|&&id| place[id].is_none() && seen(id).known[0])
+                .collect::<Vec<_>>()
+            {
                 let token = &draft.tokens[id];
-                let role = if let Some(Origin::Problem(role)) = origin(id) { Some(role) } else { None };
+                let role = if let Some(Origin::Problem(role)) = origin(id) {
+                    Some(role)
+                } else {
+                    None
+                };
                 let begun = Begun {
-                    token: DraftToken { role, rule: None, ..token.clone() },
+                    token: DraftToken {
+                        role,
+                        rule: None,
+                        ..token.clone()
+                    },
                     alternative: token.rule.as_ref().map_or(0, |rule| rule.alternative),
                     targets: token.rule.iter().flat_map(|rule| &rule.targets).map(|_| None).collect(),
                     known: [false; 2],
@@ -113,24 +144,40 @@ impl History {
             }
             begun.token.arguments.clone_from(&draft.tokens[id].arguments);
         }
-        let owed = residual.origins.iter().zip(&draft.problem).filter_map(|(&origin, &token)| Some((origin, token?)));
-        let new_rules = fresh.iter().filter_map(|&id| Some((place[id]?, draft.tokens[id].rule.as_ref()?)));
+        let owed = residual
+            .origins
+            .iter()
+            .zip(&draft.problem)
+            .filter_map(|(&origin, &token)| Some((origin, token?)));
+        let new_rules = fresh
+            .iter()
+            .filter_map(|&id| Some((place[id]?, draft.tokens[id].rule.as_ref()?)));
         let new_rules = new_rules.flat_map(|(owner, rule)| {
-            rule.targets.iter_enumerated().map(move |(target, &token)| (Origin::Owed(owner, target), token))
+            rule.targets
+                .iter_enumerated()
+                .map(move |(target, &token)| (Origin::Owed(owner, target), token))
         });
-        for (origin, token) in owed.chain(new_rules).filter_map(|(origin, token)| Some((origin, place[token]?))) {
+        for (origin, token) in owed
+            .chain(new_rules)
+            .filter_map(|(origin, token)| Some((origin, place[token]?)))
+        {
             let (server, mark) = match origin {
                 Origin::Begun(_) | Origin::Imagined => continue,
                 Origin::Problem(role) => (&mut self.served[role], model.problem.targets[role].mark),
                 Origin::Owed(owner, target) => {
                     let owner = &mut self.tokens[owner];
-                    (&mut owner.targets[target], model.rule(owner.token.state)[owner.alternative].targets[target].mark)
+                    (
+                        &mut owner.targets[target],
+                        model.rule(owner.token.state)[owner.alternative].targets[target].mark,
+                    )
                 }
             };
             *server = Some(token);
             let past = &mut self.tokens[token].past;
-            (past.named, past.owned) =
-                (past.named || mark != Mark::Existing, past.owned || !matches!(mark, Mark::Existing | Mark::Shared));
+            (past.named, past.owned) = (
+                past.named || mark != Mark::Existing,
+                past.owned || !matches!(mark, Mark::Existing | Mark::Shared),
+            );
         }
         place
     }
@@ -140,9 +187,16 @@ impl History {
     pub fn fail(&mut self, model: &Model, failed: TokenId) -> Vec<TokenId> {
         let is_resource = |begun: &Begun| model.resource(begun.token.state.component).is_some();
         let own = self.tokens[failed].targets.iter().flatten().copied();
-        let leaning =
-            self.tokens.iter_enumerated().filter(|(_, begun)| begun.targets.contains(&Some(failed))).map(|pair| pair.0);
-        let lost: Vec<_> = own.chain(leaning).filter(|&id| is_resource(&self.tokens[id])).chain([failed]).collect();
+        let leaning = self
+            .tokens
+            .iter_enumerated()
+            .filter(|(_, begun)| begun.targets.contains(&Some(failed)))
+            .map(|pair| pair.0);
+        let lost: Vec<_> = own
+            .chain(leaning)
+            .filter(|&id| is_resource(&self.tokens[id]))
+            .chain([failed])
+            .collect();
         let ended = self.tokens[failed].token.times[Side::End as usize];
         let mut cut_short = Vec::new();
         for &id in &lost {
@@ -157,8 +211,14 @@ impl History {
             (begun.past.usable, begun.has_rule, begun.token.role) = (false, false, None);
             begun.targets.clear();
         }
-        let servers = self.tokens.iter_mut().flat_map(|begun| &mut begun.targets).chain(&mut self.served);
-        servers.filter(|server| **server == Some(failed)).for_each(|server| *server = None);
+        let servers = self
+            .tokens
+            .iter_mut()
+            .flat_map(|begun| &mut begun.targets)
+            .chain(&mut self.served);
+        servers
+            .filter(|server| **server == Some(failed))
+            .for_each(|server| *server = None);
         cut_short
     }
 
@@ -190,8 +250,13 @@ impl History {
         };
         let mut owners = self.tokens.iter_enumerated().filter(|(_, begun)| begun.has_rule);
         breaks(&model.problem, None, &self.served)
-            || owners
-                .any(|(id, begun)| breaks(&model.rule(begun.token.state)[begun.alternative], Some(id), &begun.targets))
+            || owners.any(|(id, begun)| {
+                breaks(
+                    &model.rule(begun.token.state)[begun.alternative],
+                    Some(id),
+                    &begun.targets,
+                )
+            })
     }
 
     /// The whole plan, once every target has its token.
@@ -199,7 +264,10 @@ impl History {
         let token = |begun: &Begun| {
             let targets = begun.targets.iter().copied().collect::<Option<_>>()?;
             Some(DraftToken {
-                rule: begun.has_rule.then_some(Witness { alternative: begun.alternative, targets }),
+                rule: begun.has_rule.then_some(Witness {
+                    alternative: begun.alternative,
+                    targets,
+                }),
                 ..begun.token.clone()
             })
         };

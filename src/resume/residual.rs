@@ -65,7 +65,10 @@ impl Residual {
     /// The whole problem, before anything has begun.
     pub fn whole(model: &Model, history: &History) -> Self {
         let origin = |(role, served): (TargetId, &Option<TokenId>)| served.map_or(Origin::Problem(role), Origin::Begun);
-        Self { model: model.clone(), origins: history.served.iter_enumerated().map(origin).collect() }
+        Self {
+            model: model.clone(),
+            origins: history.served.iter_enumerated().map(origin).collect(),
+        }
     }
 
     pub fn new(whole: &Model, history: &History, scope: &Scope) -> Self {
@@ -74,19 +77,29 @@ impl Residual {
             whole,
             history,
             scope,
-            residual: Self { model, origins: IndexVec::new() },
+            residual: Self {
+                model,
+                origins: IndexVec::new(),
+            },
             included: HashMap::new(),
         };
         builder.include_past();
         let problem = &whole.problem;
         let mut bind = |(role, target): (TargetId, &Target)| {
             let is_wanted = target.mark != Mark::Goal || scope.goals.is_none_or(|goals| goals.contains(&role));
-            builder.bind(history.served[role], is_wanted.then_some((target, Origin::Problem(role))))
+            builder.bind(
+                history.served[role],
+                is_wanted.then_some((target, Origin::Problem(role))),
+            )
         };
         let bindings: IndexVec<TargetId, _> = problem.targets.iter_enumerated().map(&mut bind).collect();
         builder.add_body(problem, Binding::default(), &bindings);
         for (owner, begun) in history.tokens.iter_enumerated().filter(|(_, begun)| begun.has_rule) {
-            if !begun.known[1] || begun.targets.iter().any(|target| target.is_none_or(|target| builder.is_open(target)))
+            if !begun.known[1]
+                || begun
+                    .targets
+                    .iter()
+                    .any(|target| target.is_none_or(|target| builder.is_open(target)))
             {
                 let body = &whole.rule(begun.token.state)[begun.alternative];
                 let bind = |(id, target)| builder.bind(begun.targets[id], Some((target, Origin::Owed(owner, id))));
@@ -113,7 +126,11 @@ impl Residual {
             end: Range::point(model.horizon),
             duration: Range::point(model.horizon - time),
         };
-        for fact in observed.filter(|fact| seen.insert(fact.state)).cloned().collect::<Vec<_>>() {
+        for fact in observed
+            .filter(|fact| seen.insert(fact.state))
+            .cloned()
+            .collect::<Vec<_>>()
+        {
             self.model.problem.targets.push(Target { at, ..fact });
             self.origins.push(Origin::Imagined);
         }
@@ -121,7 +138,11 @@ impl Residual {
 
     /// The place in the history of the token that a target of this problem is, if it is one that had begun.
     pub fn begun(&self, role: TargetId) -> Option<TokenId> {
-        if let Origin::Begun(id) = self.origins[role] { Some(id) } else { None }
+        if let Origin::Begun(id) = self.origins[role] {
+            Some(id)
+        } else {
+            None
+        }
     }
 }
 
@@ -132,7 +153,10 @@ impl Builder<'_> {
 
     fn include_past(&mut self) {
         let (whole, history, scope) = (self.whole, self.history, self.scope);
-        let rules = whole.triggers().flat_map(|trigger| whole.rule(trigger)).chain([&whole.problem]);
+        let rules = whole
+            .triggers()
+            .flat_map(|trigger| whole.rule(trigger))
+            .chain([&whole.problem]);
         let targets = rules
             .flat_map(|body| &body.targets)
             .filter(|target| matches!(target.mark, Mark::Own | Mark::Shared | Mark::Existing));
@@ -140,15 +164,23 @@ impl Builder<'_> {
         for (component, line) in history.lines.iter_enumerated() {
             if whole.is_external(component) {
                 let window = |id: TokenId| {
-                    history.tokens[id].token.role.map_or(Window::ANY, |role| whole.problem.targets[role].at)
+                    history.tokens[id]
+                        .token
+                        .role
+                        .map_or(Window::ANY, |role| whole.problem.targets[role].at)
                 };
                 let current = line.partition_point(|&id| window(id).end.hi < scope.now);
                 let near =
                     current.saturating_sub(scope.recalled)..line.len().min(current.saturating_add(scope.observations));
-                line[near].iter().for_each(|&id| self.include_observation(id, window(id)));
+                line[near]
+                    .iter()
+                    .for_each(|&id| self.include_observation(id, window(id)));
             } else if whole.resource(component).is_some() {
                 self.include_resource(component, line);
-            } else if let Some(&last) = line.last().filter(|_| whole.is_chained(component, scope.overlap_functional)) {
+            } else if let Some(&last) = line
+                .last()
+                .filter(|_| whole.is_chained(component, scope.overlap_functional))
+            {
                 let begun = &history.tokens[last];
                 let has_ended = begun.past.place == Place::Final
                     || (scope.is_real && begun.known[1] && begun.token.times[1] < scope.now);
@@ -182,7 +214,13 @@ impl Builder<'_> {
                 .map(move |&(side, sign)| (tokens[id].token.times[side as usize], sign))
         };
         let is_free = |&&id: &&TokenId| {
-            let Begun { token, alternative, has_rule, past, .. } = &tokens[id];
+            let Begun {
+                token,
+                alternative,
+                has_rule,
+                past,
+                ..
+            } = &tokens[id];
             let mut terms = whole
                 .rule(token.state)
                 .get(*alternative)
@@ -194,15 +232,30 @@ impl Builder<'_> {
                 && !past.named
                 && terms.all(|term| term.1 != Operand::Argument(Node::Own, 0))
         };
-        let revisable: Vec<_> = line.iter().rev().take(REVISION_REACH).filter(is_free).take(2).copied().collect();
-        let live = line.iter().copied().filter(|&id| !tokens[id].known[1] || revisable.contains(&id));
-        let from = live.flat_map(events).map(|event| event.0).fold(self.scope.now, Time::min);
+        let revisable: Vec<_> = line
+            .iter()
+            .rev()
+            .take(REVISION_REACH)
+            .filter(is_free)
+            .take(2)
+            .copied()
+            .collect();
+        let live = line
+            .iter()
+            .copied()
+            .filter(|&id| !tokens[id].known[1] || revisable.contains(&id));
+        let from = live
+            .flat_map(events)
+            .map(|event| event.0)
+            .fold(self.scope.now, Time::min);
         let mut change = 0;
         for &id in line {
             if !tokens[id].known[1] || events(id).any(|event| event.0 >= from) {
                 self.include(id, Place::Last, !revisable.contains(&id));
             } else {
-                change += events(id).map(|event| event.1 * tokens[id].token.arguments[0]).sum::<i64>();
+                change += events(id)
+                    .map(|event| event.1 * tokens[id].token.arguments[0])
+                    .sum::<i64>();
             }
         }
         if let Kind::Resource(resource) = &mut self.residual.model.components[component].kind {
@@ -217,7 +270,9 @@ impl Builder<'_> {
 
     fn include_observation(&mut self, id: TokenId, window: Window) {
         let Begun { token, known, .. } = &self.history.tokens[id];
-        let Some(fact) = token.role.map(|role| &self.whole.problem.targets[role]) else { return };
+        let Some(fact) = token.role.map(|role| &self.whole.problem.targets[role]) else {
+            return;
+        };
         let [start, end] = Side::BOTH.map(|side| match window.side(side) {
             range if !self.scope.is_real || range.is_point() => range,
             _ if known[side as usize] => Range::point(token.times[side as usize]),
@@ -230,21 +285,58 @@ impl Builder<'_> {
         } else {
             window.duration
         };
-        let target = self.add_target(Target { at: Window { start, end, duration }, ..fact.clone() }, Origin::Begun(id));
+        let target = self.add_target(
+            Target {
+                at: Window { start, end, duration },
+                ..fact.clone()
+            },
+            Origin::Begun(id),
+        );
         self.included.insert(id, target);
     }
 
     fn include(&mut self, id: TokenId, place: Place, fix_arguments: bool) {
-        let Begun { token, known, duration, past, .. } = &self.history.tokens[id];
+        let Begun {
+            token,
+            known,
+            duration,
+            past,
+            ..
+        } = &self.history.tokens[id];
         let (start, end) = (
             Range::point(token.times[0]),
-            if known[1] { Range::point(token.times[1]) } else { Range::at_least(token.times[1]) },
+            if known[1] {
+                Range::point(token.times[1])
+            } else {
+                Range::at_least(token.times[1])
+            },
         );
         let so_far = Range::at_least(token.times[1] - token.times[0]);
-        let at = Window { start, end, duration: if known[1] { Range::ALL } else { duration.intersect(so_far) } };
-        let (past, span) = (Past { place, running: past.running && !known[1], ..*past }, self.whole.problem.span);
+        let at = Window {
+            start,
+            end,
+            duration: if known[1] {
+                Range::ALL
+            } else {
+                duration.intersect(so_far)
+            },
+        };
+        let (past, span) = (
+            Past {
+                place,
+                running: past.running && !known[1],
+                ..*past
+            },
+            self.whole.problem.span,
+        );
         let target = self.add_target(
-            Target { label: String::new(), state: token.state, mark: Mark::Past(past), at, span },
+            Target {
+                label: String::new(),
+                state: token.state,
+                mark: Mark::Past(past),
+                at,
+                span,
+            },
             Origin::Begun(id),
         );
         let fixings = token
@@ -252,7 +344,11 @@ impl Builder<'_> {
             .iter()
             .enumerate()
             .map(|(at, &value)| Constraint::fixing(Operand::Argument(Node::Target(target), at), value, span));
-        self.residual.model.problem.constraints.extend(fixings.filter(|_| fix_arguments));
+        self.residual
+            .model
+            .problem
+            .constraints
+            .extend(fixings.filter(|_| fix_arguments));
         self.included.insert(id, target);
     }
 
@@ -271,8 +367,10 @@ impl Builder<'_> {
         let is_observed = |id: TokenId| whole.is_external(tokens[id].token.state.component);
         let problem = &mut self.residual.model.problem;
         for (target, binding) in body.targets.iter().zip(bindings) {
-            if let Some((begun, id)) =
-                binding.begun.zip(binding.target).filter(|&(begun, _)| !tokens[begun].known[1] && !is_observed(begun))
+            if let Some((begun, id)) = binding
+                .begun
+                .zip(binding.target)
+                .filter(|&(begun, _)| !tokens[begun].known[1] && !is_observed(begun))
             {
                 let at = &mut problem.targets[id].at;
                 at.end = at.end.intersect(target.at.end);
@@ -283,9 +381,10 @@ impl Builder<'_> {
         }
         // A point is a time, or a point of the residual problem, or neither if it is left for later.
         let point = |(node, side): (Node, Side)| match binding(node) {
-            Binding { begun: Some(id), target }
-                if target.is_none() || (tokens[id].known[side as usize] && !is_observed(id)) =>
-            {
+            Binding {
+                begun: Some(id),
+                target,
+            } if target.is_none() || (tokens[id].known[side as usize] && !is_observed(id)) => {
                 Some(Err(tokens[id].token.times[side as usize]))
             }
             Binding { target, .. } => target.map(|target| Ok((target, side))),
@@ -306,25 +405,43 @@ impl Builder<'_> {
             };
             let target = &mut problem.targets[id];
             if target.mark != Mark::Fact || !whole.is_external(target.state.component) {
-                let window = if side == Side::Start { &mut target.at.start } else { &mut target.at.end };
+                let window = if side == Side::Start {
+                    &mut target.at.start
+                } else {
+                    &mut target.at.end
+                };
                 *window = window.intersect(range);
             }
         }
         'constraints: for constraint in &body.constraints {
-            let mut rest = Constraint { terms: Vec::new(), ..*constraint };
+            let mut rest = Constraint {
+                terms: Vec::new(),
+                ..*constraint
+            };
             for &(coefficient, operand) in &constraint.terms {
                 let value = match (binding(operand.node()), operand) {
-                    (Binding { begun: Some(id), target }, Operand::Argument(_, at))
-                        if target.is_none() || !is_observed(id) =>
-                    {
-                        tokens[id].token.arguments[at]
-                    }
-                    (Binding { begun: Some(id), target }, Operand::Duration(_))
-                        if target.is_none() || tokens[id].known[1] =>
-                    {
+                    (
+                        Binding {
+                            begun: Some(id),
+                            target,
+                        },
+                        Operand::Argument(_, at),
+                    ) if target.is_none() || !is_observed(id) => tokens[id].token.arguments[at],
+                    (
+                        Binding {
+                            begun: Some(id),
+                            target,
+                        },
+                        Operand::Duration(_),
+                    ) if target.is_none() || tokens[id].known[1] => {
                         tokens[id].token.times[1] - tokens[id].token.times[0]
                     }
-                    (Binding { target: Some(target), .. }, _) => {
+                    (
+                        Binding {
+                            target: Some(target), ..
+                        },
+                        _,
+                    ) => {
                         rest.terms.push((coefficient, operand.on(Node::Target(target))));
                         continue;
                     }
@@ -341,7 +458,10 @@ impl Builder<'_> {
         let targets = &mut self.residual.model.problem.targets;
         let is_free = |target: &&Target| matches!(target.mark, Mark::Past(past) if past.usable && !past.owned);
         let free: HashSet<_> = targets.iter().filter(is_free).map(|target| target.state).collect();
-        for target in targets.iter_mut().filter(|target| target.mark == Mark::Own && !free.contains(&target.state)) {
+        for target in targets
+            .iter_mut()
+            .filter(|target| target.mark == Mark::Own && !free.contains(&target.state))
+        {
             if target.at.start.lo <= self.scope.now {
                 target.at.start.lo = Range::ALL.lo;
             }

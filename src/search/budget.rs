@@ -59,12 +59,22 @@ impl<'a> Budget<'a> {
 
     /// Counts steps of work. `false` once any limit is reached.
     pub fn spend(&self, steps: u64) -> bool {
-        let (options, work, elapsed) = (self.options, self.work.fetch_add(steps, Relaxed) + steps, self.elapsed());
+        let (options, work, elapsed) = (
+            self.options,
+            self.work.fetch_add(steps, Relaxed) + steps,
+            self.elapsed(),
+        );
         let reached = [
-            (options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)), Stop::Cancelled),
+            (
+                options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)),
+                Stop::Cancelled,
+            ),
             (options.work_limit.is_some_and(|limit| work > limit), Stop::Work),
             (options.time_limit.is_some_and(|limit| elapsed >= limit), Stop::Time),
-            (options.memory_limit.is_some_and(|limit| self.memory(elapsed) > limit), Stop::Memory),
+            (
+                options.memory_limit.is_some_and(|limit| self.memory(elapsed) > limit),
+                Stop::Memory,
+            ),
         ];
         if let Some(&(_, stop)) = reached.iter().find(|limit| limit.0) {
             self.stop.get_or_init(|| stop);
@@ -77,7 +87,8 @@ impl<'a> Budget<'a> {
         if (elapsed.as_nanos() as u64) < self.next_memory_check.load(Relaxed) {
             return 0;
         }
-        self.next_memory_check.store((elapsed + MEMORY_INTERVAL).as_nanos() as u64, Relaxed);
+        self.next_memory_check
+            .store((elapsed + MEMORY_INTERVAL).as_nanos() as u64, Relaxed);
         memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
     }
 }

@@ -25,7 +25,9 @@ const GRACE: Duration = Duration::from_millis(500);
 pub(crate) fn flexible_draft(
     model: &Model,
     options: &Options,
-    Solution { mut draft, is_flexible, .. }: Solution,
+    Solution {
+        mut draft, is_flexible, ..
+    }: Solution,
 ) -> Draft {
     if !is_flexible
         && model.resources().next().is_some()
@@ -43,7 +45,10 @@ pub(super) fn write_checked(
     lower_bound: Time,
     backend: &Confirmed,
 ) -> Result<Plan, Violation> {
-    let no_schedule = || Violation { message: "the plan admits no schedule".to_owned(), schedule: Vec::new() };
+    let no_schedule = || Violation {
+        message: "the plan admits no schedule".to_owned(),
+        schedule: Vec::new(),
+    };
     let network = Network::new(model, draft).ok_or_else(no_schedule)?;
     let plan = flexible::write(model, draft, &network, options.controllability, lower_bound, backend);
     validate(model, &plan).map(|()| plan)
@@ -60,7 +65,9 @@ pub(super) fn finish(
     let mut since = budget.elapsed();
     let mut phase = |name: &str, statistics: &mut Statistics| {
         let now = budget.elapsed();
-        statistics.phases.push((name.to_owned(), now - std::mem::replace(&mut since, now)));
+        statistics
+            .phases
+            .push((name.to_owned(), now - std::mem::replace(&mut since, now)));
     };
     let draft = prune(model, options, flexible_draft(model, options, solution));
     phase("order", statistics);
@@ -93,15 +100,24 @@ pub(crate) fn prune(model: &Model, options: &Options, draft: Draft) -> Draft {
 
 /// Closes timelines with plain values where that does it, and by a short search where it does not.
 pub(crate) fn close(model: &Model, options: &Options, budget: &Budget, mut draft: Draft) -> Draft {
-    let is_late = || options.time_limit.is_some_and(|limit| budget.elapsed() > limit.saturating_add(GRACE));
+    let is_late = || {
+        options
+            .time_limit
+            .is_some_and(|limit| budget.elapsed() > limit.saturating_add(GRACE))
+    };
     let mut open = flexible::close_ends(model, &mut draft, options.controllability, is_late);
     open.retain(|_| !model.is_relaxed());
-    let Some(makespan) =
-        open.first().and_then(|_| Network::new(model, &draft)).map(|network| network.makespan(model, &draft))
+    let Some(makespan) = open
+        .first()
+        .and_then(|_| Network::new(model, &draft))
+        .map(|network| network.makespan(model, &draft))
     else {
         return draft;
     };
-    let options = &Options { search: Search::Learning, ..options.clone() };
+    let options = &Options {
+        search: Search::Learning,
+        ..options.clone()
+    };
     for wanted in open.clone().into_iter().take(MOST_CLOSING_SEARCHES) {
         let is_closed = |id: &ComponentId| {
             model.is_chained(*id, options.overlap_functional) && (*id == wanted || !open.contains(id))
@@ -111,11 +127,17 @@ pub(crate) fn close(model: &Model, options: &Options, budget: &Budget, mut draft
             continue;
         }
         let board = Board::new(model.origin, makespan, true);
-        Refinement::new(Task { model, options, closed: &closed, makespan_at_most: makespan }, 0, &|_| true).advance(
-            &board,
-            budget,
-            CLOSING_WORK,
-        );
+        Refinement::new(
+            Task {
+                model,
+                options,
+                closed: &closed,
+                makespan_at_most: makespan,
+            },
+            0,
+            &|_| true,
+        )
+        .advance(&board, budget, CLOSING_WORK);
         if let Some(solution) = board.take_best() {
             draft = prune(model, options, flexible_draft(model, options, solution));
             open = flexible::close_ends(model, &mut draft, options.controllability, is_late);

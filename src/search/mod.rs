@@ -41,7 +41,13 @@ pub struct Outcome {
 /// Looks for a flexible plan of least makespan. Every plan that it returns has passed [`validate`](crate::validate).
 pub fn solve(model: &Model, options: &Options) -> Outcome {
     let budget = Budget::new(options);
-    let Found { solution, lower_bound, is_proved, stop, mut statistics } = find(model, options, &budget);
+    let Found {
+        solution,
+        lower_bound,
+        is_proved,
+        stop,
+        mut statistics,
+    } = find(model, options, &budget);
     statistics.phases.push(("search".to_owned(), budget.elapsed()));
     let plan = solution
         .map(|solution| finish::finish(model, options, &budget, solution, lower_bound, &mut statistics))
@@ -55,5 +61,15 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
     };
     let (plan, withheld) = plan.map_or_else(|violation| (None, Some(violation)), |plan| (plan, None));
     let stop = stop.filter(|_| matches!(status, Status::Solved | Status::Unknown));
-    Outcome { answer: Answer { status, plan, explanation: None }, lower_bound, stop, statistics, withheld }
+    Outcome {
+        answer: Answer {
+            status,
+            plan,
+            explanation: None,
+        },
+        lower_bound,
+        stop,
+        statistics,
+        withheld,
+    }
 }

@@ -62,10 +62,22 @@ fn least_by<T, K: PartialOrd>(items: impl Iterator<Item = T>, key: impl Fn(&T) -
 
 impl Order {
     pub fn new(model: &Model, options: &Options) -> Self {
-        let usual = if options.search == Search::Learning { FlawOrder::Earliest } else { FlawOrder::Hierarchy };
+        let usual = if options.search == Search::Learning {
+            FlawOrder::Earliest
+        } else {
+            FlawOrder::Hierarchy
+        };
         let flaws = options.flaw_order.unwrap_or(usual);
-        let levels = if flaws == FlawOrder::Hierarchy { levels(model) } else { IndexVec::new() };
-        Self { flaws, levels, resolvers: options.resolvers.clone() }
+        let levels = if flaws == FlawOrder::Hierarchy {
+            levels(model)
+        } else {
+            IndexVec::new()
+        };
+        Self {
+            flaws,
+            levels,
+            resolvers: options.resolvers.clone(),
+        }
     }
 
     /// Whether a flaw that is not the first in time may be chosen.
@@ -89,11 +101,16 @@ impl Order {
             let spaces = open_mends(flaw, store)
                 .map(|mend| mend.precedence.map_or(1.0, |points| preserved_space(store, points)));
             let (count, space) = spaces.fold((0, 0.0), |sum, space| (sum.0 + 1, sum.1 + space));
-            let (level, kind) =
-                self.levels.get(flaw.component).map_or((0, 0), |&level| (level as i64, flaw.kind as usize));
+            let (level, kind) = self
+                .levels
+                .get(flaw.component)
+                .map_or((0, 0), |&level| (level as i64, flaw.kind as usize));
             (level, kind, count, space / f64::from(count.max(1)))
         };
-        least_by(candidates.iter().copied().filter(|&id| plan.flaws[id].is_open(store)), key)
+        least_by(
+            candidates.iter().copied().filter(|&id| plan.flaws[id].is_open(store)),
+            key,
+        )
     }
 
     /// With `update_first`, amounts are changed before anything else is tried.
@@ -122,7 +139,11 @@ impl Order {
             // A token that is there is better than a new one, unless waiting for it delays its user.
             (MendKind::Unify, Some((start, _))) => {
                 let delay = store.lower(start) - flaw.time(store);
-                if delay > 0 { delay as f64 + absent } else { absent - 1.0 / (1 - delay) as f64 }
+                if delay > 0 {
+                    delay as f64 + absent
+                } else {
+                    absent - 1.0 / (1 - delay) as f64
+                }
             }
             (MendKind::Expand, _) if flaw.kind == FlawKind::Goal => 0.0,
             (MendKind::Fill, Some((first, second))) => f64::from(store.lower(first) > store.lower(second)) / 2.0,
@@ -141,9 +162,19 @@ mod tests {
 
     #[test]
     fn preserved_space_is_the_share_of_pairs_that_survive() {
-        for (a, b, c, d) in [(0, 4, 0, 4), (3, 9, 0, 5), (0, 2, 5, 6), (5, 6, 0, 2), (2, 2, 0, 7), (0, 9, 4, 4)] {
+        for (a, b, c, d) in [
+            (0, 4, 0, 4),
+            (3, 9, 0, 5),
+            (0, 2, 5, 6),
+            (5, 6, 0, 2),
+            (2, 2, 0, 7),
+            (0, 9, 4, 4),
+        ] {
             let mut engine = Engine::new();
-            let points = (engine.new_var(Range::new(a, b)).into(), engine.new_var(Range::new(c, d)).into());
+            let points = (
+                engine.new_var(Range::new(a, b)).into(),
+                engine.new_var(Range::new(c, d)).into(),
+            );
             let kept = (a..=b).flat_map(|x| (c..=d).filter(move |&y| x <= y)).count() as f64;
             assert!((preserved_space(&engine, points) - kept / ((b - a + 1) * (d - c + 1)) as f64).abs() < 1e-12);
         }

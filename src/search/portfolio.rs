@@ -37,8 +37,17 @@ pub(super) fn timelines_to_close(model: &Model, options: &Options) -> Vec<Compon
 
 pub(crate) fn find(model: &Model, options: &Options, budget: &Budget) -> Found {
     let closed = timelines_to_close(model, options);
-    let task = Task { model, options, closed: &closed, makespan_at_most: model.horizon };
-    let board = Board::new(model.origin, model.horizon, options.first || options.search != Search::Learning);
+    let task = Task {
+        model,
+        options,
+        closed: &closed,
+        makespan_at_most: model.horizon,
+    };
+    let board = Board::new(
+        model.origin,
+        model.horizon,
+        options.first || options.search != Search::Learning,
+    );
     // A plan file's bounds can ask more of an executive than the draft does, if observations are flexible.
     let must_vet =
         options.controllability == Controllability::Dynamic && model.has_flexible_observations() && !model.is_relaxed();
@@ -48,7 +57,11 @@ pub(crate) fn find(model: &Model, options: &Options, budget: &Budget) -> Found {
     let work = |variant| work(task, variant, &vet, &board, budget);
     let mut statistics = Statistics::default();
     std::thread::scope(|scope| {
-        let spawn = |variant| std::thread::Builder::new().spawn_scoped(scope, move || work(variant)).ok();
+        let spawn = |variant| {
+            std::thread::Builder::new()
+                .spawn_scoped(scope, move || work(variant))
+                .ok()
+        };
         let helpers: Vec<_> = (1..options.threads as u64).map_while(spawn).collect();
         statistics = work(0);
         helpers.into_iter().for_each(|helper| {
@@ -68,8 +81,11 @@ pub(crate) fn find(model: &Model, options: &Options, budget: &Budget) -> Found {
 fn work(task: Task, variant: u64, vet: Vet, board: &Board, budget: &Budget) -> Statistics {
     let mut next_report = PROGRESS_INTERVAL;
     let mut report = || {
-        if let Some(on_progress) =
-            task.options.on_progress.as_ref().filter(|_| variant == 0 && budget.elapsed() >= next_report)
+        if let Some(on_progress) = task
+            .options
+            .on_progress
+            .as_ref()
+            .filter(|_| variant == 0 && budget.elapsed() >= next_report)
         {
             next_report = budget.elapsed() + PROGRESS_INTERVAL;
             on_progress(Progress {
@@ -86,14 +102,31 @@ fn work(task: Task, variant: u64, vet: Vet, board: &Board, budget: &Budget) -> S
     while !board.is_done() && budget.spend(0) && (rolling.is_some() || !is_exhausted) {
         let before = budget.work();
         if rolling.as_mut().is_some_and(|rolling| {
-            !rolling.pass(vet, &mut Context { board, budget, statistics: &mut statistics, report: &mut report })
+            !rolling.pass(
+                vet,
+                &mut Context {
+                    board,
+                    budget,
+                    statistics: &mut statistics,
+                    report: &mut report,
+                },
+            )
         }) {
             rolling = None;
         }
-        let share = rolling.as_ref().map_or(u64::MAX, |rolling| rolling.share_of_whole_search(budget.work() - before));
+        let share = rolling.as_ref().map_or(u64::MAX, |rolling| {
+            rolling.share_of_whole_search(budget.work() - before)
+        });
         for _ in (0..share.div_ceil(SLICE)).take_while(|_| !board.is_done()) {
             let whole = whole.get_or_insert_with(|| {
-                Refinement::new(Task { makespan_at_most: board.wanted(), ..task }, variant, vet)
+                Refinement::new(
+                    Task {
+                        makespan_at_most: board.wanted(),
+                        ..task
+                    },
+                    variant,
+                    vet,
+                )
             });
             is_exhausted = is_exhausted || whole.advance(board, budget, SLICE) != Turn::Paused;
             report();

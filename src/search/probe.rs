@@ -29,7 +29,14 @@ pub(super) struct Probe {
 impl Probe {
     pub fn new(approach: Approach) -> Self {
         let bound = (approach == Approach::Ascend).then_some(-INFINITY / 2);
-        Self { approach, bound, stride: 0, refuted: 0, until: u64::MAX, patience: PATIENCE }
+        Self {
+            approach,
+            bound,
+            stride: 0,
+            refuted: 0,
+            until: u64::MAX,
+            patience: PATIENCE,
+        }
     }
 
     pub fn bound(&self) -> Option<Time> {

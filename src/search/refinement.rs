@@ -67,14 +67,20 @@ pub(super) struct Refinement<'a> {
 /// 1, 1, 2, 1, 1, 2, 4, ...
 fn luby(index: u64) -> u64 {
     let half = 1 << (index + 2).ilog2() >> 1;
-    if (index + 2).is_power_of_two() { half } else { luby(index + 1 - 2 * half) }
+    if (index + 2).is_power_of_two() {
+        half
+    } else {
+        luby(index + 1 - 2 * half)
+    }
 }
 
 impl<'a> Refinement<'a> {
     /// Each `variant` searches in its own way.
     pub fn new(task: Task<'a>, variant: u64, vet: Vet<'a>) -> Self {
-        let (search, mut rng) =
-            (task.options.search, fastrand::Rng::with_seed(task.options.seed.wrapping_add(variant)));
+        let (search, mut rng) = (
+            task.options.search,
+            fastrand::Rng::with_seed(task.options.seed.wrapping_add(variant)),
+        );
         Self {
             plan: PartialPlan::new(task),
             search,
@@ -122,7 +128,11 @@ impl<'a> Refinement<'a> {
             self.restart();
             self.wanted = board.wanted();
             self.plan.engine.add_clause([self.plan.makespan.at_most(self.wanted)]);
-            self.probe.improved(self.wanted, self.plan.engine.lower(self.plan.makespan), self.plan.engine.conflicts);
+            self.probe.improved(
+                self.wanted,
+                self.plan.engine.lower(self.plan.makespan),
+                self.plan.engine.conflicts,
+            );
         }
         loop {
             if self.plan.engine.propagate().is_err() {
@@ -146,15 +156,21 @@ impl<'a> Refinement<'a> {
             }
             let size = self.plan.engine.size();
             match self.plan.inspect(self.order.looks_ahead()) {
-                Finding::Choose(flaws) => self
-                    .agenda
-                    .extend(self.order.flaw(&self.plan, &flaws).map(|flaw| Next::Mend { flaw, update_first: false })),
-                Finding::MendAll(flaws) => {
-                    self.agenda.extend(flaws.into_iter().map(|flaw| Next::Mend { flaw, update_first: false }))
+                Finding::Choose(flaws) => {
+                    self.agenda
+                        .extend(self.order.flaw(&self.plan, &flaws).map(|flaw| Next::Mend {
+                            flaw,
+                            update_first: false,
+                        }))
                 }
-                Finding::Fit(flaws) => {
-                    self.agenda.extend(flaws.into_iter().map(|flaw| Next::Mend { flaw, update_first: true }))
-                }
+                Finding::MendAll(flaws) => self.agenda.extend(flaws.into_iter().map(|flaw| Next::Mend {
+                    flaw,
+                    update_first: false,
+                })),
+                Finding::Fit(flaws) => self.agenda.extend(flaws.into_iter().map(|flaw| Next::Mend {
+                    flaw,
+                    update_first: true,
+                })),
                 Finding::Decide(literals) => self.agenda.extend(literals.into_iter().map(Next::Decide)),
                 Finding::Complete(solution) => {
                     self.offer(solution, board);
@@ -164,7 +180,10 @@ impl<'a> Refinement<'a> {
             if !self.agenda.iter().any(|next| self.is_open(next)) {
                 // Whatever a resolver finds is open or comes with a clause. Should that ever fail, go on without proof.
                 if self.plan.engine.size() == size {
-                    debug_assert!(false, "the resolvers found nothing to mend in a plan that is not complete");
+                    debug_assert!(
+                        false,
+                        "the resolvers found nothing to mend in a plan that is not complete"
+                    );
                     self.plan.abandon();
                 }
                 return None;
@@ -197,7 +216,10 @@ impl<'a> Refinement<'a> {
                 self.plan.deepen();
             }
         }
-        if self.probe.review(self.wanted, self.plan.engine.root_lower(self.plan.makespan), conflicts) {
+        if self
+            .probe
+            .review(self.wanted, self.plan.engine.root_lower(self.plan.makespan), conflicts)
+        {
             self.restart();
         }
         if self.search == Search::Learning && conflicts >= self.next_restart {
@@ -217,8 +239,13 @@ impl<'a> Refinement<'a> {
     /// Makes the assumptions the first decisions. `None` once they all hold.
     fn assume(&mut self) -> Option<Option<Turn>> {
         let ([sure, shallow], engine) = (self.plan.assumptions(), &self.plan.engine);
-        let assumptions =
-            [sure, shallow, self.probe.bound().map_or(Lit::TRUE, |bound| self.plan.makespan.at_most(bound))];
+        let assumptions = [
+            sure,
+            shallow,
+            self.probe
+                .bound()
+                .map_or(Lit::TRUE, |bound| self.plan.makespan.at_most(bound)),
+        ];
         let at = assumptions.iter().position(|&lit| !engine.is_true(lit))?;
         if !engine.decisions().all(|decision| assumptions[..at].contains(&decision)) {
             self.restart();
@@ -230,7 +257,8 @@ impl<'a> Refinement<'a> {
             self.restart();
             self.plan.deepen();
         } else {
-            self.probe.refuted(self.wanted, engine.lower(self.plan.makespan), engine.conflicts);
+            self.probe
+                .refuted(self.wanted, engine.lower(self.plan.makespan), engine.conflicts);
         }
         Some(None)
     }
@@ -249,7 +277,8 @@ impl<'a> Refinement<'a> {
                 Next::Decide(lit) => return Some(lit),
                 Next::Mend { flaw, update_first } => {
                     if let Some(mend) =
-                        self.order.mend(&self.plan.engine, &self.plan.flaws[flaw], update_first, self.guided)
+                        self.order
+                            .mend(&self.plan.engine, &self.plan.flaws[flaw], update_first, self.guided)
                     {
                         *self.mends.entry(mend.kind_now(&self.plan.engine)).or_default() += 1;
                         return Some(mend.lit);
@@ -258,17 +287,30 @@ impl<'a> Refinement<'a> {
             }
         }
         let follows_activity = self.search == Search::Learning && !std::mem::take(&mut self.inspects_next);
-        follows_activity.then(|| self.plan.engine.most_active(self.guided)).flatten()
+        follows_activity
+            .then(|| self.plan.engine.most_active(self.guided))
+            .flatten()
     }
 
     pub fn into_statistics(self) -> Statistics {
         let mut flaws = BTreeMap::new();
-        self.plan.flaws.iter().for_each(|flaw| *flaws.entry(flaw.kind).or_default() += 1);
+        self.plan
+            .flaws
+            .iter()
+            .for_each(|flaw| *flaws.entry(flaw.kind).or_default() += 1);
         let squeezes = Some(("squeeze".to_owned(), self.plan.squeezes)).filter(|squeezes| squeezes.1 > 0);
         Statistics {
             conflicts: self.plan.engine.conflicts,
-            flaws: flaws.into_iter().map(|(kind, count)| (in_words(kind), count)).chain(squeezes).collect(),
-            mends: self.mends.into_iter().map(|(kind, count)| (in_words(kind), count)).collect(),
+            flaws: flaws
+                .into_iter()
+                .map(|(kind, count)| (in_words(kind), count))
+                .chain(squeezes)
+                .collect(),
+            mends: self
+                .mends
+                .into_iter()
+                .map(|(kind, count)| (in_words(kind), count))
+                .collect(),
             backend_calls: self.plan.backend.calls.get(),
             backend_fallbacks: self.plan.backend.fallbacks.get(),
             ..self.statistics
@@ -280,6 +322,9 @@ impl<'a> Refinement<'a> {
 mod tests {
     #[test]
     fn restarts_follow_the_luby_sequence() {
-        assert_eq!((0..15).map(super::luby).collect::<Vec<_>>(), [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]);
+        assert_eq!(
+            (0..15).map(super::luby).collect::<Vec<_>>(),
+            [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+        );
     }
 }

@@ -98,24 +98,56 @@ impl<'a> Rolling<'a> {
         }
         goals.sort_by_key(|&goal| {
             (
-                targets[goal].at.end.hi.min(targets[goal].at.start.hi).min(model.horizon),
+                targets[goal]
+                    .at
+                    .end
+                    .hi
+                    .min(targets[goal].at.start.hi)
+                    .min(model.horizon),
                 targets[goal].at.start.lo.max(model.origin),
             )
         });
         let mut stretched = model.clone();
-        for component in stretched.components.iter_mut().filter(|_| options.controllability != Controllability::None) {
+        for component in stretched
+            .components
+            .iter_mut()
+            .filter(|_| options.controllability != Controllability::None)
+        {
             if component.values.iter().any(|value| value.is_uncontrollable()) {
-                for value in Arc::make_mut(&mut component.values).iter_mut().filter(|value| value.is_uncontrollable()) {
+                for value in Arc::make_mut(&mut component.values)
+                    .iter_mut()
+                    .filter(|value| value.is_uncontrollable())
+                {
                     value.duration = value.duration.upper().map_or(value.duration, Range::point);
                 }
             }
         }
         let keeps_observations = options.controllability != Controllability::None && model.has_flexible_observations();
-        let controllability = if keeps_observations { Controllability::Pseudo } else { Controllability::None };
-        let (rng, work_bound) =
-            (fastrand::Rng::with_seed(options.seed.wrapping_add(variant)), lines.values().map(|line| line.1).max()?);
-        let options = Options { controllability, closed: false, first: false, ..options.clone() };
-        Some(Self { task, stretched, options, goals, work_bound: model.now + work_bound, rng, passes: 0, failures: 0 })
+        let controllability = if keeps_observations {
+            Controllability::Pseudo
+        } else {
+            Controllability::None
+        };
+        let (rng, work_bound) = (
+            fastrand::Rng::with_seed(options.seed.wrapping_add(variant)),
+            lines.values().map(|line| line.1).max()?,
+        );
+        let options = Options {
+            controllability,
+            closed: false,
+            first: false,
+            ..options.clone()
+        };
+        Some(Self {
+            task,
+            stretched,
+            options,
+            goals,
+            work_bound: model.now + work_bound,
+            rng,
+            passes: 0,
+            failures: 0,
+        })
     }
 
     /// The steps that the whole search gets after a pass of `spent` steps. It alone can prove anything, but its steps
@@ -131,19 +163,31 @@ impl<'a> Rolling<'a> {
     /// Builds one whole plan and offers it. `false` once there is no point in another pass.
     pub fn pass(&mut self, vet: Vet, context: &mut Context) -> bool {
         context.board.prove(self.work_bound);
-        let front = Front { history: History::new(&self.stretched), now: self.stretched.now };
+        let front = Front {
+            history: History::new(&self.stretched),
+            now: self.stretched.now,
+        };
         let history = match context.board.makespan().filter(|_| self.passes > 0) {
-            Some(best) => self.improve(front, (best - self.stretched.now) / self.goals.len() as Time + 1, context),
+            Some(best) => self.improve(
+                front,
+                (best - self.stretched.now) / self.goals.len() as Time + 1,
+                context,
+            ),
             None => self.hurry(front, FEW_GOALS << self.failures, context),
         };
         let solution = history.and_then(|history| self.finish(&history)).filter(vet);
         (self.passes, self.failures) = (self.passes + 1, if solution.is_some() { 0 } else { self.failures + 1 });
-        solution.into_iter().for_each(|solution| _ = context.board.offer(solution));
+        solution
+            .into_iter()
+            .for_each(|solution| _ = context.board.offer(solution));
         self.failures < 3 && (self.failures > 0 || self.goals.len() >= FEWEST_GOALS)
     }
 
     fn left(&self, front: &Front) -> impl Iterator<Item = TargetId> {
-        self.goals.iter().copied().filter(|&goal| front.history.served[goal].is_none())
+        self.goals
+            .iter()
+            .copied()
+            .filter(|&goal| front.history.served[goal].is_none())
     }
 
     /// Fixes all of each step's first plan.
@@ -151,14 +195,21 @@ impl<'a> Rolling<'a> {
         while self.left(&front).nth(goals).is_some() {
             let (residual, draft) = self.plan(
                 &front,
-                &Step { goals: self.left(&front).take(goals).collect(), clear_from: None, work: 0 },
+                &Step {
+                    goals: self.left(&front).take(goals).collect(),
+                    clear_from: None,
+                    work: 0,
+                },
                 context,
             )?;
-            let starts = draft
-                .tokens
-                .iter()
-                .filter(|token| token.role.is_some_and(|role| residual.model.problem.targets[role].mark == Mark::Goal));
-            let until = starts.map(|goal| goal.times[0] + 1).fold(end(&residual, &draft), Time::max);
+            let starts = draft.tokens.iter().filter(|token| {
+                token
+                    .role
+                    .is_some_and(|role| residual.model.problem.targets[role].mark == Mark::Goal)
+            });
+            let until = starts
+                .map(|goal| goal.times[0] + 1)
+                .fold(end(&residual, &draft), Time::max);
             self.fix(&mut front, &residual, &draft, until);
         }
         self.conclude(front, 0, context)
@@ -168,12 +219,16 @@ impl<'a> Rolling<'a> {
     fn improve(&mut self, mut front: Front, pace: Time, context: &mut Context) -> Option<History> {
         let tries = (2 * self.passes - 1).min(MOST_TRIES);
         while self.left(&front).nth(SEVERAL_GOALS).is_some() {
-            let (until, ahead) =
-                (front.now + STRIDE * pace, self.left(&front).take(SEVERAL_GOALS + 2).collect::<Vec<_>>());
+            let (until, ahead) = (
+                front.now + STRIDE * pace,
+                self.left(&front).take(SEVERAL_GOALS + 2).collect::<Vec<_>>(),
+            );
             let mut best: Option<(Time, Front)> = None;
             for _ in 0..tries {
-                let (goals, reach) =
-                    (ahead[..SEVERAL_GOALS - self.rng.usize(..2)].to_vec(), self.rng.i64(pace / 2..=3 * pace));
+                let (goals, reach) = (
+                    ahead[..SEVERAL_GOALS - self.rng.usize(..2)].to_vec(),
+                    self.rng.i64(pace / 2..=3 * pace),
+                );
                 let step = Step {
                     goals,
                     clear_from: Some(until + reach),
@@ -183,8 +238,15 @@ impl<'a> Rolling<'a> {
                     continue;
                 };
                 self.fix(&mut next, &residual, &draft, until);
-                let score = if tries == 1 { Some(0) } else { self.outlook(&next, &ahead, pace, context) };
-                best = best.into_iter().chain(score.map(|score| (score, next))).min_by_key(|candidate| candidate.0);
+                let score = if tries == 1 {
+                    Some(0)
+                } else {
+                    self.outlook(&next, &ahead, pace, context)
+                };
+                best = best
+                    .into_iter()
+                    .chain(score.map(|score| (score, next)))
+                    .min_by_key(|candidate| candidate.0);
             }
             front = best?.1;
             // Twice the best plan's time leaves room for tokens that are planned at their longest.
@@ -197,17 +259,39 @@ impl<'a> Rolling<'a> {
     /// are added, and each token that the planner has added on its own counts a little against it.
     fn outlook(&self, front: &Front, ahead: &[TargetId], pace: Time, context: &mut Context) -> Option<Time> {
         let ends = [ahead, &ahead[..ahead.len() - 1]].into_iter().map(|goals| {
-            let goals = goals.iter().copied().filter(|&goal| front.history.served[goal].is_none()).collect();
-            let step = Step { goals, clear_from: Some(front.now + 2 * pace), work: OUTLOOK_WORK };
-            self.plan(front, &step, context).map(|(residual, draft)| end(&residual, &draft))
+            let goals = goals
+                .iter()
+                .copied()
+                .filter(|&goal| front.history.served[goal].is_none())
+                .collect();
+            let step = Step {
+                goals,
+                clear_from: Some(front.now + 2 * pace),
+                work: OUTLOOK_WORK,
+            };
+            self.plan(front, &step, context)
+                .map(|(residual, draft)| end(&residual, &draft))
         });
-        let added = front.history.tokens.iter().filter(|begun| begun.has_rule && !begun.past.named).count() as Time;
-        ends.sum::<Option<Time>>().map(|ends| ends.saturating_add(added.saturating_mul(pace / 5 + 1)))
+        let added = front
+            .history
+            .tokens
+            .iter()
+            .filter(|begun| begun.has_rule && !begun.past.named)
+            .count() as Time;
+        ends.sum::<Option<Time>>()
+            .map(|ends| ends.saturating_add(added.saturating_mul(pace / 5 + 1)))
     }
 
     fn conclude(&self, mut front: Front, work: u64, context: &mut Context) -> Option<History> {
-        let (residual, draft) =
-            self.plan(&front, &Step { goals: self.left(&front).collect(), clear_from: None, work }, context)?;
+        let (residual, draft) = self.plan(
+            &front,
+            &Step {
+                goals: self.left(&front).collect(),
+                clear_from: None,
+                work,
+            },
+            context,
+        )?;
         self.fix(&mut front, &residual, &draft, Time::MAX);
         Some(front.history)
     }
@@ -218,16 +302,30 @@ impl<'a> Rolling<'a> {
         while !context.board.is_done() && context.budget.spend(0) {
             (context.report)();
             let (overlap_functional, goals) = (self.options.overlap_functional, Some(&step.goals[..]));
-            let scope =
-                Scope { now: *now, overlap_functional, goals, observations, recalled: RECALLED, is_real: false };
+            let scope = Scope {
+                now: *now,
+                overlap_functional,
+                goals,
+                observations,
+                recalled: RECALLED,
+                is_real: false,
+            };
             let mut residual = Residual::new(&self.stretched, history, &scope);
             step.clear_from
                 .filter(|&time| time < self.stretched.horizon)
                 .into_iter()
                 .for_each(|time| residual.open_windows_from(time));
-            let (model, board) = (&residual.model, Board::new(self.stretched.origin, self.stretched.horizon, false));
+            let (model, board) = (
+                &residual.model,
+                Board::new(self.stretched.origin, self.stretched.horizon, false),
+            );
             let mut search = Refinement::new(
-                Task { model, options: &self.options, closed: &[], makespan_at_most: model.horizon },
+                Task {
+                    model,
+                    options: &self.options,
+                    closed: &[],
+                    makespan_at_most: model.horizon,
+                },
                 0,
                 &|_| true,
             );
@@ -236,8 +334,15 @@ impl<'a> Rolling<'a> {
                 && tries.next().is_some()
                 && search.advance(&board, context.budget, 1) == Turn::Paused
             {}
-            search.advance(&board, context.budget, if board.makespan().is_some() { step.work } else { 0 });
-            context.statistics.absorb(Statistics { plans: 0, ..search.into_statistics() });
+            search.advance(
+                &board,
+                context.budget,
+                if board.makespan().is_some() { step.work } else { 0 },
+            );
+            context.statistics.absorb(Statistics {
+                plans: 0,
+                ..search.into_statistics()
+            });
             if let Some(solution) = board.take_best() {
                 let mut draft = flexible_draft(model, &self.options, solution);
                 Network::new(model, &draft)?.settle(&mut draft);
@@ -261,7 +366,10 @@ impl<'a> Rolling<'a> {
             // The last token of a timeline may yet be made longer.
             let is_last = self.stretched.is_chained(component, draft.overlap_functional)
                 && draft.lines[component].last() == Some(&token);
-            Seen { times: [start, end.min(until)], known: [start < until, end < until && !is_last] }
+            Seen {
+                times: [start, end.min(until)],
+                known: [start < until, end < until && !is_last],
+            }
         };
         front.history.absorb(&self.stretched, residual, draft, seen);
         front.now = until;
@@ -269,20 +377,37 @@ impl<'a> Rolling<'a> {
 
     /// Makes the stitched plan flexible under the true model, and checks what the steps could not.
     fn finish(&self, history: &History) -> Option<Solution> {
-        let Task { model, options, closed, .. } = self.task;
+        let Task {
+            model, options, closed, ..
+        } = self.task;
         let draft = history.to_draft(model, options.overlap_functional)?;
-        let mut draft = flexible_draft(model, options, Solution { draft, makespan: 0, is_flexible: false });
+        let mut draft = flexible_draft(
+            model,
+            options,
+            Solution {
+                draft,
+                makespan: 0,
+                is_flexible: false,
+            },
+        );
         if !closed.is_empty() && !flexible::close_ends(model, &mut draft, options.controllability, || false).is_empty()
         {
             return None;
         }
         let network = Network::new(model, &draft)
             .filter(|network| flexible::is_controllable(model, &draft, network, options.controllability))?;
-        Some(Solution { makespan: network.makespan(model, &draft), draft, is_flexible: true })
+        Some(Solution {
+            makespan: network.makespan(model, &draft),
+            draft,
+            is_flexible: true,
+        })
     }
 }
 
 /// When the tokens that a step was asked for have ended.
 fn end(residual: &Residual, draft: &Draft) -> Time {
-    draft.counted(&residual.model).map(|token| draft.tokens[token].times[1]).fold(residual.model.now, Time::max)
+    draft
+        .counted(&residual.model)
+        .map(|token| draft.tokens[token].times[1])
+        .fold(residual.model.now, Time::max)
 }

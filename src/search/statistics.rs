@@ -49,25 +49,45 @@ impl Statistics {
         self.backend_calls += other.backend_calls;
         self.backend_fallbacks += other.backend_fallbacks;
         for (own, other) in [(&mut self.flaws, other.flaws), (&mut self.mends, other.mends)] {
-            other.into_iter().for_each(|(kind, count)| *own.entry(kind).or_default() += count);
+            other
+                .into_iter()
+                .for_each(|(kind, count)| *own.entry(kind).or_default() += count);
         }
     }
 }
 
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |items: Vec<String>| if items.is_empty() { "none".to_owned() } else { items.join(", ") };
+        let list = |items: Vec<String>| {
+            if items.is_empty() {
+                "none".to_owned()
+            } else {
+                items.join(", ")
+            }
+        };
         let counts = |counts: &BTreeMap<String, u64>| {
             list(counts.iter().map(|(kind, count)| format!("{count} {kind}")).collect())
         };
-        let Self { work, decisions, conflicts, restarts, plans, backend_calls, backend_fallbacks, .. } = self;
+        let Self {
+            work,
+            decisions,
+            conflicts,
+            restarts,
+            plans,
+            backend_calls,
+            backend_fallbacks,
+            ..
+        } = self;
         writeln!(
             f,
             "work     {work} steps: {decisions} decisions, {conflicts} conflicts, {restarts} restarts, {plans} plans"
         )?;
         writeln!(f, "flaws    {}\nmends    {}", counts(&self.flaws), counts(&self.mends))?;
         writeln!(f, "backend  {backend_calls} calls, {backend_fallbacks} fallbacks")?;
-        let phases = self.phases.iter().map(|(phase, time)| format!("{phase} {:.2} ms", time.as_secs_f64() * 1e3));
+        let phases = self
+            .phases
+            .iter()
+            .map(|(phase, time)| format!("{phase} {:.2} ms", time.as_secs_f64() * 1e3));
         writeln!(f, "time     {}", list(phases.collect()))
     }
 }

@@ -62,8 +62,17 @@ struct Graph {
 /// With `for_dispatch`, also returns every edge of weight at most 0 that was derived.
 pub(super) fn close(stnu: &Stnu, for_dispatch: bool) -> Result<Closure, Conflict> {
     let mut graph = Graph::new(stnu, for_dispatch);
-    let mut progress: IndexVec<PointId, _> =
-        graph.negative.iter().map(|edges| if edges.is_empty() { Progress::Done } else { Progress::Waiting }).collect();
+    let mut progress: IndexVec<PointId, _> = graph
+        .negative
+        .iter()
+        .map(|edges| {
+            if edges.is_empty() {
+                Progress::Done
+            } else {
+                Progress::Waiting
+            }
+        })
+        .collect();
     let mut stack: Vec<Frame> = Vec::new();
     for first in progress.indices() {
         let mut next = (progress[first] == Progress::Waiting).then_some(first);
@@ -91,8 +100,13 @@ impl Graph {
     fn new(stnu: &Stnu, for_dispatch: bool) -> Self {
         let none = IndexVec::from_vec(vec![Vec::new(); stnu.points + stnu.links.len()]);
         let closure = for_dispatch.then(Vec::new);
-        let mut graph =
-            Self { points: stnu.points, negative: none.clone(), others: none, steps: IndexVec::new(), closure };
+        let mut graph = Self {
+            points: stnu.points,
+            negative: none.clone(),
+            others: none,
+            steps: IndexVec::new(),
+            closure,
+        };
         stnu.edges
             .iter_enumerated()
             .for_each(|(id, edge)| graph.add(edge.from, edge.to, edge.most, Origin::Requirement(id)));
@@ -115,11 +129,21 @@ impl Graph {
         {
             closure.push(Edge { from, to, most: 0 });
         }
-        (if weight < 0 { &mut self.negative } else { &mut self.others })[to].push(Incoming { from, weight, origin });
+        (if weight < 0 {
+            &mut self.negative
+        } else {
+            &mut self.others
+        })[to]
+            .push(Incoming { from, weight, origin });
     }
 
     fn start(&mut self, source: PointId) -> Frame {
-        let mut frame = Frame { source, reached: HashMap::new(), open: BinaryHeap::new(), paused_at: None };
+        let mut frame = Frame {
+            source,
+            reached: HashMap::new(),
+            open: BinaryHeap::new(),
+            paused_at: None,
+        };
         for edge in &self.negative[source] {
             frame.reach(edge, 0, None, &mut self.steps);
         }
@@ -140,9 +164,13 @@ impl Graph {
         while let Some(Reverse((distance, point))) = frame.open.pop() {
             let (best, step) = frame.reached[&point];
             if distance == best && distance < 0 {
-                self.closure
-                    .iter_mut()
-                    .for_each(|edges| edges.push(Edge { from: point, to: frame.source, most: distance }));
+                self.closure.iter_mut().for_each(|edges| {
+                    edges.push(Edge {
+                        from: point,
+                        to: frame.source,
+                        most: distance,
+                    })
+                });
                 frame.paused_at = Some(point);
                 return Some(point);
             } else if distance == best && point != frame.source {
@@ -155,7 +183,9 @@ impl Graph {
     /// What the paths from `point` back to itself, through the frames above it, are made of.
     fn conflict(&self, stack: &[Frame], point: PointId) -> Conflict {
         let cycle = stack.iter().skip_while(|frame| frame.source != point);
-        let mut open: Vec<StepId> = cycle.filter_map(|frame| Some(frame.reached[&frame.paused_at?].1)).collect();
+        let mut open: Vec<StepId> = cycle
+            .filter_map(|frame| Some(frame.reached[&frame.paused_at?].1))
+            .collect();
         let (mut seen, mut conflict) = (vec![false; self.steps.len()], Conflict::default());
         while let Some(step) = open.pop() {
             if !std::mem::replace(&mut seen[step.index()], true) {
@@ -179,7 +209,8 @@ impl Frame {
     fn reach(&mut self, edge: &Incoming, distance: Time, rest: Option<StepId>, steps: &mut IndexVec<StepId, Step>) {
         let distance = distance + edge.weight;
         if distance < self.reached.get(&edge.from).map_or(INFINITY, |known| known.0) {
-            self.reached.insert(edge.from, (distance, steps.push(Step(edge.origin, rest))));
+            self.reached
+                .insert(edge.from, (distance, steps.push(Step(edge.origin, rest))));
             self.open.push(Reverse((distance, edge.from)));
         }
     }

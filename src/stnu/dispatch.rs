@@ -52,9 +52,16 @@ pub(crate) struct Dispatcher {
 impl Dispatcher {
     /// Starts with the origin done at time 0. `None` if the network has no schedule at all.
     pub fn new(stnu: &Stnu) -> Option<Self> {
-        let mut plain = Stnu { links: IndexVec::new(), ..stnu.clone() };
-        stnu.links.iter().for_each(|link| plain.require(link.activation, link.contingent, link.duration));
-        let closure = backpropagation::close(stnu, true).or_else(|_| backpropagation::close(&plain, true)).ok()?;
+        let mut plain = Stnu {
+            links: IndexVec::new(),
+            ..stnu.clone()
+        };
+        stnu.links
+            .iter()
+            .for_each(|link| plain.require(link.activation, link.contingent, link.duration));
+        let closure = backpropagation::close(stnu, true)
+            .or_else(|_| backpropagation::close(&plain, true))
+            .ok()?;
         let mut dispatcher = Self {
             groups: IndexVec::new(),
             waits: IndexVec::new(),
@@ -66,7 +73,10 @@ impl Dispatcher {
             deadlines: BinaryHeap::new(),
             broken: None,
         };
-        plain.edges.iter().for_each(|edge| dispatcher.leaving[edge.from].push((edge.to, edge.most)));
+        plain
+            .edges
+            .iter()
+            .for_each(|edge| dispatcher.leaving[edge.from].push((edge.to, edge.most)));
         dispatcher.wire(stnu, closure);
         dispatcher.happen(Stnu::ORIGIN, 0);
         Some(dispatcher)
@@ -80,7 +90,9 @@ impl Dispatcher {
             .chain([Stnu::ORIGIN])
             .for_each(|point| ours[point.index()] = false);
         let link_of = |point: PointId| point.index().checked_sub(stnu.points).map(|link| &stnu.links.raw[link]);
-        let on_us = closure.into_iter().filter(|edge| ours.get(edge.from.index()) == Some(&true));
+        let on_us = closure
+            .into_iter()
+            .filter(|edge| ours.get(edge.from.index()) == Some(&true));
         let (waits, mut bounds): (Vec<_>, Vec<_>) = on_us.partition(|edge| edge.most < 0 && link_of(edge.to).is_some());
         for edge in &mut bounds {
             if let Some(link) = link_of(edge.to) {
@@ -89,15 +101,32 @@ impl Dispatcher {
         }
         let mut simultaneous = DiGraph::<(), ()>::new();
         (0..stnu.points).for_each(|_| _ = simultaneous.add_node(()));
-        simultaneous.extend_with_edges(bounds.iter().filter(|e| e.most == 0).map(|e| (e.from.raw(), e.to.raw())));
+        simultaneous.extend_with_edges(
+            bounds
+                .iter()
+                .filter(|e| e.most == 0)
+                .map(|e| (e.from.raw(), e.to.raw())),
+        );
         let mut group_of = vec![GroupId::new(0); stnu.points];
         for component in kosaraju_scc(&simultaneous) {
-            let points: Vec<_> = component.iter().map(|node: &NodeIndex| PointId::new(node.index())).collect();
-            points.iter().for_each(|point| group_of[point.index()] = self.groups.next_idx());
+            let points: Vec<_> = component
+                .iter()
+                .map(|node: &NodeIndex| PointId::new(node.index()))
+                .collect();
+            points
+                .iter()
+                .for_each(|point| group_of[point.index()] = self.groups.next_idx());
             let unmet = usize::from(!ours[points[0].index()]);
-            self.groups.push(Group { points, unmet, earliest: 0 });
+            self.groups.push(Group {
+                points,
+                unmet,
+                earliest: 0,
+            });
         }
-        for edge in bounds.iter().filter(|edge| group_of[edge.from.index()] != group_of[edge.to.index()]) {
+        for edge in bounds
+            .iter()
+            .filter(|edge| group_of[edge.from.index()] != group_of[edge.to.index()])
+        {
             self.groups[group_of[edge.from.index()]].unmet += 1;
             self.consequences[edge.to].push(Consequence(Timer::Group(group_of[edge.from.index()]), -edge.most));
         }
@@ -120,9 +149,10 @@ impl Dispatcher {
     pub fn take_due(&mut self, now: Time) -> Vec<PointId> {
         while self.next_due().is_some_and(|due| due <= now) {
             match self.timers.pop().map(|timer| timer.0) {
-                Some((time, Timer::Wait(wait))) => {
-                    self.waits[wait].take().into_iter().for_each(|group| self.meet(group, time))
-                }
+                Some((time, Timer::Wait(wait))) => self.waits[wait]
+                    .take()
+                    .into_iter()
+                    .for_each(|group| self.meet(group, time)),
                 Some((_, Timer::Group(group))) => {
                     let points = std::mem::take(&mut self.groups[group].points);
                     points.iter().for_each(|&point| self.happen(point, now));
@@ -151,7 +181,11 @@ impl Dispatcher {
         let mut open = VecDeque::from([(point, now)]);
         self.latest[point] = now;
         while let Some((from, latest)) = open.pop_front() {
-            for &(to, most) in self.leaving[from].iter().filter(|_| self.latest[from] == latest).collect::<Vec<_>>() {
+            for &(to, most) in self.leaving[from]
+                .iter()
+                .filter(|_| self.latest[from] == latest)
+                .collect::<Vec<_>>()
+            {
                 if latest + most >= self.latest[to] {
                     continue;
                 } else if self.times[to].is_some() {
@@ -183,7 +217,11 @@ impl Dispatcher {
 
     /// The soonest deadline among the points still to happen.
     pub fn next_deadline(&mut self) -> Option<(Time, PointId)> {
-        while self.deadlines.peek().is_some_and(|deadline| self.times[deadline.0.1].is_some()) {
+        while self
+            .deadlines
+            .peek()
+            .is_some_and(|deadline| self.times[deadline.0.1].is_some())
+        {
             self.deadlines.pop();
         }
         self.deadlines.peek().map(|deadline| deadline.0)
@@ -191,20 +229,31 @@ impl Dispatcher {
 
     /// A point that shows that the requirements can no longer be met, if what has not happened is at `now` or later.
     pub fn violation(&mut self, now: Time) -> Option<PointId> {
-        self.broken.or_else(|| self.next_deadline().filter(|deadline| deadline.0 < now).map(|deadline| deadline.1))
+        self.broken.or_else(|| {
+            self.next_deadline()
+                .filter(|deadline| deadline.0 < now)
+                .map(|deadline| deadline.1)
+        })
     }
 
     /// Runs to the end, with each link lasting as `duration` says.
     pub fn run(&mut self, stnu: &Stnu, mut duration: impl FnMut(&super::Link) -> Time) {
         let mut activated = IndexVec::<PointId, Vec<_>>::from_vec(vec![Vec::new(); stnu.points]);
-        stnu.links.iter().for_each(|link| activated[link.activation].push((duration(link), link.contingent)));
+        stnu.links
+            .iter()
+            .for_each(|link| activated[link.activation].push((duration(link), link.contingent)));
         let (mut coming, mut now, mut happened) = (BinaryHeap::new(), 0, vec![Stnu::ORIGIN]);
         loop {
             coming.extend(
-                happened.iter().flat_map(|&point| &activated[point]).map(|&(d, point)| Reverse((now + d, point))),
+                happened
+                    .iter()
+                    .flat_map(|&point| &activated[point])
+                    .map(|&(d, point)| Reverse((now + d, point))),
             );
             let observed = coming.peek().map(|next| next.0.0);
-            let Some(next) = observed.into_iter().chain(self.next_due()).min() else { return };
+            let Some(next) = observed.into_iter().chain(self.next_due()).min() else {
+                return;
+            };
             now = now.max(next);
             happened = match coming.peek().copied().filter(|_| observed == Some(now)) {
                 Some(Reverse((_, point))) => {

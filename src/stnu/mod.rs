@@ -58,7 +58,11 @@ impl Stnu {
     /// Requires `to - from` to lie in `range`.
     pub fn require(&mut self, from: PointId, to: PointId, range: Range) {
         self.edges.extend(range.upper().map(|most| Edge { from, to, most }));
-        self.edges.extend(range.lower().map(|least| Edge { from: to, to: from, most: -least }));
+        self.edges.extend(range.lower().map(|least| Edge {
+            from: to,
+            to: from,
+            most: -least,
+        }));
     }
 
     /// Leaves `contingent - activation` to the world.
@@ -66,7 +70,11 @@ impl Stnu {
         if duration.is_point() {
             self.require(activation, contingent, duration);
         } else {
-            self.links.push(Link { activation, contingent, duration });
+            self.links.push(Link {
+                activation,
+                contingent,
+                duration,
+            });
         }
     }
 
@@ -77,7 +85,11 @@ impl Stnu {
     pub fn observe(&mut self, point: PointId, time: Range, previous: Option<(PointId, Range, Range)>) {
         match previous {
             Some((before, earlier, step)) if !time.is_point() && step.lo >= 0 && earlier.plus(step) == time => {
-                self.links.push(Link { activation: before, contingent: point, duration: step });
+                self.links.push(Link {
+                    activation: before,
+                    contingent: point,
+                    duration: step,
+                });
             }
             _ => self.leave_to_world(Self::ORIGIN, point, time),
         }

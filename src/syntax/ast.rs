@@ -68,7 +68,10 @@ pub(crate) enum ParameterType<'a> {
 
 #[derive(Debug)]
 pub(crate) enum ComponentType<'a> {
-    StateVariable { values: Vec<(Name<'a>, Vec<Name<'a>>)>, blocks: Vec<ValueBlock<'a>> },
+    StateVariable {
+        values: Vec<(Name<'a>, Vec<Name<'a>>)>,
+        blocks: Vec<ValueBlock<'a>>,
+    },
     Renewable(Vec<Limit>),
     Consumable(Vec<Limit>),
 }

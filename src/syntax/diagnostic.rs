@@ -37,7 +37,10 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub(crate) fn new(sources: &[Source]) -> Self {
-        Self { sources: sources.to_vec(), ..Self::default() }
+        Self {
+            sources: sources.to_vec(),
+            ..Self::default()
+        }
     }
 
     /// How many errors were found.
@@ -70,7 +73,11 @@ impl Diagnostics {
             return;
         }
         if !self.is_full() {
-            self.errors.push(Finding { message: text.into(), span, help });
+            self.errors.push(Finding {
+                message: text.into(),
+                span,
+                help,
+            });
         }
         self.error_count += 1;
     }
@@ -89,7 +96,10 @@ impl Diagnostics {
     pub(crate) fn warn(&mut self, kind: &'static str, span: impl Into<Option<Span>>, message: impl Into<String>) {
         let at = *self.group_of_kind.entry(kind).or_insert(self.warnings.len());
         if at == self.warnings.len() {
-            self.warnings.push(WarningGroup { examples: Vec::new(), count: 0 });
+            self.warnings.push(WarningGroup {
+                examples: Vec::new(),
+                count: 0,
+            });
         }
         let (group, span) = (&mut self.warnings[at], span.into());
         if span.is_some() && group.examples.iter().any(|example| example.span == span) {
@@ -97,7 +107,11 @@ impl Diagnostics {
         }
         group.count += 1;
         if group.examples.len() <= MOST_EXAMPLES {
-            group.examples.push(Finding { message: message.into(), span, help: None });
+            group.examples.push(Finding {
+                message: message.into(),
+                span,
+                help: None,
+            });
         }
     }
 
@@ -123,7 +137,9 @@ impl Diagnostics {
             if start - first > 4 * CONTEXT {
                 notes.insert(0, format!("at {}", self.place(span)));
             } else {
-                let last = (start..=last.min(start + CONTEXT)).rfind(|&at| text.is_char_boundary(at)).unwrap_or(start);
+                let last = (start..=last.min(start + CONTEXT))
+                    .rfind(|&at| text.is_char_boundary(at))
+                    .unwrap_or(start);
                 let marked = AnnotationKind::Primary.span(start - first..last.min(span.end as usize) - first);
                 let snippet = Snippet::source(&text[first..last]).line_start(source.line_and_column(start).0);
                 group = group.element(snippet.path(source.name()).annotation(marked));
@@ -137,9 +153,15 @@ impl Diagnostics {
 impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for group in &self.warnings {
-            let place = |other: &Finding| other.span.map_or(String::new(), |span| format!("{}: ", self.place(span)));
-            let mut notes: Vec<_> =
-                group.examples[1..].iter().map(|w| format!("also {}{}", place(w), w.message)).collect();
+            let place = |other: &Finding| {
+                other
+                    .span
+                    .map_or(String::new(), |span| format!("{}: ", self.place(span)))
+            };
+            let mut notes: Vec<_> = group.examples[1..]
+                .iter()
+                .map(|w| format!("also {}{}", place(w), w.message))
+                .collect();
             if group.count > group.examples.len() {
                 notes.push(format!("and {} more of this kind", group.count - group.examples.len()));
             }

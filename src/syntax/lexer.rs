@@ -60,7 +60,11 @@ impl<'a> Lexer<'a> {
             Some('<' | '>' | '!') if rest[1..].starts_with('=') => (Kind::Sign, 2),
             Some(c) => (Kind::Sign, c.len_utf8()),
         };
-        let span = Span { file: self.file, start: self.at as u32, end: (self.at + length) as u32 };
+        let span = Span {
+            file: self.file,
+            start: self.at as u32,
+            end: (self.at + length) as u32,
+        };
         self.at += length;
         let text = match &rest[..length] {
             "\u{2212}" => "-",

@@ -27,8 +27,11 @@ impl Source {
                 _ if braces > 0 => {}
                 "(" | ")" => in_parentheses = lexeme.text == "(",
                 name if previous.eq_ignore_ascii_case("DOMAIN") => {
-                    *(if in_parentheses { &mut outline.problem_domain } else { &mut outline.domain }) =
-                        Some(name.to_owned());
+                    *(if in_parentheses {
+                        &mut outline.problem_domain
+                    } else {
+                        &mut outline.domain
+                    }) = Some(name.to_owned());
                 }
                 word => outline.has_problem |= word.eq_ignore_ascii_case("PROBLEM"),
             }

@@ -26,7 +26,10 @@ pub(crate) struct Span {
 
 impl Span {
     pub fn to(self, last: Self) -> Self {
-        Self { end: last.end.max(self.end), ..self }
+        Self {
+            end: last.end.max(self.end),
+            ..self
+        }
     }
 
     pub fn range(self) -> std::ops::Range<usize> {
@@ -53,7 +56,10 @@ pub struct InputError {
 
 impl InputError {
     pub(crate) fn new(place: impl ToString, reason: impl ToString) -> Self {
-        Self { place: place.to_string(), reason: reason.to_string() }
+        Self {
+            place: place.to_string(),
+            reason: reason.to_string(),
+        }
     }
 }
 
@@ -61,11 +67,19 @@ impl Source {
     /// Text that is already decoded.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-        let mut text = if text.is_ascii() { text.to_owned() } else { text.nfc().collect() };
+        let mut text = if text.is_ascii() {
+            text.to_owned()
+        } else {
+            text.nfc().collect()
+        };
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self { name: name.into(), text: text.into(), guessed: None }
+        Self {
+            name: name.into(),
+            text: text.into(),
+            guessed: None,
+        }
     }
 
     /// Decodes UTF-8, UTF-16, UTF-32, Windows-1252 or Mac Roman, with any line ends.
@@ -75,7 +89,10 @@ impl Source {
             return Err(InputError::new(name, "the file is larger than the limit of 256 MiB"));
         }
         let (text, guessed) = decode(bytes).map_err(|reason| InputError::new(&name, reason))?;
-        Ok(Self { guessed, ..Self::new(name, &text) })
+        Ok(Self {
+            guessed,
+            ..Self::new(name, &text)
+        })
     }
 
     /// Reads and decodes all that `reader` gives.
@@ -107,7 +124,10 @@ impl Source {
     pub(crate) fn line_and_column(&self, offset: usize) -> (usize, usize) {
         let before = &self.text[..offset];
         let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-        (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
+        (
+            before.bytes().filter(|&byte| byte == b'\n').count() + 1,
+            before[line_start..].chars().count() + 1,
+        )
     }
 
     /// Reads the text as JSON, however it was saved.
@@ -115,8 +135,13 @@ impl Source {
         let cleaned = (!self.text.is_ascii() || self.text.contains(".0")).then(|| plain_json(&self.text));
         serde_json::from_str(cleaned.as_deref().unwrap_or(&self.text)).map_err(|error| {
             let (line, column, message) = (error.line(), error.column().max(1), error.to_string());
-            let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |parts| parts.0);
-            InputError::new(format!("{}:{line}:{column}", self.name), format!("this is not {what}: {reason}"))
+            let reason = message
+                .rsplit_once(" at line ")
+                .map_or(message.as_str(), |parts| parts.0);
+            InputError::new(
+                format!("{}:{line}:{column}", self.name),
+                format!("this is not {what}: {reason}"),
+            )
         })
     }
 }
@@ -129,9 +154,17 @@ fn plain_json(text: &str) -> String {
         escaped = in_string && c == '\\' && !escaped;
         if !in_string && let Some(fraction) = text[at..].strip_prefix(".0") {
             let rest = fraction.trim_start_matches('0');
-            blank_until = if rest.starts_with(char::is_alphanumeric) { 0 } else { text.len() - rest.len() };
+            blank_until = if rest.starts_with(char::is_alphanumeric) {
+                0
+            } else {
+                text.len() - rest.len()
+            };
         }
-        if at < blank_until || (!in_string && !c.is_ascii() && is_space(c)) { ' ' } else { c }
+        if at < blank_until || (!in_string && !c.is_ascii() && is_space(c)) {
+            ' '
+        } else {
+            c
+        }
     };
     text.char_indices().map(plain).collect()
 }
@@ -149,7 +182,9 @@ fn decode(bytes: &[u8]) -> Result<(String, Option<&'static str>), String> {
     let wide = |read: fn([u8; 4]) -> u32| {
         let (units, rest) = bytes.as_chunks::<4>();
         let text: Option<String> = units.iter().map(|&unit| char::from_u32(read(unit))).collect();
-        text.filter(|_| rest.is_empty()).map(|text| (text, None)).ok_or("the file is broken UTF-32".to_owned())
+        text.filter(|_| rest.is_empty())
+            .map(|text| (text, None))
+            .ok_or("the file is broken UTF-32".to_owned())
     };
     let marked = match bytes {
         [0xff, 0xfe, 0, 0, ..] => return wide(u32::from_le_bytes),
@@ -161,13 +196,21 @@ fn decode(bytes: &[u8]) -> Result<(String, Option<&'static str>), String> {
     };
     if let Some(encoding) = marked {
         let (text, broken) = encoding.decode_with_bom_removal(bytes);
-        return if broken { Err(format!("the file is broken {}", encoding.name())) } else { Ok((text.into(), None)) };
+        return if broken {
+            Err(format!("the file is broken {}", encoding.name()))
+        } else {
+            Ok((text.into(), None))
+        };
     }
     if let Ok(text) = std::str::from_utf8(bytes) {
         return Ok((text.to_owned(), None));
     }
     let [windows, mac] = [WINDOWS_1252, MACINTOSH].map(|encoding| encoding.decode_without_bom_handling(bytes).0);
-    let (text, name) = if likeness(&mac) > likeness(&windows) { (mac, "Mac Roman") } else { (windows, "Windows-1252") };
+    let (text, name) = if likeness(&mac) > likeness(&windows) {
+        (mac, "Mac Roman")
+    } else {
+        (windows, "Windows-1252")
+    };
     let has_letters = text.chars().any(|c| !c.is_ascii() && c.is_alphabetic());
     Ok((text.into(), has_letters.then_some(name)))
 }

@@ -22,9 +22,17 @@ impl Checker<'_> {
                     .map(|range| (entry.start, entry.end, Range::new(range.lo, range.hi.min(longest)))),
             );
         }
-        for line in self.lines.iter_enumerated().filter(|line| self.model.is_external(line.0)).map(|line| line.1) {
+        for line in self
+            .lines
+            .iter_enumerated()
+            .filter(|line| self.model.is_external(line.0))
+            .map(|line| line.1)
+        {
             let mut previous_end = None;
-            for (entry, role) in line.iter().filter_map(|&id| Some((&self.entries[id], self.entries[id].role?))) {
+            for (entry, role) in line
+                .iter()
+                .filter_map(|&id| Some((&self.entries[id], self.entries[id].role?)))
+            {
                 let at = self.model.problem.targets[role].at;
                 let from_origin = |moment, time: Range| (origin, moment, time.plus(Range::point(-self.model.origin)));
                 chosen.extend(
@@ -40,19 +48,31 @@ impl Checker<'_> {
         }
         // Nothing may happen before the origin, which is therefore the moment that times are measured from.
         let shifted = |(from, to, range): Bound| {
-            if from == ZERO { (ZERO, to, range.plus(Range::point(-self.model.origin))) } else { (from, to, range) }
+            if from == ZERO {
+                (ZERO, to, range.plus(Range::point(-self.model.origin)))
+            } else {
+                (from, to, range)
+            }
         };
-        let mut required: Vec<_> =
-            self.stated.iter().filter(|stated| !stated.1).map(|stated| shifted(stated.0)).collect();
+        let mut required: Vec<_> = self
+            .stated
+            .iter()
+            .filter(|stated| !stated.1)
+            .map(|stated| shifted(stated.0))
+            .collect();
         let (mut links, mut is_possible) = (Links::new(), true);
-        for (from, to, range) in chosen.into_iter().filter(|bound| bound.0 != bound.1 || bound.2 != Range::ZERO) {
+        for (from, to, range) in chosen
+            .into_iter()
+            .filter(|bound| bound.0 != bound.1 || bound.2 != Range::ZERO)
+        {
             let from = if from == origin { ZERO } else { from };
             required.push((from, to, range));
             is_possible &= range.is_point() || (from != to && links.insert(to, (from, range)).is_none());
         }
-        require(is_possible && is_controllable(origin.index(), &required, &links), || {
-            "the plan is not dynamically controllable".to_owned()
-        })
+        require(
+            is_possible && is_controllable(origin.index(), &required, &links),
+            || "the plan is not dynamically controllable".to_owned(),
+        )
     }
 }
 
@@ -65,14 +85,23 @@ fn is_controllable(moments: usize, required: &[Bound], links: &Links) -> bool {
         std::mem::replace(known, most.min(*known)) > most
     };
     for &(from, to, range) in required {
-        range.upper().into_iter().for_each(|most| _ = tighten(&mut into, from, to, most));
-        range.lower().into_iter().for_each(|least| _ = tighten(&mut into, to, from, -least));
+        range
+            .upper()
+            .into_iter()
+            .for_each(|most| _ = tighten(&mut into, from, to, most));
+        range
+            .lower()
+            .into_iter()
+            .for_each(|least| _ = tighten(&mut into, to, from, -least));
     }
     loop {
         let arcs = into.iter().enumerate().flat_map(|(head, arcs)| {
-            arcs.iter().map(move |(&tail, &most)| (tail, Moment::new(head), Range::new(-INFINITY, most)))
+            arcs.iter()
+                .map(move |(&tail, &most)| (tail, Moment::new(head), Range::new(-INFINITY, most)))
         });
-        let shortest = links.iter().map(|(&end, &(start, range))| (start, end, Range::new(-INFINITY, range.lo)));
+        let shortest = links
+            .iter()
+            .map(|(&end, &(start, range))| (start, end, Range::new(-INFINITY, range.lo)));
         if Network::new(moments, arcs.chain(shortest)).is_none() {
             return false;
         }
@@ -90,10 +119,9 @@ fn is_controllable(moments: usize, required: &[Bound], links: &Links) -> bool {
                     .map(|(tail, most)| (tail, start, (most - range.hi).max(-range.lo))),
             );
         }
-        if !derived
-            .into_iter()
-            .fold(false, |changed, (tail, head, most)| tighten(&mut into, tail, head, most) | changed)
-        {
+        if !derived.into_iter().fold(false, |changed, (tail, head, most)| {
+            tighten(&mut into, tail, head, most) | changed
+        }) {
             return true;
         }
     }
@@ -115,11 +143,16 @@ fn distances_to(
             continue;
         }
         let lower_case = links.get(&moment).map(|&(start, range)| (start, range.lo));
-        let ordinary = into[moment.index()].iter().map(|(&tail, &most)| (tail, most)).filter(|_| lower_case.is_none());
+        let ordinary = into[moment.index()]
+            .iter()
+            .map(|(&tail, &most)| (tail, most))
+            .filter(|_| lower_case.is_none());
         for (tail, most) in ordinary.chain(lower_case) {
             // What is no better than the way through the origin is derived from there.
-            let through_origin =
-                into[0].get(&tail).filter(|_| !links.contains_key(&tail)).map_or(INFINITY, |first| first + latest);
+            let through_origin = into[0]
+                .get(&tail)
+                .filter(|_| !links.contains_key(&tail))
+                .map_or(INFINITY, |first| first + latest);
             if distance + most < reached.get(&tail).map_or(through_origin, |&known| known) {
                 reached.insert(tail, distance + most);
                 queue.push_back(tail);
@@ -144,11 +177,18 @@ mod tests {
                 .iter()
                 .map(|link| (moment(link.contingent), (moment(link.activation), link.duration)))
                 .collect();
-            let edges =
-                stnu.edges.iter().map(|edge| (moment(edge.from), moment(edge.to), Range::new(-INFINITY, edge.most)));
-            let required: Vec<_> =
-                edges.chain(links.iter().map(|(&end, &(start, range))| (start, end, range))).collect();
-            assert_eq!(is_controllable(stnu.points, &required, &links), wins_game(&stnu), "seed {seed}: {stnu:?}");
+            let edges = stnu
+                .edges
+                .iter()
+                .map(|edge| (moment(edge.from), moment(edge.to), Range::new(-INFINITY, edge.most)));
+            let required: Vec<_> = edges
+                .chain(links.iter().map(|(&end, &(start, range))| (start, end, range)))
+                .collect();
+            assert_eq!(
+                is_controllable(stnu.points, &required, &links),
+                wins_game(&stnu),
+                "seed {seed}: {stnu:?}"
+            );
         }
     }
 }

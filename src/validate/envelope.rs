@@ -23,34 +23,58 @@ pub(crate) fn envelopes(model: &Model, plan: &Plan) -> Result<Vec<(ComponentId, 
     let mut envelopes = Vec::new();
     for (id, resource) in model.resources() {
         let changes = Limit::BOTH.map(|limit| checker.changes(id, limit));
-        let mut times: Vec<_> =
-            changes[0].iter().flat_map(|change| [earliest[change.0], latest[change.0]]).chain([model.origin]).collect();
+        let mut times: Vec<_> = changes[0]
+            .iter()
+            .flat_map(|change| [earliest[change.0], latest[change.0]])
+            .chain([model.origin])
+            .collect();
         times.sort_unstable();
         times.dedup();
         let mut level = |time: Time, limit: Limit| {
             let all = changes[limit as usize].iter();
-            let done: i128 = all.clone().filter(|change| latest[change.0] <= time).map(|change| change.1).sum();
-            let pending: Changes =
-                all.filter(|change| earliest[change.0] <= time && time < latest[change.0]).copied().collect();
+            let done: i128 = all
+                .clone()
+                .filter(|change| latest[change.0] <= time)
+                .map(|change| change.1)
+                .sum();
+            let pending: Changes = all
+                .filter(|change| earliest[change.0] <= time && time < latest[change.0])
+                .copied()
+                .collect();
             let chosen = checker.closure(&pending, &mut predecessors).heaviest();
-            let worst: i128 = pending.iter().zip(chosen).filter(|pair| pair.1).map(|pair| pair.0.1).sum();
+            let worst: i128 = pending
+                .iter()
+                .zip(chosen)
+                .filter(|pair| pair.1)
+                .map(|pair| pair.0.1)
+                .sum();
             Decimal::from_units(
                 i128::from(resource.initial) + i128::from(limit.sign()) * (done + worst),
                 resource.places,
             )
         };
-        let mut bounds: Vec<_> =
-            times.into_iter().map(|time| (time, Limit::BOTH.map(|limit| level(time, limit)))).collect();
+        let mut bounds: Vec<_> = times
+            .into_iter()
+            .map(|time| (time, Limit::BOTH.map(|limit| level(time, limit))))
+            .collect();
         bounds.dedup_by_key(|step| step.1);
         let mut jumps = BTreeMap::from([(model.origin, 0)]);
         for change in &changes[0] {
             *jumps.entry(earliest[change.0]).or_default() += i128::from(Limit::BOTH[0].sign()) * change.1;
         }
-        let levels = jumps.into_iter().scan(i128::from(resource.initial), |level, (time, jump)| {
-            *level += jump;
-            Some((time, Decimal::from_units(*level, resource.places)))
-        });
-        envelopes.push((id, Envelope { bounds, earliest: levels.collect() }));
+        let levels = jumps
+            .into_iter()
+            .scan(i128::from(resource.initial), |level, (time, jump)| {
+                *level += jump;
+                Some((time, Decimal::from_units(*level, resource.places)))
+            });
+        envelopes.push((
+            id,
+            Envelope {
+                bounds,
+                earliest: levels.collect(),
+            },
+        ));
     }
     Ok(envelopes)
 }

@@ -32,11 +32,19 @@ impl Checker<'_> {
         let (mut predecessors, mut all) = (Predecessors::new(), Vec::new());
         for (id, resource) in self.model.resources() {
             let (mut reach, mut confirmed) = ([0; 2], true);
-            for limit in Limit::BOTH.into_iter().filter(|&limit| limit == Limit::Least || !resource.discrete) {
+            for limit in Limit::BOTH
+                .into_iter()
+                .filter(|&limit| limit == Limit::Least || !resource.discrete)
+            {
                 let changes = self.changes(id, limit);
                 let closure = self.closure(&changes, &mut predecessors);
                 let done = closure.heaviest();
-                let weight = changes.iter().zip(&done).filter(|pair| *pair.1).map(|pair| pair.0.1).sum();
+                let weight = changes
+                    .iter()
+                    .zip(&done)
+                    .filter(|pair| *pair.1)
+                    .map(|pair| pair.0.1)
+                    .sum();
                 if resource.room(limit).is_some_and(|room| weight > room.into()) {
                     return Err(self.witness(id, resource, limit, &changes, &done));
                 }
@@ -46,7 +54,12 @@ impl Checker<'_> {
             let [lowest, highest] =
                 reach.map(|change| Decimal::from_units(change + i128::from(resource.initial), resource.places));
             if !resource.discrete || resource.greatest.is_some() {
-                all.push(Levels { component: self.model.components[id].name.clone(), lowest, highest, confirmed });
+                all.push(Levels {
+                    component: self.model.components[id].name.clone(),
+                    lowest,
+                    highest,
+                    confirmed,
+                });
             }
         }
         Ok(all)
@@ -64,7 +77,10 @@ impl Checker<'_> {
 
     pub(super) fn closure(&self, changes: &Changes, predecessors: &mut Predecessors) -> Closure {
         let network = &self.network;
-        let mut closure = Closure { weights: changes.iter().map(|change| change.1).collect(), arcs: Vec::new() };
+        let mut closure = Closure {
+            weights: changes.iter().map(|change| change.1).collect(),
+            arcs: Vec::new(),
+        };
         let mut reliefs: Vec<_> = (0..changes.len()).filter(|&at| changes[at].1 < 0).collect();
         reliefs.sort_by_key(|&at| network.latest[changes[at].0]);
         // Node `first + k` stands for the k + 1 reliefs with the earliest deadlines.
@@ -77,7 +93,11 @@ impl Checker<'_> {
                     .chain(rank.checked_sub(1).map(|before| (first + rank, first + before))),
             );
         }
-        for (at, &(moment, _)) in changes.iter().enumerate().filter(|(_, change)| change.1 > 0 && !reliefs.is_empty()) {
+        for (at, &(moment, _)) in changes
+            .iter()
+            .enumerate()
+            .filter(|(_, change)| change.1 > 0 && !reliefs.is_empty())
+        {
             let due = reliefs.partition_point(|&relief| network.latest[changes[relief].0] <= network.earliest[moment]);
             closure.arcs.extend(due.checked_sub(1).map(|rank| (at, first + rank)));
             let no_later = || {
@@ -92,7 +112,9 @@ impl Checker<'_> {
             };
             let others = predecessors.entry(moment).or_insert_with(no_later).iter();
             let events = others.filter_map(|other| changes.binary_search_by_key(other, |change| change.0).ok());
-            closure.arcs.extend(events.filter(|&other| changes[other].1 < 0).map(|other| (at, other)));
+            closure
+                .arcs
+                .extend(events.filter(|&other| changes[other].1 < 0).map(|other| (at, other)));
         }
         closure
     }
@@ -112,29 +134,41 @@ impl Checker<'_> {
                 .filter(move |(change, done)| **done == wanted && (change.1 > 0) == wanted)
                 .map(|pair| pair.0.0)
         };
-        let time = moments(true).map(|moment| self.network.earliest[moment]).max().unwrap_or(self.model.origin);
+        let time = moments(true)
+            .map(|moment| self.network.earliest[moment])
+            .max()
+            .unwrap_or(self.model.origin);
         let schedule = self.network.earliest_with(moments(false), time);
-        let moved: i128 = changes.iter().filter(|change| schedule[change.0] <= time).map(|change| change.1).sum();
+        let moved: i128 = changes
+            .iter()
+            .filter(|change| schedule[change.0] <= time)
+            .map(|change| change.1)
+            .sum();
         let number = |units: i128| Decimal::from_units(units, resource.places);
         let (name, initial) = (&self.model.components[id].name, i128::from(resource.initial));
-        let message =
-            match (limit, number(initial + i128::from(limit.sign()) * resource.room(limit).map_or(0, i128::from))) {
-                _ if resource.discrete => format!(
-                    "{name} can be asked for {} at time {time}, above its capacity {}",
-                    number(moved),
-                    number(initial)
-                ),
-                (Limit::Least, least) => format!(
-                    "{name} can fall to {} at time {time}, below its least level {least}",
-                    number(initial - moved)
-                ),
-                (Limit::Greatest, most) => format!(
-                    "{name} can rise to {} at time {time}, above its greatest level {most}",
-                    number(initial + moved)
-                ),
-            };
+        let message = match (
+            limit,
+            number(initial + i128::from(limit.sign()) * resource.room(limit).map_or(0, i128::from)),
+        ) {
+            _ if resource.discrete => format!(
+                "{name} can be asked for {} at time {time}, above its capacity {}",
+                number(moved),
+                number(initial)
+            ),
+            (Limit::Least, least) => format!(
+                "{name} can fall to {} at time {time}, below its least level {least}",
+                number(initial - moved)
+            ),
+            (Limit::Greatest, most) => format!(
+                "{name} can rise to {} at time {time}, above its greatest level {most}",
+                number(initial + moved)
+            ),
+        };
         let times = |entry: &super::tokens::Entry| (entry.token.id.clone(), schedule[entry.start], schedule[entry.end]);
-        Violation { message, schedule: self.entries.iter().map(times).collect() }
+        Violation {
+            message,
+            schedule: self.entries.iter().map(times).collect(),
+        }
     }
 }
 
@@ -148,10 +182,16 @@ impl Closure {
             let (from, to) = if weight > 0 { (source, node) } else { (node, sink) };
             graph.add_edge(from, to, weight.unsigned_abs());
         }
-        graph.extend_with_edges(self.arcs.iter().map(|&(from, to)| (nodes[from], nodes[to], u128::MAX >> 2)));
+        graph.extend_with_edges(
+            self.arcs
+                .iter()
+                .map(|&(from, to)| (nodes[from], nodes[to], u128::MAX >> 2)),
+        );
         let (_, flows) = dinics(&graph, source, sink);
-        let mut residual =
-            graph.filter_map(|_, _| Some(()), |edge, &capacity| (flows[edge.index()] < capacity).then_some(()));
+        let mut residual = graph.filter_map(
+            |_, _| Some(()),
+            |edge, &capacity| (flows[edge.index()] < capacity).then_some(()),
+        );
         residual.extend_with_edges(
             graph
                 .raw_edges()
@@ -170,7 +210,9 @@ impl Closure {
         for &weight in &self.weights {
             problem.add_event(weight.try_into().ok()?);
         }
-        self.arcs.iter().for_each(|&(later, earlier)| problem.add_order(EventId::new(earlier), EventId::new(later)));
+        self.arcs
+            .iter()
+            .for_each(|&(later, earlier)| problem.add_order(EventId::new(earlier), EventId::new(later)));
         problem.weight_of_prefix(&backend.heaviest_prefix(&problem).ok()?)
     }
 }

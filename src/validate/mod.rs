@@ -59,8 +59,10 @@ fn check(model: &Model, plan: &Plan, backend: Option<&dyn Backend>) -> Result<Ve
     let mut checker = Checker::read(model, plan, &[])?;
     let levels = checker.check_instances(backend).map_err(|mut violation| {
         if let Some((_, token)) = plan.tokens().find(|(_, token)| token.deviation) {
-            violation.message +=
-                &format!(" (this is the trace of a run in which {} failed or left its ranges)", token.id);
+            violation.message += &format!(
+                " (this is the trace of a run in which {} failed or left its ranges)",
+                token.id
+            );
         }
         violation
     })?;
@@ -91,7 +93,10 @@ impl Checker<'_> {
 }
 
 fn broken(message: impl Into<String>) -> Violation {
-    Violation { message: message.into(), schedule: Vec::new() }
+    Violation {
+        message: message.into(),
+        schedule: Vec::new(),
+    }
 }
 
 fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), Violation> {
@@ -104,7 +109,9 @@ impl fmt::Display for Violation {
         if !self.schedule.is_empty() {
             f.write_str("\nin this schedule:")?;
         }
-        self.schedule.iter().try_for_each(|(id, start, end)| write!(f, "\n  {id} from {start} to {end}"))
+        self.schedule
+            .iter()
+            .try_for_each(|(id, start, end)| write!(f, "\n  {id} from {start} to {end}"))
     }
 }
 

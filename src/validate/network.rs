@@ -59,14 +59,24 @@ impl Network {
         for (moment, arcs) in ahead.iter_mut_enumerated() {
             arcs.sort_unstable();
             arcs.dedup_by_key(|arc| arc.0);
-            arcs.iter().for_each(|&(other, most)| behind[other].push((moment, most)));
+            arcs.iter()
+                .for_each(|&(other, most)| behind[other].push((moment, most)));
         }
-        let unbounded =
-            || ahead.indices().map(|moment| if moment == ZERO { 0 } else { INFINITY }).collect::<IndexVec<_, _>>();
+        let unbounded = || {
+            ahead
+                .indices()
+                .map(|moment| if moment == ZERO { 0 } else { INFINITY })
+                .collect::<IndexVec<_, _>>()
+        };
         let (mut latest, mut earliest) = (unbounded(), unbounded());
         (lower_to_fit(&ahead, &mut latest) && lower_to_fit(&behind, &mut earliest)).then_some(())?;
         earliest.iter_mut().for_each(|time| *time = -*time);
-        Some(Self { ahead, behind, earliest, latest })
+        Some(Self {
+            ahead,
+            behind,
+            earliest,
+            latest,
+        })
     }
 
     /// The earliest schedule in which the `late` moments come after `time`.
@@ -101,9 +111,14 @@ impl Network {
     }
 
     fn stated(&self, from: Moment, to: Moment) -> Time {
-        let direct =
-            self.ahead[from].binary_search_by_key(&to, |arc| arc.0).map_or(INFINITY, |at| self.ahead[from][at].1);
-        if from == to { 0 } else { direct.min(self.latest[to] - self.earliest[from]) }
+        let direct = self.ahead[from]
+            .binary_search_by_key(&to, |arc| arc.0)
+            .map_or(INFINITY, |at| self.ahead[from][at].1);
+        if from == to {
+            0
+        } else {
+            direct.min(self.latest[to] - self.earliest[from])
+        }
     }
 
     fn greatest(&self, from: Moment, to: Moment) -> Time {
@@ -126,6 +141,8 @@ impl Network {
     /// The span, if it leaves `allowed`.
     pub fn exceeds(&self, (from, to, allowed): Bound) -> Option<Range> {
         let is_stated = allowed.covers(Range::new(-self.stated(to, from), self.stated(from, to)));
-        (!is_stated).then(|| self.span(from, to)).filter(|&span| !allowed.covers(span))
+        (!is_stated)
+            .then(|| self.span(from, to))
+            .filter(|&span| !allowed.covers(span))
     }
 }

@@ -13,10 +13,14 @@ impl Checker<'_> {
     pub fn check_problem(&mut self) -> Result<(), Violation> {
         let problem = &self.model.problem;
         let mut labelled = HashMap::new();
-        for (id, label) in
-            self.entries.iter_enumerated().filter_map(|(id, entry)| Some((id, entry.token.label.as_deref()?)))
+        for (id, label) in self
+            .entries
+            .iter_enumerated()
+            .filter_map(|(id, entry)| Some((id, entry.token.label.as_deref()?)))
         {
-            require(labelled.insert(label, id).is_none(), || format!("two tokens are labelled {label}"))?;
+            require(labelled.insert(label, id).is_none(), || {
+                format!("two tokens are labelled {label}")
+            })?;
         }
         let mut served = Served::new();
         for (role, target) in problem.targets.iter_enumerated() {
@@ -46,28 +50,50 @@ impl Checker<'_> {
                 .rule
                 .as_ref()
                 .ok_or_else(|| broken(format!("{} does not say how its rule is satisfied", token.id)))?;
-            let body = alternatives
-                .get(rule.alternative)
-                .ok_or_else(|| broken(format!("the rule of {} has no alternative {}", token.id, rule.alternative)))?;
+            let body = alternatives.get(rule.alternative).ok_or_else(|| {
+                broken(format!(
+                    "the rule of {} has no alternative {}",
+                    token.id, rule.alternative
+                ))
+            })?;
             let serving = |label: &String| {
-                let found = rule.targets.get(label).and_then(|other| self.by_id.get(other.as_str()).copied());
+                let found = rule
+                    .targets
+                    .get(label)
+                    .and_then(|other| self.by_id.get(other.as_str()).copied());
                 found.ok_or_else(|| broken(format!("the rule of {} has no token for {label}", token.id)))
             };
-            let served = body.targets.iter().map(|target| serving(&target.label)).collect::<Result<Served, _>>()?;
+            let served = body
+                .targets
+                .iter()
+                .map(|target| serving(&target.label))
+                .collect::<Result<Served, _>>()?;
             require(rule.targets.len() == served.len(), || {
-                format!("the rule of {} names a target that its alternative does not have", token.id)
+                format!(
+                    "the rule of {} names a target that its alternative does not have",
+                    token.id
+                )
             })?;
             must_exist.extend(
-                body.targets.iter().zip(&served).filter(|pair| pair.0.mark == Mark::Existing).map(|pair| *pair.1),
+                body.targets
+                    .iter()
+                    .zip(&served)
+                    .filter(|pair| pair.0.mark == Mark::Existing)
+                    .map(|pair| *pair.1),
             );
             self.check_body(body, Some(id), &served)?;
         }
         for entry in must_exist.into_iter().map(|id| &self.entries[id]) {
-            require(entry.is_named, || format!("{} is there only for a <?> target", entry.token.id))?;
+            require(entry.is_named, || {
+                format!("{} is there only for a <?> target", entry.token.id)
+            })?;
         }
         self.entries.iter().try_for_each(|entry| {
             require(entry.owners <= 1, || {
-                format!("{} serves {} facts, goals or targets of its own", entry.token.id, entry.owners)
+                format!(
+                    "{} serves {} facts, goals or targets of its own",
+                    entry.token.id, entry.owners
+                )
             })?;
             let is_wanted = self.model.resource(entry.state.component).is_none()
                 || entry.is_named
@@ -79,7 +105,9 @@ impl Checker<'_> {
 
     fn check_body(&mut self, body: &Body, own: Option<EntryId>, served: &Served) -> Result<(), Violation> {
         let model = self.model;
-        let place = own.map_or("the problem".to_owned(), |own| format!("the rule of {}", self.entries[own].token.id));
+        let place = own.map_or("the problem".to_owned(), |own| {
+            format!("the rule of {}", self.entries[own].token.id)
+        });
         let quote = |span| format!("{place}: `{}` ({})", model.quote(span), model.warnings().place(span));
         for (target, &id) in body.targets.iter().zip(served) {
             let entry = &mut self.entries[id];
@@ -97,11 +125,22 @@ impl Checker<'_> {
                 }
             }
         }
-        let entry = |node| if let Node::Target(target) = node { Some(served[target]) } else { own };
+        let entry = |node| {
+            if let Node::Target(target) = node {
+                Some(served[target])
+            } else {
+                own
+            }
+        };
         for difference in &body.differences {
-            let Some((from, to)) = entry(difference.from.0).zip(entry(difference.to.0)) else { continue };
-            let bound =
-                (self.entries[from].at(difference.from.1), self.entries[to].at(difference.to.1), difference.range);
+            let Some((from, to)) = entry(difference.from.0).zip(entry(difference.to.0)) else {
+                continue;
+            };
+            let bound = (
+                self.entries[from].at(difference.from.1),
+                self.entries[to].at(difference.to.1),
+                difference.range,
+            );
             self.require_implied(bound, |this| {
                 let point = |id: EntryId, side| {
                     format!("{}.{side:?}", this.entries[id].token.id)
@@ -119,8 +158,10 @@ impl Checker<'_> {
         for constraint in &body.constraints {
             let timed = constraint.timed_node().and_then(entry).map(|id| &self.entries[id]);
             let durations = timed.map_or(Range::ZERO, |timed| self.network.span(timed.start, timed.end));
-            let holds =
-                constraint.holds(|node, at| entry(node).map_or(0, |id| self.entries[id].arguments[at]), durations);
+            let holds = constraint.holds(
+                |node, at| entry(node).map_or(0, |id| self.entries[id].arguments[at]),
+                durations,
+            );
             require(holds || timed.is_some_and(|timed| timed.is_excused), || {
                 format!("{} does not hold", quote(constraint.span))
             })?;

@@ -10,29 +10,63 @@ impl Checker<'_> {
     pub fn check_timelines(&mut self) -> Result<(), Violation> {
         let model = self.model;
         for id in self.entries.indices() {
-            let Entry { token, state, start, end, is_excused, is_fact, .. } = self.entries[id];
+            let Entry {
+                token,
+                state,
+                start,
+                end,
+                is_excused,
+                is_fact,
+                ..
+            } = self.entries[id];
             let external = model.is_external(state.component);
-            require(is_fact || !external, || format!("{} is on an external timeline, but was not observed", token.id))?;
-            let allowed = if external || is_excused { Range::NOT_NEGATIVE } else { model.value(state).duration };
+            require(is_fact || !external, || {
+                format!("{} is on an external timeline, but was not observed", token.id)
+            })?;
+            let allowed = if external || is_excused {
+                Range::NOT_NEGATIVE
+            } else {
+                model.value(state).duration
+            };
             self.require_implied((start, end, allowed), |_| format!("the duration of {}", token.id))?;
         }
-        for (component, timeline) in
-            self.timelines.iter_enumerated().filter_map(|(id, timeline)| Some((id, (*timeline)?)))
+        for (component, timeline) in self
+            .timelines
+            .iter_enumerated()
+            .filter_map(|(id, timeline)| Some((id, (*timeline)?)))
         {
-            let Kind::Planned { functional } = model.components[component].kind else { continue };
+            let Kind::Planned { functional } = model.components[component].kind else {
+                continue;
+            };
             let (name, line) = (&timeline.component, &self.lines[component]);
             if timeline.overlapping {
-                require(functional, || format!("{name} is not functional, so its tokens may not overlap"))?;
+                require(functional, || {
+                    format!("{name} is not functional, so its tokens may not overlap")
+                })?;
                 continue;
             }
-            for [left, right] in line.windows(2).map(|pair| [&self.entries[pair[0]], &self.entries[pair[1]]]) {
-                let argument =
-                    |node, at: usize| if node == Node::Own { left.arguments[at] } else { right.arguments[at] };
+            for [left, right] in line
+                .windows(2)
+                .map(|pair| [&self.entries[pair[0]], &self.entries[pair[1]]])
+            {
+                let argument = |node, at: usize| {
+                    if node == Node::Own {
+                        left.arguments[at]
+                    } else {
+                        right.arguments[at]
+                    }
+                };
                 let mut transitions = model.value(left.state).transitions_to(right.state.value).iter();
-                let is_allowed = transitions
-                    .any(|way| way.constraints.iter().all(|constraint| constraint.holds(argument, Range::ZERO)));
+                let is_allowed = transitions.any(|way| {
+                    way.constraints
+                        .iter()
+                        .all(|constraint| constraint.holds(argument, Range::ZERO))
+                });
                 require(is_allowed, || {
-                    format!("{} ({}) may not follow {} ({})", right.token.id, right.token, left.token.id, left.token)
+                    format!(
+                        "{} ({}) may not follow {} ({})",
+                        right.token.id, right.token, left.token.id, left.token
+                    )
                 })?;
             }
             let is_at = |moment, time| self.network.span(ZERO, moment) == Range::point(time);
@@ -40,7 +74,10 @@ impl Checker<'_> {
                 is_at(self.entries[first].start, model.origin) && is_at(self.entries[last].end, model.horizon)
             });
             require(is_closed == timeline.closed, || {
-                format!("{name} is {}closed, but the plan says otherwise", if is_closed { "" } else { "not " })
+                format!(
+                    "{name} is {}closed, but the plan says otherwise",
+                    if is_closed { "" } else { "not " }
+                )
             })?;
         }
         Ok(())
@@ -58,7 +95,9 @@ impl Checker<'_> {
             if let Some(range) = self.contingent(entry) {
                 let span = self.network.span(entry.start, entry.end);
                 let is_whole = span.lo == range.lo && range.upper().is_none_or(|upper| span.hi == upper);
-                require(is_whole, || format!("the uncontrollable duration {range} of {id} is squeezed to {span}"))?;
+                require(is_whole, || {
+                    format!("the uncontrollable duration {range} of {id} is squeezed to {span}")
+                })?;
             } else if let Some(role) = entry.role.filter(|_| self.model.is_external(entry.state.component)) {
                 let at = self.model.problem.targets[role].at;
                 for (what, (from, to, range)) in entry.bounds([at.start, at.end, at.duration]) {

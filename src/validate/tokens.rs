@@ -71,7 +71,10 @@ impl<'a> Names<'a> {
         require(parameters.len() == token.args.len(), || {
             format!("{id} has {} arguments, not {}", token.args.len(), parameters.len())
         })?;
-        let places = self.model.resource(state.component).map_or(0, |resource| resource.places);
+        let places = self
+            .model
+            .resource(state.component)
+            .map_or(0, |resource| resource.places);
         let argument = |(parameter, argument): (&Parameter, &Argument)| {
             let value = match (parameter, argument) {
                 (Parameter::Symbols(_), Argument::Symbol(name)) => {
@@ -80,15 +83,21 @@ impl<'a> Names<'a> {
                 (Parameter::Number(_) | Parameter::Amount, Argument::Number(number)) => number.to_units(places),
                 _ => None,
             };
-            value.filter(|&value| parameter.admits(value)).ok_or_else(|| match parameter {
-                Parameter::Amount => broken(format!(
-                    "{id}: `{argument}` is not an amount in steps of {}",
-                    Decimal::from_units(1, places)
-                )),
-                _ => broken(format!("{id}: `{argument}` is not of its parameter's type")),
-            })
+            value
+                .filter(|&value| parameter.admits(value))
+                .ok_or_else(|| match parameter {
+                    Parameter::Amount => broken(format!(
+                        "{id}: `{argument}` is not an amount in steps of {}",
+                        Decimal::from_units(1, places)
+                    )),
+                    _ => broken(format!("{id}: `{argument}` is not of its parameter's type")),
+                })
         };
-        let arguments = parameters.iter().zip(&token.args).map(argument).collect::<Result<_, _>>()?;
+        let arguments = parameters
+            .iter()
+            .zip(&token.args)
+            .map(argument)
+            .collect::<Result<_, _>>()?;
         let is_excused = excused.contains(&id.as_str());
         Ok(Entry {
             token,
@@ -107,14 +116,26 @@ impl<'a> Names<'a> {
 
 impl<'a> Checker<'a> {
     pub fn read(model: &'a Model, plan: &'a Plan, excused: &[&str]) -> Result<Self, Violation> {
-        let names =
-            Names { model, symbols: model.symbols.iter_enumerated().map(|(id, name)| (name.as_str(), id)).collect() };
-        let mut unseen: HashMap<_, _> =
-            model.components.iter_enumerated().map(|(id, of)| (of.name.as_str(), id)).collect();
+        let names = Names {
+            model,
+            symbols: model
+                .symbols
+                .iter_enumerated()
+                .map(|(id, name)| (name.as_str(), id))
+                .collect(),
+        };
+        let mut unseen: HashMap<_, _> = model
+            .components
+            .iter_enumerated()
+            .map(|(id, of)| (of.name.as_str(), id))
+            .collect();
         let (mut entries, mut by_id) = (IndexVec::<EntryId, Entry>::new(), HashMap::new());
         let mut lines: IndexVec<ComponentId, Vec<EntryId>> = model.components.iter().map(|_| Vec::new()).collect();
         let mut timelines: IndexVec<ComponentId, _> = model.components.iter().map(|_| None).collect();
-        let listed = plan.timelines.iter().map(|line| (&line.component, &line.tokens, Some(line)));
+        let listed = plan
+            .timelines
+            .iter()
+            .map(|line| (&line.component, &line.tokens, Some(line)));
         for (name, tokens, timeline) in
             listed.chain(plan.resources.iter().map(|line| (&line.component, &line.tokens, None)))
         {
@@ -125,8 +146,11 @@ impl<'a> Checker<'a> {
                 format!("{name} is in the wrong list")
             })?;
             timelines[component] = timeline;
-            let values: HashMap<_, _> =
-                model.components[component].values.iter_enumerated().map(|(id, of)| (&of.name, id)).collect();
+            let values: HashMap<_, _> = model.components[component]
+                .values
+                .iter_enumerated()
+                .map(|(id, of)| (&of.name, id))
+                .collect();
             for token in tokens {
                 let value = *values
                     .get(&token.value)
@@ -146,8 +170,10 @@ impl<'a> Checker<'a> {
                 Relation::split(name).and_then(|(id, is_end)| Some(2 * by_id.get(id)?.index() + usize::from(is_end)));
             found.ok_or_else(|| broken(format!("a relation names the unknown point {name}")))
         };
-        let relations =
-            plan.relations.iter().map(|relation| Ok((point(&relation.from)?, point(&relation.to)?, relation.bounds)));
+        let relations = plan
+            .relations
+            .iter()
+            .map(|relation| Ok((point(&relation.from)?, point(&relation.to)?, relation.bounds)));
         let relations = relations.collect::<Result<Vec<_>, Violation>>()?;
         let mut same = UnionFind::new(2 * entries.len());
         relations
@@ -156,7 +182,8 @@ impl<'a> Checker<'a> {
             .for_each(|relation| _ = same.union(relation.0, relation.1));
         for (component, line) in lines.iter_enumerated() {
             if timelines[component].is_some_and(|line| !line.overlapping) && !model.is_external(component) {
-                line.windows(2).for_each(|pair| _ = same.union(2 * pair[0].index() + 1, 2 * pair[1].index()));
+                line.windows(2)
+                    .for_each(|pair| _ = same.union(2 * pair[0].index() + 1, 2 * pair[1].index()));
             }
         }
         let mut numbers = HashMap::new();
@@ -178,27 +205,46 @@ impl<'a> Checker<'a> {
             .map(|&(from, to, range)| ((moments[from], moments[to], range), is_observed(from, to)))
             .collect();
         let unpinned = stated.iter().map(|stated| stated.0).collect();
-        stated
-            .extend(entries.iter().flat_map(|entry| entry.claimed().map(|claim| (claim.1, external(entry).is_some()))));
+        stated.extend(
+            entries
+                .iter()
+                .flat_map(|entry| entry.claimed().map(|claim| (claim.1, external(entry).is_some()))),
+        );
         let network = Network::new(numbers.len() + 1, stated.iter().map(|stated| stated.0))
             .ok_or_else(|| broken("the plan admits no schedule"))?;
         for entry in &entries {
             let within = |moment: Moment| {
-                model.span_of_time().covers(Range::new(network.earliest[moment], network.latest[moment]))
+                model
+                    .span_of_time()
+                    .covers(Range::new(network.earliest[moment], network.latest[moment]))
             };
             require(within(entry.start) && within(entry.end), || {
                 format!("{} can lie outside {}", entry.token.id, model.span_of_time())
             })?;
         }
-        Ok(Self { model, plan, entries, by_id, lines, timelines, network, stated, unpinned })
+        Ok(Self {
+            model,
+            plan,
+            entries,
+            by_id,
+            lines,
+            timelines,
+            network,
+            stated,
+            unpinned,
+        })
     }
 
     /// Requires a bound of every instance.
     pub fn require_implied(&mut self, bound: Bound, what: impl FnOnce(&Self) -> String) -> Result<(), Violation> {
         self.unpinned.push(bound);
-        self.network
-            .exceeds(bound)
-            .map_or(Ok(()), |span| Err(broken(format!("{} ranges over {span}, outside {}", what(self), bound.2))))
+        self.network.exceeds(bound).map_or(Ok(()), |span| {
+            Err(broken(format!(
+                "{} ranges over {span}, outside {}",
+                what(self),
+                bound.2
+            )))
+        })
     }
 
     pub fn makespan(&self) -> Time {
@@ -208,11 +254,16 @@ impl<'a> Checker<'a> {
             if earliest[entry.end] < model.horizon {
                 return earliest[entry.end];
             }
-            let from_origin = self.entries.iter().map(|entry| (ZERO, entry.start, Range::at_least(model.origin)));
+            let from_origin = self
+                .entries
+                .iter()
+                .map(|entry| (ZERO, entry.start, Range::at_least(model.origin)));
             let open = open
                 .get_or_insert_with(|| Network::new(earliest.len(), self.unpinned.iter().copied().chain(from_origin)));
             let least = earliest[entry.start] + model.value(entry.state).duration.lo;
-            open.as_ref().map_or(model.horizon, |open| open.earliest[entry.end]).max(least)
+            open.as_ref()
+                .map_or(model.horizon, |open| open.earliest[entry.end])
+                .max(least)
         };
         self.counted().map(end).fold(model.origin, Time::max)
     }

@@ -58,7 +58,9 @@ fn timelines(model: &Model, line: usize, closed: bool) -> Result<Vec<Vec<Token>>
                         .iter()
                         .any(|&(next, tie)| next == value && ties(tie, both, last.argument, argument))
                 };
-                let starts = chain.last().map_or(0..=model.horizon, |last| last.times[1]..=last.times[1]);
+                let starts = chain
+                    .last()
+                    .map_or(0..=model.horizon, |last| last.times[1]..=last.times[1]);
                 for start in starts.filter(|_| chain.last().is_none_or(follows)) {
                     for end in start + of.duration.0..=model.horizon.min(start + of.duration.1) {
                         let (given, is_fact, owned, named, needs_name) = Default::default();
@@ -102,12 +104,22 @@ fn timelines(model: &Model, line: usize, closed: bool) -> Result<Vec<Vec<Token>>
         };
         let place = |chain: &[Token], at: usize| {
             let mut chain = chain.to_vec();
-            chain[at] = Token { given: Some(index), is_fact: given.is_fact, owned: true, named: true, ..chain[at] };
+            chain[at] = Token {
+                given: Some(index),
+                is_fact: given.is_fact,
+                owned: true,
+                named: true,
+                ..chain[at]
+            };
             chain
         };
         all = all
             .iter()
-            .flat_map(|chain| (0..chain.len()).filter(|&at| fits(&chain[at])).map(|at| place(chain, at)))
+            .flat_map(|chain| {
+                (0..chain.len())
+                    .filter(|&at| fits(&chain[at]))
+                    .map(|at| place(chain, at))
+            })
             .collect();
     }
     Ok(all)
@@ -132,10 +144,23 @@ pub fn least_makespan(
         needs_name: false,
     };
     let windows: Vec<_> = model.windows.iter().map(window).collect();
-    let mut search =
-        Search { model, judge, best: None, work: WORK.checked_sub((first.len() * second.len()) as u64).ok_or(())? };
-    for (first, second) in first.iter().flat_map(|first| second.iter().map(move |second| (first, second))) {
-        search.satisfy(&Candidate { tokens: [&first[..], second, &windows].concat(), ..Candidate::default() }, 0);
+    let mut search = Search {
+        model,
+        judge,
+        best: None,
+        work: WORK.checked_sub((first.len() * second.len()) as u64).ok_or(())?,
+    };
+    for (first, second) in first
+        .iter()
+        .flat_map(|first| second.iter().map(move |second| (first, second)))
+    {
+        search.satisfy(
+            &Candidate {
+                tokens: [&first[..], second, &windows].concat(),
+                ..Candidate::default()
+            },
+            0,
+        );
     }
     if search.work == 0 { Err(()) } else { Ok(search.best) }
 }
@@ -153,7 +178,11 @@ impl Candidate {
             Effect::Produce if !of_crew => vec![(2 * token + 1, amount)],
             _ => Vec::new(),
         };
-        self.uses.iter().flat_map(changes).filter(|change| change.1 != 0).collect()
+        self.uses
+            .iter()
+            .flat_map(changes)
+            .filter(|change| change.1 != 0)
+            .collect()
     }
 
     pub fn makespan(&self, end: impl Fn(usize) -> i64) -> i64 {
@@ -168,7 +197,11 @@ impl Candidate {
 impl Model {
     /// Whether a total change leaves the crew or the tank within its limits.
     pub fn allows(&self, of_crew: bool, change: i64) -> bool {
-        if of_crew { self.capacity + change >= 0 } else { (0..=self.tank.0).contains(&(self.tank.1 + change)) }
+        if of_crew {
+            self.capacity + change >= 0
+        } else {
+            (0..=self.tank.0).contains(&(self.tank.1 + change))
+        }
     }
 }
 
@@ -179,7 +212,9 @@ impl Search<'_> {
         if self.work == 0 {
             return;
         }
-        let Some(token) = candidate.tokens.get(at) else { return self.charge(candidate, 0) };
+        let Some(token) = candidate.tokens.get(at) else {
+            return self.charge(candidate, 0);
+        };
         let rule = &self.model.lines[token.line][token.value].rule;
         if token.is_fact || rule.is_empty() {
             return self.satisfy(candidate, at + 1);
@@ -189,15 +224,22 @@ impl Search<'_> {
             for target in &alternative.targets {
                 let serve = |way: &Candidate, other: usize| {
                     let (server, points) = (way.tokens[other], [2 * at, 2 * at + 1, 2 * other, 2 * other + 1]);
-                    let differences = target.relation.1.iter().map(|&(a, b, range)| (points[a], points[b], range));
-                    let both =
-                        [token, &server].iter().all(|token| self.model.lines[token.line][token.value].has_argument);
+                    let differences = target
+                        .relation
+                        .1
+                        .iter()
+                        .map(|&(a, b, range)| (points[a], points[b], range));
+                    let both = [token, &server]
+                        .iter()
+                        .all(|token| self.model.lines[token.line][token.value].has_argument);
                     let is_own = target.mark == Mark::Own && target.line != 2;
                     let fits = (server.line, server.value) == (target.line, target.value)
                         && !(is_own && server.owned)
                         && ties(target.tie, both, token.argument, server.argument);
                     (fits
-                        && differences.clone().all(|(a, b, (lo, hi))| (lo..=hi).contains(&(way.time(b) - way.time(a)))))
+                        && differences
+                            .clone()
+                            .all(|(a, b, (lo, hi))| (lo..=hi).contains(&(way.time(b) - way.time(a)))))
                     .then(|| {
                         let (mut way, exists) = (way.clone(), target.mark == Mark::Existing);
                         way.tokens[other] = Token {
@@ -210,8 +252,10 @@ impl Search<'_> {
                         way
                     })
                 };
-                ways =
-                    ways.iter().flat_map(|way| (0..way.tokens.len()).filter_map(|other| serve(way, other))).collect();
+                ways = ways
+                    .iter()
+                    .flat_map(|way| (0..way.tokens.len()).filter_map(|other| serve(way, other)))
+                    .collect();
             }
             for way in ways {
                 let Some((effect, amount)) = alternative.usage else {
@@ -256,12 +300,19 @@ impl Search<'_> {
         self.work = self.work.saturating_sub(1);
         let is_safe = |of_crew| {
             let changes = candidate.changes(of_crew);
-            let total =
-                |time| changes.iter().filter(|change| candidate.time(change.0) <= time).map(|change| change.1).sum();
+            let total = |time| {
+                changes
+                    .iter()
+                    .filter(|change| candidate.time(change.0) <= time)
+                    .map(|change| change.1)
+                    .sum()
+            };
             (0..=self.model.horizon).all(|time| self.model.allows(of_crew, total(time)))
         };
         // A best plan's earliest schedule is among the candidates, so one that ends no sooner than the best is no use.
-        let may_improve = self.best.is_none_or(|best| candidate.makespan(|at| candidate.tokens[at].times[1]) < best);
+        let may_improve = self
+            .best
+            .is_none_or(|best| candidate.makespan(|at| candidate.tokens[at].times[1]) < best);
         if self.work > 0
             && may_improve
             && candidate.tokens.iter().all(|token| token.named || !token.needs_name)

@@ -37,7 +37,9 @@ fn compare(controllability: Controllability, closed: bool, seeds: u64) {
             Controllability::None => Some(candidate.makespan(|at| candidate.tokens[at].times[1])),
             _ => flexible::best_pseudo_controllable(&small, candidate),
         };
-        let Ok(least) = least_makespan(&small, closed, &judge) else { continue };
+        let Ok(least) = least_makespan(&small, closed, &judge) else {
+            continue;
+        };
         let (text, mut options) = (small.text(), options(seed, controllability));
         options.closed = closed;
         let context = format!("seed {seed}, least {least:?}, {options:?}\n{text}");
@@ -53,7 +55,10 @@ fn compare(controllability: Controllability, closed: bool, seeds: u64) {
             );
         }
         if let Some(plan) = &outcome.answer.plan {
-            assert!(!closed || plan.timelines.iter().all(|line| line.closed || line.external), "{context}");
+            assert!(
+                !closed || plan.timelines.iter().all(|line| line.closed || line.external),
+                "{context}"
+            );
             // Brute force must find what the solver does, unless that is beyond its reach.
             let is_small = plan.timelines.iter().all(|line| line.tokens.len() <= MOST_TOKENS)
                 && plan.resources.iter().all(|line| line.tokens.len() <= 2);

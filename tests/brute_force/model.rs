@@ -101,8 +101,9 @@ fn value(rng: &mut Rng, count: usize, lines: &[usize]) -> Value {
     let least = if rng.u8(..12) == 0 { 0 } else { rng.i64(1..3) };
     let duration = (least, [least.max(1), least + 1, INF][rng.usize(..3)]);
     let tie = |rng: &mut Rng| [Tie::Free, Tie::Same, Tie::Other][rng.usize(..3)];
-    let successors =
-        (0..count).filter_map(|next| if rng.u8(..5) < 3 { Some((next, tie(rng))) } else { None }).collect();
+    let successors = (0..count)
+        .filter_map(|next| if rng.u8(..5) < 3 { Some((next, tie(rng))) } else { None })
+        .collect();
     let alternative = |rng: &mut Rng| {
         let target = |rng: &mut Rng| {
             let (line, mark) = (
@@ -117,28 +118,54 @@ fn value(rng: &mut Rng, count: usize, lines: &[usize]) -> Value {
                 relation: &RELATIONS[rng.usize(..RELATIONS.len())],
             }
         };
-        let amount = [Amount::Fixed(1), Amount::Fixed(2), Amount::Fixed(2), Amount::UpTo(2), Amount::UpToDuration]
-            [rng.usize(..5)];
-        let usage = rng
-            .bool()
-            .then(|| ([Effect::Require, Effect::Consume, Effect::Consume, Effect::Produce][rng.usize(..4)], amount));
-        Alternative { targets: (0..[0, 1, 1, 1, 2][rng.usize(..5)]).map(|_| target(rng)).collect(), usage }
+        let amount = [
+            Amount::Fixed(1),
+            Amount::Fixed(2),
+            Amount::Fixed(2),
+            Amount::UpTo(2),
+            Amount::UpToDuration,
+        ][rng.usize(..5)];
+        let usage = rng.bool().then(|| {
+            (
+                [Effect::Require, Effect::Consume, Effect::Consume, Effect::Produce][rng.usize(..4)],
+                amount,
+            )
+        });
+        Alternative {
+            targets: (0..[0, 1, 1, 1, 2][rng.usize(..5)]).map(|_| target(rng)).collect(),
+            usage,
+        }
     };
     let rule = (0..[0, 0, 1, 1, 2][rng.usize(..5)]).map(|_| alternative(rng)).collect();
-    Value { duration, uncontrollable: rng.u8(..4) == 0, has_argument: rng.u8(..5) == 0, successors, rule }
+    Value {
+        duration,
+        uncontrollable: rng.u8(..4) == 0,
+        has_argument: rng.u8(..5) == 0,
+        successors,
+        rule,
+    }
 }
 
 fn range((lo, hi): Range) -> String {
-    if hi == INF { format!("[{lo}, +INF]") } else { format!("[{lo}, {hi}]") }
+    if hi == INF {
+        format!("[{lo}, +INF]")
+    } else {
+        format!("[{lo}, {hi}]")
+    }
 }
 
 impl Model {
     pub fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let (horizon, has_windows) = (rng.i64(4..7), rng.u8(..4) == 0);
-        let counts: Vec<_> = [rng.usize(2..4), 2].into_iter().chain(has_windows.then_some(1)).collect();
-        let mut lines: Vec<Vec<_>> =
-            counts[..2].iter().map(|&count| (0..count).map(|_| value(rng, count, &counts)).collect()).collect();
+        let counts: Vec<_> = [rng.usize(2..4), 2]
+            .into_iter()
+            .chain(has_windows.then_some(1))
+            .collect();
+        let mut lines: Vec<Vec<_>> = counts[..2]
+            .iter()
+            .map(|&count| (0..count).map(|_| value(rng, count, &counts)).collect())
+            .collect();
         let window = Value {
             duration: (1, INF),
             uncontrollable: false,
@@ -147,7 +174,11 @@ impl Model {
             rule: Vec::new(),
         };
         lines.extend(has_windows.then_some(vec![window]));
-        let windows = if has_windows { vec![(rng.i64(0..2), 2), (3, rng.i64(4..=horizon))] } else { Vec::new() };
+        let windows = if has_windows {
+            vec![(rng.i64(0..2), 2), (3, rng.i64(4..=horizon))]
+        } else {
+            Vec::new()
+        };
         let mut givens: Vec<Given> = Vec::new();
         for at in 0..rng.usize(1..5) {
             let (line, is_fact) = (rng.usize(..2), at > 0 && rng.u8(..3) == 0);
@@ -165,14 +196,20 @@ impl Model {
                 is_fact,
                 start,
             };
-            let twin = givens.first().filter(|_| rng.u8(..3) == 0).map(|first| Given { ..*first });
+            let twin = givens
+                .first()
+                .filter(|_| rng.u8(..3) == 0)
+                .map(|first| Given { ..*first });
             givens.push(twin.unwrap_or(fresh));
         }
         let greatest = rng.i64(2..4);
         let charger = (rng.u8(..3) == 0).then(|| rng.usize(..2));
         // With a rule for PRODUCTION, a target's production would have to satisfy it too.
-        let usages =
-            lines.iter_mut().flatten().flat_map(|value| &mut value.rule).map(|alternative| &mut alternative.usage);
+        let usages = lines
+            .iter_mut()
+            .flatten()
+            .flat_map(|value| &mut value.rule)
+            .map(|alternative| &mut alternative.usage);
         usages
             .filter(|usage| charger.is_some() && matches!(usage, Some((Effect::Produce, _))))
             .for_each(|usage| *usage = None);
@@ -189,7 +226,11 @@ impl Model {
 
     fn pattern(&self, line: usize, value: usize, argument: &str) -> String {
         let of = &self.lines[line][value];
-        format!("{}V{value}({})", if of.uncontrollable { "_" } else { "" }, if of.has_argument { argument } else { "" })
+        format!(
+            "{}V{value}({})",
+            if of.uncontrollable { "_" } else { "" },
+            if of.has_argument { argument } else { "" }
+        )
     }
 
     fn tie(&self, tie: Tie, own: &Value, other: &Value, variable: &str) -> String {
@@ -231,13 +272,18 @@ impl Model {
             "DOMAIN D {{ TEMPORAL_MODULE t = [0, {}], 0; PAR_TYPE NumericParameterType bit = [0, 1];\n",
             self.horizon
         );
-        text += &format!("COMP_TYPE RenewableResource C({}) COMPONENT Crew {{ FLEXIBLE t() }} : C;\n", self.capacity);
+        text += &format!(
+            "COMP_TYPE RenewableResource C({}) COMPONENT Crew {{ FLEXIBLE t() }} : C;\n",
+            self.capacity
+        );
         text += &format!(
             "COMP_TYPE ConsumableResource T(0, {}, {}) COMPONENT Tank {{ FLEXIBLE t() }} : T;\n",
             self.tank.0, self.tank.1
         );
         for (line, values) in self.lines.iter().enumerate() {
-            let heads: Vec<_> = (0..values.len()).map(|value| self.pattern(line, value, "bit")).collect();
+            let heads: Vec<_> = (0..values.len())
+                .map(|value| self.pattern(line, value, "bit"))
+                .collect();
             text += &format!("COMP_TYPE SingletonStateVariable S{line}({}) {{\n", heads.join(", "));
             for (at, value) in values.iter().enumerate() {
                 let next = |&(next, tie): &(usize, Tie)| {
@@ -276,9 +322,13 @@ impl Model {
         }
         text += "}\nPROBLEM P (DOMAIN D) {\n";
         for (at, given) in self.givens.iter().enumerate() {
-            let argument = given.argument.map_or(format!("?g{at}"), |argument| argument.to_string());
-            let (mark, pattern) =
-                (if given.is_fact { "fact" } else { "goal" }, self.pattern(given.line, given.value, &argument));
+            let argument = given
+                .argument
+                .map_or(format!("?g{at}"), |argument| argument.to_string());
+            let (mark, pattern) = (
+                if given.is_fact { "fact" } else { "goal" },
+                self.pattern(given.line, given.value, &argument),
+            );
             text += &format!(
                 "  g{at} <{mark}> L{}.t.{pattern} AT {} [0, +INF] [0, +INF];\n",
                 given.line,

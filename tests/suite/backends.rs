@@ -11,23 +11,35 @@ use timeloom::backend::*;
 use timeloom::{Model, Status};
 
 fn backends() -> [Arc<dyn Backend>; 3] {
-    [Arc::new(Native::new()), Arc::new(Lp::new()), Arc::new(own_backend::Generous)]
+    [
+        Arc::new(Native::new()),
+        Arc::new(Lp::new()),
+        Arc::new(own_backend::Generous),
+    ]
 }
 
 fn random_amounts(rng: &mut Rng) -> AmountProblem {
     let mut problem = AmountProblem::default();
-    let variables: Vec<_> =
-        (0..rng.usize(1..5)).map(|_| problem.add_variable(rng.i64(-2..1), rng.i64(1..5), rng.i64(0..3))).collect();
+    let variables: Vec<_> = (0..rng.usize(1..5))
+        .map(|_| problem.add_variable(rng.i64(-2..1), rng.i64(1..5), rng.i64(0..3)))
+        .collect();
     for _ in 0..rng.usize(1..6) {
-        problem
-            .add_row(variables.iter().map(|&variable| (rng.i64(-3..4), variable)).collect::<Vec<_>>(), rng.i128(-6..8));
+        problem.add_row(
+            variables
+                .iter()
+                .map(|&variable| (rng.i64(-3..4), variable))
+                .collect::<Vec<_>>(),
+            rng.i128(-6..8),
+        );
     }
     problem
 }
 
 fn solutions(problem: &AmountProblem) -> Vec<Vec<i64>> {
     let extend = |all: Vec<Vec<i64>>, variable: &Variable| {
-        all.iter().flat_map(|start| (variable.lower..=variable.upper).map(|x| [&start[..], &[x]].concat())).collect()
+        all.iter()
+            .flat_map(|start| (variable.lower..=variable.upper).map(|x| [&start[..], &[x]].concat()))
+            .collect()
     };
     problem
         .variables()
@@ -51,7 +63,11 @@ fn amounts_meet_the_rows_and_conflicts_have_no_solution() {
                 }
                 wrong => panic!("{}: {wrong:?} for {problem:?}", backend.name()),
             };
-            assert!(solutions(&problem.restricted_to(&rows)).is_empty(), "{}: {problem:?}", backend.name());
+            assert!(
+                solutions(&problem.restricted_to(&rows)).is_empty(),
+                "{}: {problem:?}",
+                backend.name()
+            );
             conflicts += 1;
         }
         assert!(conflicts > 100);
@@ -63,10 +79,19 @@ fn the_lp_takes_the_least_total_and_gives_to_later_variables_first() {
     let mut rng = Rng::with_seed(4);
     for problem in (0..600).map(|_| random_amounts(&mut rng)) {
         let total = |values: &Vec<i64>| {
-            problem.variables().iter().zip(values).map(|(variable, value)| variable.cost * value).sum::<i64>()
+            problem
+                .variables()
+                .iter()
+                .zip(values)
+                .map(|(variable, value)| variable.cost * value)
+                .sum::<i64>()
         };
         if let Ok(Amounts::Chosen(values)) = Lp::new().choose_amounts(&problem) {
-            assert_eq!(Some(total(&values)), solutions(&problem).iter().map(total).min(), "{problem:?}");
+            assert_eq!(
+                Some(total(&values)),
+                solutions(&problem).iter().map(total).min(),
+                "{problem:?}"
+            );
         }
     }
     let mut problem = AmountProblem::default();
@@ -80,12 +105,21 @@ fn the_heaviest_prefix_is_that_of_enumeration() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..300 {
         let mut problem = ProfileProblem::default();
-        let events: Vec<_> = (0..rng.usize(1..8)).map(|_| problem.add_event(rng.i64(-9..10))).collect();
+        let events: Vec<_> = (0..rng.usize(1..8))
+            .map(|_| problem.add_event(rng.i64(-9..10)))
+            .collect();
         (0..rng.usize(..9))
             .for_each(|_| problem.add_order(events[rng.usize(..events.len())], events[rng.usize(..events.len())]));
-        let subset =
-            |set: u32| events.iter().copied().filter(|event| set >> event.index() & 1 == 1).collect::<Vec<_>>();
-        let heaviest = (0..1 << events.len()).filter_map(|set| problem.weight_of_prefix(&subset(set))).max();
+        let subset = |set: u32| {
+            events
+                .iter()
+                .copied()
+                .filter(|event| set >> event.index() & 1 == 1)
+                .collect::<Vec<_>>()
+        };
+        let heaviest = (0..1 << events.len())
+            .filter_map(|set| problem.weight_of_prefix(&subset(set)))
+            .max();
         for backend in backends() {
             assert_eq!(
                 problem.weight_of_prefix(&backend.heaviest_prefix(&problem).unwrap()),
@@ -99,7 +133,13 @@ fn the_heaviest_prefix_is_that_of_enumeration() {
 
 /// Two fills of free size, and a draw that needs `need` of them.
 fn fills(limits: &str, most: [&str; 2], need: &str) -> Model {
-    let fill = |value, most| rule("Pump", value, &format!("gain Tank.t.PRODUCTION(?x); EQUALS gain; ?x <= {most};"));
+    let fill = |value, most| {
+        rule(
+            "Pump",
+            value,
+            &format!("gain Tank.t.PRODUCTION(?x); EQUALS gain; ?x <= {most};"),
+        )
+    };
     let domain = [
         "COMP_TYPE SingletonStateVariable PumpType(A(), B(), Draw()) { VALUE A() [1, 1] MEETS { B(); } VALUE B() [1, 1] MEETS { Draw(); }
            VALUE Draw() [1, 1] MEETS { } } COMPONENT Pump { FLEXIBLE t() } : PumpType;",
@@ -108,22 +148,45 @@ fn fills(limits: &str, most: [&str; 2], need: &str) -> Model {
         &fill("B()", most[1]),
         &rule("Pump", "Draw()", &format!("use Tank.t.CONSUMPTION({need}); EQUALS use;")),
     ];
-    model(9, &domain, "a <goal> Pump.t.A(); b <goal> Pump.t.B(); d <goal> Pump.t.Draw();")
+    model(
+        9,
+        &domain,
+        "a <goal> Pump.t.A(); b <goal> Pump.t.B(); d <goal> Pump.t.Draw();",
+    )
 }
 
 #[test]
 fn every_backend_is_exact_on_numbers_that_floating_point_gets_wrong() {
     for backend in backends() {
         let solve = |model: &Model| solve_with(model, |options| options.backend = backend.clone()).answer;
-        let plan = solve(&fills("0, +INF, 0", ["10000000.1", "20000000.2"], "30000000.3")).plan.unwrap();
-        assert_eq!(values(&plan, "Tank")[..2], ["PRODUCTION(10000000.1)", "PRODUCTION(20000000.2)"]);
-        assert_eq!(solve(&fills("0, +INF, 0", ["10000000.1", "20000000.2"], "30000000.4")).status, Status::Unsolvable);
+        let plan = solve(&fills("0, +INF, 0", ["10000000.1", "20000000.2"], "30000000.3"))
+            .plan
+            .unwrap();
         assert_eq!(
-            solve(&fills("0, +INF, 0", ["400000000000000", "500000000000000"], "900000000000000")).status,
+            values(&plan, "Tank")[..2],
+            ["PRODUCTION(10000000.1)", "PRODUCTION(20000000.2)"]
+        );
+        assert_eq!(
+            solve(&fills("0, +INF, 0", ["10000000.1", "20000000.2"], "30000000.4")).status,
+            Status::Unsolvable
+        );
+        assert_eq!(
+            solve(&fills(
+                "0, +INF, 0",
+                ["400000000000000", "500000000000000"],
+                "900000000000000"
+            ))
+            .status,
             Status::Optimal
         );
-        assert_eq!(solve(&fills("-0.000003, 1, 0", ["0.000001", "0.000001"], "0.000005")).status, Status::Optimal);
-        assert_eq!(solve(&fills("-0.000003, 1, 0", ["0.000001", "0.000001"], "0.000006")).status, Status::Unsolvable);
+        assert_eq!(
+            solve(&fills("-0.000003, 1, 0", ["0.000001", "0.000001"], "0.000005")).status,
+            Status::Optimal
+        );
+        assert_eq!(
+            solve(&fills("-0.000003, 1, 0", ["0.000001", "0.000001"], "0.000006")).status,
+            Status::Unsolvable
+        );
     }
 }
 

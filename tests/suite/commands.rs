@@ -15,19 +15,31 @@ fn folder() -> Folder {
 #[test]
 fn exit_statuses_tell_the_four_outcomes_apart() {
     let folder = folder();
-    assert_contains(&folder.run("solve model.ddl", 0).stdout, &["status: optimal", "makespan 20", "Tank (level 0 to"]);
+    assert_contains(
+        &folder.run("solve model.ddl", 0).stdout,
+        &["status: optimal", "makespan 20", "Tank (level 0 to"],
+    );
     assert_contains(
         &folder.run("solve dry.ddl", 1).stdout,
         &["the capacity of Pump, 1", "dry.ddl:8:", "1 more capacity for Pump"],
     );
-    assert_contains(&folder.run("solve dry.ddl --format json", 1).stdout, &[r#""kind": "limit""#, r#""line": 8"#]);
+    assert_contains(
+        &folder.run("solve dry.ddl --format json", 1).stdout,
+        &[r#""kind": "limit""#, r#""line": 8"#],
+    );
     assert_contains(&folder.run("solve broken.ddl", 2).stderr, &["broken.ddl:37:"]);
     assert_contains(
         &folder.run("solve model.ddl --work-limit 5", 3).stderr,
         &["the work limit was reached", "try a higher --work-limit"],
     );
-    assert_contains(&folder.run("solve model.ddl --time-limit 0", 3).stderr, &["the time limit was reached"]);
-    assert_contains(&folder.run("solve model.ddl --memory-limit 1k", 3).stderr, &["the memory limit was reached"]);
+    assert_contains(
+        &folder.run("solve model.ddl --time-limit 0", 3).stderr,
+        &["the time limit was reached"],
+    );
+    assert_contains(
+        &folder.run("solve model.ddl --memory-limit 1k", 3).stderr,
+        &["the memory limit was reached"],
+    );
     for usage in [
         "solve",
         "solve missing.ddl",
@@ -44,18 +56,38 @@ fn exit_statuses_tell_the_four_outcomes_apart() {
 #[test]
 fn a_plan_goes_through_every_command() {
     let folder = folder();
-    folder.run("solve model.ddl --controllability dynamic --format json -o plan.json --report plan.svg", 0);
+    folder.run(
+        "solve model.ddl --controllability dynamic --format json -o plan.json --report plan.svg",
+        0,
+    );
     assert_contains(
         &folder.run("validate model.ddl plan.json --backend lp", 0).stdout,
         &["valid: makespan 20", "verified by lp"],
     );
-    assert_contains(&folder.run("validate dry.ddl plan.json", 1).stdout, &["invalid: Pump can be asked for 2"]);
-    assert_eq!(folder.run("controllability plan.json", 0).stdout, "dynamically controllable\n");
-    assert_eq!(folder.run("diff plan.json plan.json --exit-code", 0).stdout, "no change\n");
-    assert_eq!(folder.run("report model.ddl plan.json --format svg", 0).stdout, folder.read("plan.svg"));
+    assert_contains(
+        &folder.run("validate dry.ddl plan.json", 1).stdout,
+        &["invalid: Pump can be asked for 2"],
+    );
+    assert_eq!(
+        folder.run("controllability plan.json", 0).stdout,
+        "dynamically controllable\n"
+    );
+    assert_eq!(
+        folder.run("diff plan.json plan.json --exit-code", 0).stdout,
+        "no change\n"
+    );
+    assert_eq!(
+        folder.run("report model.ddl plan.json --format svg", 0).stdout,
+        folder.read("plan.svg")
+    );
     assert_contains(&folder.run("check dry.ddl", 0).stderr, &["whole capacity of `Pump`"]);
     assert_contains(
-        &folder.run("execute model.ddl --controllability dynamic --simulate --runs 7 --seed 3", 0).stdout,
+        &folder
+            .run(
+                "execute model.ddl --controllability dynamic --simulate --runs 7 --seed 3",
+                0,
+            )
+            .stdout,
         &["7 of 7 runs", "replans    0"],
     );
     assert_contains(
@@ -68,7 +100,9 @@ fn a_plan_goes_through_every_command() {
 fn the_same_input_gives_the_same_bytes_from_a_file_or_from_standard_input() {
     let folder = folder();
     assert_eq!(
-        folder.feed("solve - --format json --seed 7", GREENHOUSE.as_bytes()).stdout,
+        folder
+            .feed("solve - --format json --seed 7", GREENHOUSE.as_bytes())
+            .stdout,
         folder.run("solve model.ddl --format json --seed 7", 0).stdout
     );
 }
@@ -86,14 +120,20 @@ fn a_failure_leaves_the_old_file_and_no_other() {
     ] {
         folder.run(line, status);
     }
-    assert_eq!((folder.read("plan.json"), folder.read("model.ddl")), ("precious".to_owned(), GREENHOUSE.to_owned()));
+    assert_eq!(
+        (folder.read("plan.json"), folder.read("model.ddl")),
+        ("precious".to_owned(), GREENHOUSE.to_owned())
+    );
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 4);
 }
 
 #[test]
 fn a_closed_pipe_is_quiet() {
-    let mut child =
-        Folder::with(&[]).command("generate satellite --goals 20000").current_dir(root("")).spawn().unwrap();
+    let mut child = Folder::with(&[])
+        .command("generate satellite --goals 20000")
+        .current_dir(root(""))
+        .spawn()
+        .unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
@@ -103,12 +143,20 @@ fn a_closed_pipe_is_quiet() {
 #[test]
 fn cancelling_returns_the_best_plan_so_far() {
     use std::sync::{Arc, atomic::AtomicBool, atomic::Ordering};
-    let (model, cancel) = (timeloom::generate::workshop(15).build().unwrap(), Arc::new(AtomicBool::new(false)));
+    let (model, cancel) = (
+        timeloom::generate::workshop(15).build().unwrap(),
+        Arc::new(AtomicBool::new(false)),
+    );
     let outcome = solve_with(&model, |options| {
         (options.cancel, options.work_limit) = (Some(cancel.clone()), None);
-        options.on_progress = Some(Arc::new(move |progress| cancel.store(progress.best.is_some(), Ordering::Relaxed)));
+        options.on_progress = Some(Arc::new(move |progress| {
+            cancel.store(progress.best.is_some(), Ordering::Relaxed)
+        }));
     });
-    assert_eq!((outcome.stop, outcome.answer.status), (Some(timeloom::Stop::Cancelled), timeloom::Status::Solved));
+    assert_eq!(
+        (outcome.stop, outcome.answer.status),
+        (Some(timeloom::Stop::Cancelled), timeloom::Status::Solved)
+    );
 }
 
 #[cfg(target_os = "linux")]
@@ -119,14 +167,20 @@ fn an_interrupt_ends_the_search_in_good_order() {
     let child = folder.command("solve hard.ddl --time-limit inf").spawn().unwrap();
     let handles_interrupts = || {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
-        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigCgt:")?.trim(), 16).ok()).unwrap()
+        status
+            .lines()
+            .find_map(|line| u64::from_str_radix(line.strip_prefix("SigCgt:")?.trim(), 16).ok())
+            .unwrap()
             & 1 << 14
             != 0
     };
     while !handles_interrupts() {
         std::thread::yield_now();
     }
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
     let output = child.wait_with_output().unwrap();
     assert!(matches!(output.status.code(), Some(0 | 3)) && output.stdout.starts_with(b"status: "));
     assert_contains(&String::from_utf8_lossy(&output.stderr), &["interrupted"]);
@@ -135,10 +189,18 @@ fn an_interrupt_ends_the_search_in_good_order() {
 #[test]
 fn compare_runs_every_combination_and_a_failure_is_a_row() {
     let (folder, (domain, problem)) = (folder(), GREENHOUSE.split_at(GREENHOUSE.find("PROBLEM").unwrap()));
-    let files = [("garden.ddl", domain), ("evening.pdl", problem), ("project.sm", include_str!("../files/project.sm"))];
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
-    let run =
-        folder.run("compare . --backend native,lp --search learning,dfs --jobs 2 --format csv --charts charts.svg", 0);
+    let files = [
+        ("garden.ddl", domain),
+        ("evening.pdl", problem),
+        ("project.sm", include_str!("../files/project.sm")),
+    ];
+    files
+        .iter()
+        .for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
+    let run = folder.run(
+        "compare . --backend native,lp --search learning,dfs --jobs 2 --format csv --charts charts.svg",
+        0,
+    );
     assert_eq!(run.stdout.lines().count(), 1 + 5 * 4);
     assert_contains(
         &run.stdout,
@@ -157,11 +219,18 @@ fn compare_runs_every_combination_and_a_failure_is_a_row() {
             .count(),
         3 * 4
     );
-    let table =
-        folder.run("compare evening.pdl --resolvers plan,update,schedule --resolvers schedule --by goals", 0).stdout;
+    let table = folder
+        .run(
+            "compare evening.pdl --resolvers plan,update,schedule --resolvers schedule --by goals",
+            0,
+        )
+        .stdout;
     assert_contains(
         &table,
-        &["| 2     | learning native plan+update+schedule |    1 |      1 |      1 |", "learning native schedule  "],
+        &[
+            "| 2     | learning native plan+update+schedule |    1 |      1 |      1 |",
+            "learning native schedule  ",
+        ],
     );
 }
 
@@ -171,11 +240,15 @@ fn compare_exits_1_on_a_regression() {
     folder.run("compare model.ddl dry.ddl --format json -o saved.json", 0);
     folder.run("compare model.ddl dry.ddl --baseline saved.json", 0);
     assert_contains(
-        &folder.run("compare model.ddl --work-limit 3 --baseline saved.json", 1).stderr,
+        &folder
+            .run("compare model.ddl --work-limit 3 --baseline saved.json", 1)
+            .stderr,
         &["regression: model.ddl with `learning native` was optimal with makespan 20, and is unknown"],
     );
     assert_contains(
-        &folder.run("compare model.ddl --backend lp --baseline saved.json", 2).stderr,
+        &folder
+            .run("compare model.ddl --backend lp --baseline saved.json", 2)
+            .stderr,
         &["none of these runs"],
     );
 }
@@ -185,7 +258,9 @@ fn a_benchmark_file_is_taken_directly_or_imported() {
     let folder = Folder::with(&[("project.sm", include_str!("../files/project.sm"))]);
     folder.run("solve project.sm --format json -o plan.json", 0);
     folder.run("import project.sm -o project.ddl", 0);
-    ["project.sm", "project.ddl"].iter().for_each(|model| _ = folder.run(&format!("validate {model} plan.json"), 0));
+    ["project.sm", "project.ddl"]
+        .iter()
+        .for_each(|model| _ = folder.run(&format!("validate {model} plan.json"), 0));
 }
 
 #[test]

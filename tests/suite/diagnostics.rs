@@ -5,12 +5,17 @@ use timeloom::Model;
 
 fn errors(from: &str, to: &str) -> String {
     assert!(GREENHOUSE.contains(from), "{from}");
-    Model::from_text(&GREENHOUSE.replacen(from, to, 1)).unwrap_err().to_string()
+    Model::from_text(&GREENHOUSE.replacen(from, to, 1))
+        .unwrap_err()
+        .to_string()
 }
 
 fn warnings(from: &str, to: &str) -> String {
     assert!(GREENHOUSE.contains(from), "{from}");
-    Model::from_text(&GREENHOUSE.replacen(from, to, 1)).unwrap().lint().to_string()
+    Model::from_text(&GREENHOUSE.replacen(from, to, 1))
+        .unwrap()
+        .lint()
+        .to_string()
 }
 
 #[test]
@@ -25,7 +30,10 @@ error: unknown component `Crat`
    = help: did you mean `Cart`?
 
 ";
-    assert_eq!(errors("stay Cart.place.Parked(?where)", "stay Crat.place.Parked(?where)"), expected);
+    assert_eq!(
+        errors("stay Cart.place.Parked(?where)", "stay Crat.place.Parked(?where)"),
+        expected
+    );
 }
 
 #[test]
@@ -34,11 +42,19 @@ fn each_kind_of_error_is_named() {
         ("EQUALS water;", "EQUALS water", "expected `;` after this"),
         ("EQUALS water;", "EQALS water;", "did you mean `EQUALS`?"),
         ("EQUALS water;", "EQUALS watr;", "did you mean `water`?"),
-        ("EQUALS water;", "STARTS-AT water;", "write `START-START [0, 0]` instead"),
+        (
+            "EQUALS water;",
+            "STARTS-AT water;",
+            "write `START-START [0, 0]` instead",
+        ),
         ("EQUALS water;", "BEFORE water;", "`BEFORE` takes one range"),
         ("Spray(herbs, 4)", "Spray(herb, 4)", "did you mean `herbs`?"),
         ("Spray(herbs, 4)", "Spray(herbs)", "takes 2 arguments, not 1"),
-        ("Spray(herbs, 4)", "Spray(4, 4)", "a symbol cannot be compared with a number"),
+        (
+            "Spray(herbs, 4)",
+            "Spray(4, 4)",
+            "a symbol cannot be compared with a number",
+        ),
         ("?there != ?here", "?there < ?here", "by `=` or `!=`"),
         (">= ?much", ">= ?much-1", "put spaces around a minus sign"),
         (">= ?much", ">= ?much * ?bars", "constraints are linear"),
@@ -56,7 +72,9 @@ fn each_kind_of_error_is_named() {
         ("COMPONENT Pump", "COMPONNT Pump", "did you mean `COMPONENT`?"),
         ("PROBLEM", "/* PROBLEM", "no closing `*/`"),
     ];
-    cases.iter().for_each(|(from, to, message)| assert_contains(&errors(from, to), &[message, "--> model:"]));
+    cases
+        .iter()
+        .for_each(|(from, to, message)| assert_contains(&errors(from, to), &[message, "--> model:"]));
 }
 
 #[test]
@@ -68,7 +86,11 @@ fn one_run_reports_several_errors_but_not_hundreds() {
     assert_eq!(Model::from_text(&broken).unwrap_err().error_count(), 3);
     let goals: String = (0..500).map(|n| format!("g{n} <goal> Nowhere.t.V();\n")).collect();
     assert_eq!(
-        Model::from_text(&text(9, &[], &goals)).unwrap_err().to_string().matches("unknown component").count(),
+        Model::from_text(&text(9, &[], &goals))
+            .unwrap_err()
+            .to_string()
+            .matches("unknown component")
+            .count(),
         20
     );
 }
@@ -77,22 +99,44 @@ fn one_run_reports_several_errors_but_not_hundreds() {
 fn likely_mistakes_are_warned_of() {
     assert_eq!(Model::from_text(GREENHOUSE).unwrap().lint().warning_count(), 0);
     let cases = [
-        ("{ _Rolling(?there); ?there != ?here; }", "{ }", "`Cart._Rolling` cannot be reached from `Parked`"),
+        (
+            "{ _Rolling(?there); ?there != ?here; }",
+            "{ }",
+            "`Cart._Rolling` cannot be reached from `Parked`",
+        ),
         (
             "EQUALS water;",
             "EQUALS water; BEFORE [0, +INF] water;",
             "can never hold: its relations and durations contradict",
         ),
-        ("dusk <fact> Sky.light.Dim()", "dusk <fact> Sky.light.Bright()", "`Sky.Dim` is never observed"),
-        ("?bars = 2", "?bars = 4", "this takes 4, but the whole capacity of `Pump` is 3"),
+        (
+            "dusk <fact> Sky.light.Dim()",
+            "dusk <fact> Sky.light.Bright()",
+            "`Sky.Dim` is never observed",
+        ),
+        (
+            "?bars = 2",
+            "?bars = 4",
+            "this takes 4, but the whole capacity of `Pump` is 3",
+        ),
         ("[2, 4]", "[2, +INF]", "is uncontrollable and has no upper duration"),
         ("(external)", "(extrenal)", "did you mean `external`?"),
-        ("(DOMAIN Greenhouse)", "(DOMAIN Garden)", "the problem is for the domain `Garden`"),
+        (
+            "(DOMAIN Greenhouse)",
+            "(DOMAIN Garden)",
+            "the problem is for the domain `Garden`",
+        ),
         ("VALUE Refill() [1, 20] MEETS { Shut(); }", "", "has no VALUE block"),
         ("?there != ?here", "?there != ?elsewhere", "so it is ignored"),
-        ("Spray(?where, ?much); Refill", "Spray(?where, ?where); Refill", "this is a second variable"),
+        (
+            "Spray(?where, ?much); Refill",
+            "Spray(?where, ?where); Refill",
+            "this is a second variable",
+        ),
     ];
-    cases.iter().for_each(|(from, to, message)| assert_contains(&warnings(from, to), &[message]));
+    cases
+        .iter()
+        .for_each(|(from, to, message)| assert_contains(&warnings(from, to), &[message]));
 }
 
 #[test]
@@ -106,29 +150,51 @@ fn a_variable_that_nearly_ties_a_target_to_its_rule_is_warned_of() {
         ];
         model(10, &domain, "").warnings().to_string()
     };
-    assert_contains(&warnings("?plcae1"), &["`?plcae1` is tied to nothing; did you mean `?place1`?"]);
+    assert_contains(
+        &warnings("?plcae1"),
+        &["`?plcae1` is tied to nothing; did you mean `?place1`?"],
+    );
     assert_eq!(["?place1", "?place2", "?any"].map(warnings), ["", "", ""]);
 }
 
 #[test]
 fn warnings_of_one_kind_are_grouped() {
     let values: Vec<_> = (0..300).map(|n| format!("V{n}()")).collect();
-    let warnings = model(9, &[&format!("COMP_TYPE SingletonStateVariable T({}) {{ }}", values.join(",\n"))], "")
-        .lint()
-        .to_string();
-    assert!(warnings.matches("warning:").count() == 1 && warnings.contains("and 296 more of this kind"), "{warnings}");
+    let warnings = model(
+        9,
+        &[&format!(
+            "COMP_TYPE SingletonStateVariable T({}) {{ }}",
+            values.join(",\n")
+        )],
+        "",
+    )
+    .lint()
+    .to_string();
+    assert!(
+        warnings.matches("warning:").count() == 1 && warnings.contains("and 296 more of this kind"),
+        "{warnings}"
+    );
 }
 
 #[test]
 fn no_damage_to_a_file_makes_reading_panic() {
     let cuts = GREENHOUSE.char_indices().map(|(at, _)| at);
-    let damaged =
-        cuts.flat_map(|at| [GREENHOUSE[..at].to_owned(), format!("{}{}", &GREENHOUSE[..at], &GREENHOUSE[at + 1..])]);
+    let damaged = cuts.flat_map(|at| {
+        [
+            GREENHOUSE[..at].to_owned(),
+            format!("{}{}", &GREENHOUSE[..at], &GREENHOUSE[at + 1..]),
+        ]
+    });
     let floods =
         ["{", "(", "<", "-", "[", "9", "é", "DOMAIN D {"].map(|piece| format!("DOMAIN D {{ {}", piece.repeat(100_000)));
     let reports = damaged
         .chain(floods)
         .filter_map(|text| Model::from_text(&text).err())
         .map(|diagnostics| diagnostics.to_string());
-    assert!(reports.inspect(|report| assert!(report.contains("error") && report.len() < 20_000)).count() > 3000);
+    assert!(
+        reports
+            .inspect(|report| assert!(report.contains("error") && report.len() < 20_000))
+            .count()
+            > 3000
+    );
 }

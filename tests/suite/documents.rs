@@ -21,11 +21,17 @@ fn follow(page: &str, folder: &Folder) -> usize {
         if let Some(name) = info.strip_prefix("text file=") {
             std::fs::write(folder.path(name), &text).unwrap();
         }
-        for (line, shown) in
-            format!("\n{text}").split("\n$ timeloom ").skip(1).map(|part| part.split_once('\n').unwrap_or((part, "")))
+        for (line, shown) in format!("\n{text}")
+            .split("\n$ timeloom ")
+            .skip(1)
+            .map(|part| part.split_once('\n').unwrap_or((part, "")))
         {
             let run = folder.feed(line, b"");
-            let expected = if shown.contains("error:") { 2 } else { i32::from(shown.contains("unsolvable")) };
+            let expected = if shown.contains("error:") {
+                2
+            } else {
+                i32::from(shown.contains("unsolvable"))
+            };
             assert_eq!(run.status, expected, "{page}: {line}\n{run:?}");
             assert_contains(
                 &(run.stdout + &run.stderr),
@@ -46,18 +52,35 @@ fn the_tutorial_does_what_it_says() {
 fn the_readme_does_what_it_says() {
     assert!(follow("README.md", &Folder::with(&[])) >= 2);
     let first = blocks("README.md").remove(0).1;
-    let solve = first.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    let solve = first
+        .lines()
+        .find_map(|line| line.strip_prefix("cargo run --release -- "))
+        .unwrap();
     let output = Folder::with(&[]).command(solve).current_dir(root("")).output().unwrap();
     assert!(output.status.success() && output.stdout.starts_with(b"status: optimal"));
-    assert_contains(&std::fs::read_to_string(root(".ci/run")).unwrap(), &[first.lines().last().unwrap()]);
+    assert_contains(
+        &std::fs::read_to_string(root(".ci/run")).unwrap(),
+        &[first.lines().last().unwrap()],
+    );
 }
 
 #[test]
 fn the_reference_lists_every_option() {
-    let (reference, folder) = (std::fs::read_to_string(root("docs/commands.md")).unwrap(), Folder::with(&[]));
-    for command in
-        ["solve", "validate", "report", "diff", "compare", "controllability", "execute", "generate satellite", "import"]
-    {
+    let (reference, folder) = (
+        std::fs::read_to_string(root("docs/commands.md")).unwrap(),
+        Folder::with(&[]),
+    );
+    for command in [
+        "solve",
+        "validate",
+        "report",
+        "diff",
+        "compare",
+        "controllability",
+        "execute",
+        "generate satellite",
+        "import",
+    ] {
         let help = folder.run(&format!("{command} -h"), 0).stdout;
         let options = help
             .split(|c: char| !c.is_ascii_lowercase() && c != '-')

@@ -31,22 +31,34 @@ fn a_model_reads_the_same_in_every_encoding() {
     let text = GREENHOUSE.replace("herbs", "épinards").replace("Cart", "Güterwägen");
     let clean = optimal(&Model::from_text(&text).unwrap());
     for bytes in as_saved(&text) {
-        assert_eq!(optimal(&Model::from_sources(&[Source::from_bytes("model", &bytes).unwrap()]).unwrap()), clean);
+        assert_eq!(
+            optimal(&Model::from_sources(&[Source::from_bytes("model", &bytes).unwrap()]).unwrap()),
+            clean
+        );
     }
 }
 
 #[test]
 fn a_plan_file_reads_the_same_in_every_encoding() {
-    let answer = solve_with(&Model::from_text(&GREENHOUSE.replace("herbs", "épinards")).unwrap(), |_| {}).answer;
+    let answer = solve_with(
+        &Model::from_text(&GREENHOUSE.replace("herbs", "épinards")).unwrap(),
+        |_| {},
+    )
+    .answer;
     for bytes in as_saved(&answer.to_json()) {
-        assert_eq!(Answer::from_source(&Source::from_bytes("plan", &bytes).unwrap()).unwrap(), answer);
+        assert_eq!(
+            Answer::from_source(&Source::from_bytes("plan", &bytes).unwrap()).unwrap(),
+            answer
+        );
     }
 }
 
 #[test]
 fn letter_case_order_scripts_and_a_last_comment_change_nothing() {
-    let (clean, (domain, problem)) =
-        (optimal(&Model::from_text(GREENHOUSE).unwrap()), GREENHOUSE.split_at(GREENHOUSE.find("PROBLEM").unwrap()));
+    let (clean, (domain, problem)) = (
+        optimal(&Model::from_text(GREENHOUSE).unwrap()),
+        GREENHOUSE.split_at(GREENHOUSE.find("PROBLEM").unwrap()),
+    );
     let keywords = [
         "DOMAIN",
         "VALUE",
@@ -64,8 +76,14 @@ fn letter_case_order_scripts_and_a_last_comment_change_nothing() {
     ];
     let lower = keywords
         .iter()
-        .fold(GREENHOUSE.replace("<goal>", "<GOAL>"), |text, keyword| text.replace(keyword, &keyword.to_lowercase()));
-    for texts in [vec![&*lower], vec![problem, domain], vec![&format!("{problem}{domain}// no line end")]] {
+        .fold(GREENHOUSE.replace("<goal>", "<GOAL>"), |text, keyword| {
+            text.replace(keyword, &keyword.to_lowercase())
+        });
+    for texts in [
+        vec![&*lower],
+        vec![problem, domain],
+        vec![&format!("{problem}{domain}// no line end")],
+    ] {
         assert_eq!(
             optimal(
                 &Model::from_sources(&texts.iter().map(|text| Source::new("part", text)).collect::<Vec<_>>()).unwrap()
@@ -74,7 +92,10 @@ fn letter_case_order_scripts_and_a_last_comment_change_nothing() {
         );
     }
     let renamed = Model::from_text(
-        &GREENHOUSE.replace("Cart", "台車").replace("herbs", "जड़ी-बूटी").replace("?much", "?количество"),
+        &GREENHOUSE
+            .replace("Cart", "台車")
+            .replace("herbs", "जड़ी-बूटी")
+            .replace("?much", "?количество"),
     )
     .unwrap();
     assert_eq!(
@@ -85,10 +106,18 @@ fn letter_case_order_scripts_and_a_last_comment_change_nothing() {
 
 #[test]
 fn a_guessed_code_page_is_said_and_broken_text_is_refused() {
-    let bytes = encoding_rs::MACINTOSH.encode(&GREENHOUSE.replace("herbs", "épinards")).0.into_owned();
+    let bytes = encoding_rs::MACINTOSH
+        .encode(&GREENHOUSE.replace("herbs", "épinards"))
+        .0
+        .into_owned();
     let model = Model::from_sources(&[Source::from_bytes("model", &bytes).unwrap()]).unwrap();
     assert_contains(&model.warnings().to_string(), &["read as Mac Roman"]);
-    assert_contains(&Source::from_bytes("model", b"\xff\xfeD\0\0\xd8").unwrap_err().to_string(), &["broken UTF-16"]);
+    assert_contains(
+        &Source::from_bytes("model", b"\xff\xfeD\0\0\xd8")
+            .unwrap_err()
+            .to_string(),
+        &["broken UTF-16"],
+    );
 }
 
 #[test]

@@ -22,9 +22,18 @@ fn a_stored_plan_of_format_1_opens_whole() {
 fn unknown_keys_are_ignored_and_an_unknown_format_is_refused() {
     let stored = file("format-1/plan.json");
     let read = |from, to| Answer::from_source(&Source::new("plan", &stored.text().replace(from, to)));
-    assert_eq!(read("\"closed\"", "\"colour\": [1], \"closed\""), Answer::from_source(&stored));
-    assert_contains(&read("\"format\": 1", "\"format\": 2").unwrap_err().to_string(), &["has format 2"]);
-    assert_contains(&read("\"makespan\": 20", "\"makespan\": true").unwrap_err().to_string(), &["plan:4:"]);
+    assert_eq!(
+        read("\"closed\"", "\"colour\": [1], \"closed\""),
+        Answer::from_source(&stored)
+    );
+    assert_contains(
+        &read("\"format\": 1", "\"format\": 2").unwrap_err().to_string(),
+        &["has format 2"],
+    );
+    assert_contains(
+        &read("\"makespan\": 20", "\"makespan\": true").unwrap_err().to_string(),
+        &["plan:4:"],
+    );
 }
 
 /// The schema with no other keys allowed, so that each key that is written must be described.
@@ -51,9 +60,18 @@ fn every_kind_of_answer_meets_the_schema() {
         (options.controllability, options.overlap_functional) = (Controllability::Dynamic, true)
     })
     .answer;
-    for answer in [dynamic, unsolvable, solve_with(&model, |options| options.work_limit = Some(1)).answer] {
-        schema.validate(&serde_json::from_str(&answer.to_json()).unwrap()).unwrap();
-        assert_eq!(Answer::from_source(&Source::new("plan", &answer.to_json())).unwrap(), answer);
+    for answer in [
+        dynamic,
+        unsolvable,
+        solve_with(&model, |options| options.work_limit = Some(1)).answer,
+    ] {
+        schema
+            .validate(&serde_json::from_str(&answer.to_json()).unwrap())
+            .unwrap();
+        assert_eq!(
+            Answer::from_source(&Source::new("plan", &answer.to_json())).unwrap(),
+            answer
+        );
     }
     assert!(!schema.is_valid(&serde_json::json!({"format": 1, "status": "optimal"})));
 }
@@ -61,7 +79,12 @@ fn every_kind_of_answer_meets_the_schema() {
 #[test]
 fn scheduling_benchmarks_import_with_their_known_makespans() {
     // In turn: 4 then 3 beside 2; the lag back forces 1 first; the stock is too low until 4; a dummy's figures are ignored.
-    for (name, makespan) in [("project.sm", 7), ("lags.sch", 5), ("inventory.sch", 6), ("stocks.rcp", 5)] {
+    for (name, makespan) in [
+        ("project.sm", 7),
+        ("lags.sch", 5),
+        ("inventory.sch", 6),
+        ("stocks.rcp", 5),
+    ] {
         let text = import(&file(name), Format::of(name.as_ref()).unwrap()).unwrap();
         assert_eq!(optimal(&Model::from_text(&text).unwrap()).makespan, makespan, "{name}");
     }
@@ -70,16 +93,41 @@ fn scheduling_benchmarks_import_with_their_known_makespans() {
 #[test]
 fn a_broken_benchmark_is_refused_with_its_place() {
     let cases = [
-        ("project.sm", "   3        1  ", "   3        2  ", "x:12:13: expected one mode"),
-        ("project.sm", "nonrenewable              :  0", "nonrenewable : 2", "only renewable"),
+        (
+            "project.sm",
+            "   3        1  ",
+            "   3        2  ",
+            "x:12:13: expected one mode",
+        ),
+        (
+            "project.sm",
+            "nonrenewable              :  0",
+            "nonrenewable : 2",
+            "only renewable",
+        ),
         ("project.sm", "RESOURCEAVAIL", "AVAIL", "not a whole PSPLIB file"),
         ("lags.sch", "1 1 1 3 [3]", "1 1 1 9 [3]", "x:3:7: expected a successor"),
-        ("lags.sch", "3 1 0 0\n3\n", "3 1 0 0\n", "the file ends before a capacity"),
-        ("stocks.rcp", "0 0 9 0 0\n", "0 0 9 0 0\n7\n", "x:7:1: the project is complete"),
+        (
+            "lags.sch",
+            "3 1 0 0\n3\n",
+            "3 1 0 0\n",
+            "the file ends before a capacity",
+        ),
+        (
+            "stocks.rcp",
+            "0 0 9 0 0\n",
+            "0 0 9 0 0\n7\n",
+            "x:7:1: the project is complete",
+        ),
     ];
     for (name, from, to, message) in cases {
         let broken = Source::new("x", &file(name).text().replace(from, to));
-        assert_contains(&import(&broken, Format::of(name.as_ref()).unwrap()).unwrap_err().to_string(), &[message]);
+        assert_contains(
+            &import(&broken, Format::of(name.as_ref()).unwrap())
+                .unwrap_err()
+                .to_string(),
+            &[message],
+        );
     }
 }
 
@@ -94,11 +142,22 @@ fn networks_of_both_formats_get_their_verdicts() {
         ["node 2 comes 1.5 to 4 after node 1"]
     );
     let conflict = check("foresight.stnu", "", "").unwrap().unwrap_err();
-    assert_eq!(conflict.required, ["Landing is at most 2 after Camera", "Landing is at least 1 after Camera"]);
+    assert_eq!(
+        conflict.required,
+        [
+            "Landing is at most 2 after Camera",
+            "Landing is at least 1 after Camera"
+        ]
+    );
     assert_eq!(check("foresight.stnu", ">-1<", ">0<"), Ok(Ok(())));
     assert_contains(
-        &check("foresight.stnu", "UC(Landing):-9", "UC(Landing):-1").unwrap_err().to_string(),
+        &check("foresight.stnu", "UC(Landing):-9", "UC(Landing):-1")
+            .unwrap_err()
+            .to_string(),
         &["x:8:1", "0 <= least <= greatest"],
     );
-    assert_contains(&check("wait.json", "1.5", "-1").unwrap_err().to_string(), &["constraint 1"]);
+    assert_contains(
+        &check("wait.json", "1.5", "-1").unwrap_err().to_string(),
+        &["constraint 1"],
+    );
 }

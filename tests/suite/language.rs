@@ -9,7 +9,14 @@ fn holds(relation: &str, [start, end]: [i64; 2]) -> bool {
         "a <fact> A.t.Run() AT [10, 10] [20, 20] [0, +INF]; b <fact> B.t.Run() AT [{start}, {start}] [{end}, {end}] [0, +INF]; a {relation} b;"
     );
     status(
-        &model(40, &[&machine("A", &[("Run", "[0, +INF]")]), &machine("B", &[("Run", "[0, +INF]")])], &problem),
+        &model(
+            40,
+            &[
+                &machine("A", &[("Run", "[0, +INF]")]),
+                &machine("B", &[("Run", "[0, +INF]")]),
+            ],
+            &problem,
+        ),
         |_| {},
     ) == Status::Optimal
 }
@@ -42,7 +49,10 @@ fn each_relation_holds_exactly_where_it_should() {
         ("END-END [1, 2]", [3, 22], &[[3, 23], [3, 20]]),
     ];
     for (relation, fitting, others) in cases {
-        assert!(holds(relation, fitting) && !others.iter().any(|&times| holds(relation, times)), "{relation}");
+        assert!(
+            holds(relation, fitting) && !others.iter().any(|&times| holds(relation, times)),
+            "{relation}"
+        );
     }
 }
 
@@ -51,10 +61,19 @@ fn observations_are_sorted_cut_at_the_horizon_and_may_leave_holes() {
     let problem = "late <fact> Window.t.Shut() AT [20, 20] [99, 99] [79, 79]; gone <fact> Window.t.Open() AT [30, 30] [120, 120] [1, +INF];
                    early <fact> Window.t.Shut() AT [0, 0] [4, 9] [1, +INF]; next <fact> Window.t.Open() AT [6, 12] [15, 15] [1, +INF];";
     let plan = optimal(&model(30, &[WINDOW], problem));
-    let times: Vec<_> =
-        plan.tokens().map(|(_, token)| (token.label.as_deref().unwrap(), token.start, token.end)).collect();
+    let times: Vec<_> = plan
+        .tokens()
+        .map(|(_, token)| (token.label.as_deref().unwrap(), token.start, token.end))
+        .collect();
     let (at, change) = (Range::point, Range::new(6, 9));
-    assert_eq!(times, [("early", at(0), change), ("next", change, at(15)), ("late", at(20), at(30))]);
+    assert_eq!(
+        times,
+        [
+            ("early", at(0), change),
+            ("next", change, at(15)),
+            ("late", at(20), at(30))
+        ]
+    );
 }
 
 #[test]
@@ -66,7 +85,10 @@ fn a_plan_may_not_narrow_an_observation_unless_controllability_is_off() {
         "w <fact> Window.t.Open() AT [0, 0] [5, 9] [1, +INF]; a <goal> A.t.Run();",
     );
     assert_eq!(status(&model, |_| {}), Status::Unsolvable);
-    assert_eq!(status(&model, |options| options.controllability = Controllability::None), Status::Optimal);
+    assert_eq!(
+        status(&model, |options| options.controllability = Controllability::None),
+        Status::Optimal
+    );
 }
 
 fn tank(limits: &str, usage: &str, problem: &str) -> Model {
@@ -80,20 +102,41 @@ fn tank(limits: &str, usage: &str, problem: &str) -> Model {
 
 #[test]
 fn amounts_are_multiples_of_the_finest_place_written() {
-    assert_eq!(values(&optimal(&tank("0, 9", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"), ["CONSUMPTION(2)"]);
-    assert_eq!(values(&optimal(&tank("0, 9.0", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"), ["CONSUMPTION(2)"]);
-    assert_eq!(values(&optimal(&tank("0, 9.5", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"), ["CONSUMPTION(1.4)"]);
     assert_eq!(
-        values(&optimal(&tank("0, 9", "CONSUMPTION(?q); 3 * ?q > 4", "INIT R = 8.25;")), "R"),
+        values(&optimal(&tank("0, 9", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"),
+        ["CONSUMPTION(2)"]
+    );
+    assert_eq!(
+        values(&optimal(&tank("0, 9.0", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"),
+        ["CONSUMPTION(2)"]
+    );
+    assert_eq!(
+        values(&optimal(&tank("0, 9.5", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"),
+        ["CONSUMPTION(1.4)"]
+    );
+    assert_eq!(
+        values(
+            &optimal(&tank("0, 9", "CONSUMPTION(?q); 3 * ?q > 4", "INIT R = 8.25;")),
+            "R"
+        ),
         ["CONSUMPTION(1.34)"]
     );
 }
 
 #[test]
 fn limits_may_be_negative_or_infinite_and_init_sets_the_level() {
-    assert_eq!(optimal(&tank("-5, 0", "CONSUMPTION(5)", "")).resources[0].lowest, Some((-5).into()));
-    assert_eq!(optimal(&tank("-INF, +INF, 0", "CONSUMPTION(500)", "")).resources[0].lowest, Some((-500).into()));
-    assert_eq!(status(&tank("0, 9", "CONSUMPTION(5)", "INIT R = 4;"), |_| {}), Status::Unsolvable);
+    assert_eq!(
+        optimal(&tank("-5, 0", "CONSUMPTION(5)", "")).resources[0].lowest,
+        Some((-5).into())
+    );
+    assert_eq!(
+        optimal(&tank("-INF, +INF, 0", "CONSUMPTION(500)", "")).resources[0].lowest,
+        Some((-500).into())
+    );
+    assert_eq!(
+        status(&tank("0, 9", "CONSUMPTION(5)", "INIT R = 4;"), |_| {}),
+        Status::Unsolvable
+    );
 }
 
 #[test]
@@ -130,15 +173,27 @@ fn enumerations_may_share_symbols() {
     let domain =
         "PAR_TYPE EnumerationParameterType all = { a, b, c }; PAR_TYPE EnumerationParameterType ends = { a, c };
         COMP_TYPE SingletonStateVariable T(V(ends)) { VALUE V(?x) [1, 1] } COMPONENT A { FLEXIBLE t() } : T;";
-    assert_eq!(values(&optimal(&model(1, &[domain], "g <goal> A.t.V(?x); ?x != a;")), "A"), ["V(c)"]);
-    assert_eq!(status(&model(1, &[domain], "g <goal> A.t.V(b);"), |_| {}), Status::Unsolvable);
+    assert_eq!(
+        values(&optimal(&model(1, &[domain], "g <goal> A.t.V(?x); ?x != a;")), "A"),
+        ["V(c)"]
+    );
+    assert_eq!(
+        status(&model(1, &[domain], "g <goal> A.t.V(b);"), |_| {}),
+        Status::Unsolvable
+    );
 }
 
 #[test]
 fn keywords_are_not_reserved_and_a_problem_needs_no_goal() {
     let problem = "before <goal> A.t.Value(); init <goal> A.t.Value(); init before [3, 3] before;";
-    assert_eq!(optimal(&model(30, &[&machine("A", &[("Value", "[2, 2]")])], problem)).makespan, 7);
-    assert_eq!(optimal(&model(30, &[&machine("A", &[("Run", "[2, 2]")])], "")).makespan, 0);
+    assert_eq!(
+        optimal(&model(30, &[&machine("A", &[("Value", "[2, 2]")])], problem)).makespan,
+        7
+    );
+    assert_eq!(
+        optimal(&model(30, &[&machine("A", &[("Run", "[2, 2]")])], "")).makespan,
+        0
+    );
 }
 
 #[test]

@@ -4,16 +4,27 @@ use crate::support::*;
 use timeloom::{Answer, Model, Source, report};
 
 fn stored(change: impl Fn(&str) -> String) -> Answer {
-    Answer::from_source(&Source::new("plan", &change(include_str!("../files/format-1/plan.json")))).unwrap()
+    Answer::from_source(&Source::new(
+        "plan",
+        &change(include_str!("../files/format-1/plan.json")),
+    ))
+    .unwrap()
 }
 
 #[test]
 fn names_stay_text_in_pictures_and_in_csv() {
     let model = Model::from_text(&GREENHOUSE.replace("Cart", "@Cart")).unwrap();
-    let plan = stored(|text| text.replace("Cart", "@Cart").replace("Hose#1", "</script><img src=x>")).plan.unwrap();
+    let plan = stored(|text| text.replace("Cart", "@Cart").replace("Hose#1", "</script><img src=x>"))
+        .plan
+        .unwrap();
     assert!(!report::html(&model, &plan).unwrap().contains("<img"));
     let picture = report::svg(&model, &plan).unwrap();
-    assert!(roxmltree::Document::parse(&picture).unwrap().descendants().any(|node| node.text() == Some("@Cart")));
+    assert!(
+        roxmltree::Document::parse(&picture)
+            .unwrap()
+            .descendants()
+            .any(|node| node.text() == Some("@Cart"))
+    );
     assert_contains(
         &report::csv(&plan),
         &[
@@ -67,5 +78,8 @@ fn a_diff_names_what_was_added_removed_moved_and_resized() {
         ],
     );
     assert_contains(&lines(report::diff(&smaller, &old)), &["added     Tank: PRODUCTION("]);
-    assert_contains(&lines(report::diff(&old, &solved("Pressure(3)", "Pressure(1)"))), &["optimal -> unsolvable"]);
+    assert_contains(
+        &lines(report::diff(&old, &solved("Pressure(3)", "Pressure(1)"))),
+        &["optimal -> unsolvable"],
+    );
 }

@@ -10,8 +10,10 @@ fn mended(model: &Model) -> Plan {
         .into_iter()
         .flat_map(|s| [(s, Profile::Exact), (s, Profile::Balance)])
     {
-        let plan =
-            solve_with(model, |options| (options.search, options.profile) = (search, profile)).answer.plan.unwrap();
+        let plan = solve_with(model, |options| (options.search, options.profile) = (search, profile))
+            .answer
+            .plan
+            .unwrap();
         assert!(
             plan.makespan == best.makespan || (search == Search::Dfs && plan.makespan > best.makespan),
             "{search:?} {profile:?}"
@@ -29,7 +31,11 @@ const TWO_RUNS: &str = "a <goal> A.t.Run(); b <goal> A.t.Run();";
 #[test]
 fn a_target_unifies_unless_it_must_be_its_own() {
     let lamps = |mark: &str| {
-        let lit = rule("A", "Run()", &format!("lamp {mark} B.t.On(); DURING [0, +INF] [0, +INF] lamp;"));
+        let lit = rule(
+            "A",
+            "Run()",
+            &format!("lamp {mark} B.t.On(); DURING [0, +INF] [0, +INF] lamp;"),
+        );
         let lamp = "COMP_TYPE SingletonStateVariable L(On(), Cool()) { VALUE On() [1, +INF] MEETS { Cool(); } VALUE Cool() [4, 4] MEETS { On(); } }
                     COMPONENT B { FLEXIBLE t() } : L;";
         mended(&model(30, &[&machine("A", &[("Run", "[2, 2]")]), lamp, &lit], TWO_RUNS))
@@ -40,9 +46,16 @@ fn a_target_unifies_unless_it_must_be_its_own() {
 
 #[test]
 fn an_existing_target_needs_a_token_that_something_else_names() {
-    let base = [&*machine("A", &[("Run", "[2, 2]"), ("Ask", "[3, 3]")]), &machine("B", &[("On", "[1, 9]")])].concat();
+    let base = [
+        &*machine("A", &[("Run", "[2, 2]"), ("Ask", "[3, 3]")]),
+        &machine("B", &[("On", "[1, 9]")]),
+    ]
+    .concat();
     let needs = rule("A", "Run()", "lamp <?> B.t.On(); DURING [0, +INF] [0, +INF] lamp;");
-    assert_eq!(status(&model(30, &[&base, &needs], "a <goal> A.t.Run();"), |_| {}), Status::Unsolvable);
+    assert_eq!(
+        status(&model(30, &[&base, &needs], "a <goal> A.t.Run();"), |_| {}),
+        Status::Unsolvable
+    );
     let names = rule("A", "Ask()", "lamp B.t.On(); MEETS lamp;");
     let plan = mended(&model(30, &[&base, &needs, &names], "a <goal> A.t.Run();"));
     assert_eq!((plan.makespan, count(&plan, "Ask")), (6, 1));
@@ -50,9 +63,12 @@ fn an_existing_target_needs_a_token_that_something_else_names() {
 
 #[test]
 fn the_shortest_alternative_that_can_hold_is_taken() {
-    let alternatives =
-        ["x B.t.Slow(); EQUALS x;", "x B.t.Quick(); EQUALS x; BEFORE [0, 0] x;", "x B.t.Fair(); EQUALS x;"]
-            .map(|body| rule("A", "Run()", body));
+    let alternatives = [
+        "x B.t.Slow(); EQUALS x;",
+        "x B.t.Quick(); EQUALS x; BEFORE [0, 0] x;",
+        "x B.t.Fair(); EQUALS x;",
+    ]
+    .map(|body| rule("A", "Run()", body));
     let tools = machine("B", &[("Slow", "[9, 9]"), ("Quick", "[1, 1]"), ("Fair", "[4, 4]")]);
     let plan = mended(&model(
         30,
@@ -60,7 +76,11 @@ fn the_shortest_alternative_that_can_hold_is_taken() {
         "a <goal> A.t.Run();",
     ));
     assert_eq!(
-        (plan.makespan, plan.tokens().find_map(|(_, token)| Some(token.rule.as_ref()?.alternative))),
+        (
+            plan.makespan,
+            plan.tokens()
+                .find_map(|(_, token)| Some(token.rule.as_ref()?.alternative))
+        ),
         (4, Some(2))
     );
 }
@@ -69,7 +89,10 @@ fn the_shortest_alternative_that_can_hold_is_taken() {
 fn overlapping_tokens_are_ordered_unless_functional_ones_may_overlap() {
     let model = model(30, &[&machine("A", &[("Run", "[3, 3]")])], TWO_RUNS);
     assert_eq!(values(&mended(&model), "A"), ["Run()", "Idle()", "Run()", "Idle()"]);
-    let plan = solve_with(&model, |options| options.overlap_functional = true).answer.plan.unwrap();
+    let plan = solve_with(&model, |options| options.overlap_functional = true)
+        .answer
+        .plan
+        .unwrap();
     assert!(plan.makespan == 3 && plan.timelines[0].overlapping);
 }
 
@@ -79,10 +102,27 @@ fn a_gap_is_filled_through_values_with_rules_and_arguments() {
         COMP_TYPE SingletonStateVariable W(At(x), Go(x)) {
           VALUE At(?a) [1, +INF] MEETS { Go(?b); ?b != ?a; ?b <= ?a + 400000000; } VALUE Go(?b) [5, 5] MEETS { At(?b); } }
         COMPONENT Wheels { FLEXIBLE t() } : W;";
-    let stowed = rule("Wheels", "Go(?b)", "arm Arm.t.Stowed(); DURING [0, +INF] [0, +INF] arm;");
+    let stowed = rule(
+        "Wheels",
+        "Go(?b)",
+        "arm Arm.t.Stowed(); DURING [0, +INF] [0, +INF] arm;",
+    );
     let problem = "here <fact> Wheels.t.At(0) AT [0, 0] [1, +INF] [1, +INF]; there <goal> Wheels.t.At(800000000);";
-    let plan = mended(&model(40, &[rover, &machine("Arm", &[("Stowed", "[1, +INF]")]), &stowed], problem));
-    assert_eq!(values(&plan, "Wheels"), ["At(0)", "Go(400000000)", "At(400000000)", "Go(800000000)", "At(800000000)"]);
+    let plan = mended(&model(
+        40,
+        &[rover, &machine("Arm", &[("Stowed", "[1, +INF]")]), &stowed],
+        problem,
+    ));
+    assert_eq!(
+        values(&plan, "Wheels"),
+        [
+            "At(0)",
+            "Go(400000000)",
+            "At(400000000)",
+            "Go(800000000)",
+            "At(800000000)"
+        ]
+    );
 }
 
 #[test]
@@ -113,9 +153,19 @@ const ONE_RUN_EACH: &str = "a <goal> A.t.Run(); b <goal> B.t.Run(); c <goal> C.t
 
 #[test]
 fn a_discrete_peak_gets_one_precedence_for_its_minimal_critical_set() {
-    let plan = mended(&model(30, &[&three_machines(["REQUIREMENT(2)"; 3], "Renewable(5)")], ONE_RUN_EACH));
+    let plan = mended(&model(
+        30,
+        &[&three_machines(["REQUIREMENT(2)"; 3], "Renewable(5)")],
+        ONE_RUN_EACH,
+    ));
     assert_eq!(
-        (plan.makespan, plan.relations.iter().filter(|relation| relation.bounds.upper().is_none()).count()),
+        (
+            plan.makespan,
+            plan.relations
+                .iter()
+                .filter(|relation| relation.bounds.upper().is_none())
+                .count()
+        ),
         (8, 1)
     );
 }
@@ -128,14 +178,18 @@ fn uses_that_must_overlap_are_refuted_however_long_the_horizon() {
         &[&three_machines(["REQUIREMENT(2)"; 3], "Renewable(5)")],
         &[ONE_RUN_EACH, together].concat(),
     );
-    assert_eq!(status(&model, |options| options.work_limit = Some(10_000)), Status::Unsolvable);
+    assert_eq!(
+        status(&model, |options| options.work_limit = Some(10_000)),
+        Status::Unsolvable
+    );
 }
 
 /// Which single resolver finds a plan. Without its resolver, a problem must not be called unsolvable.
 fn needs(model: &Model, needed: Resolver) {
     let all = [Resolver::Schedule, Resolver::Update, Resolver::Plan];
     assert_eq!(
-        status(model, |options| options.resolvers = all.into_iter().filter(|&resolver| resolver != needed).collect()),
+        status(model, |options| options.resolvers =
+            all.into_iter().filter(|&resolver| resolver != needed).collect()),
         Status::Unknown
     );
 }
@@ -144,25 +198,41 @@ fn needs(model: &Model, needed: Resolver) {
 fn a_reservoir_peak_is_mended_by_ordering_events() {
     let too_low = model(
         30,
-        &[&three_machines(["PRODUCTION(5)", "CONSUMPTION(3)", "CONSUMPTION(3)"], "Consumable(0, 9, 3)")],
+        &[&three_machines(
+            ["PRODUCTION(5)", "CONSUMPTION(3)", "CONSUMPTION(3)"],
+            "Consumable(0, 9, 3)",
+        )],
         ONE_RUN_EACH,
     );
     assert_eq!(mended(&too_low).makespan, 8);
     let late_draw = [ONE_RUN_EACH, "c START-START [-20, -6] a;"].concat();
     let too_high = model(
         30,
-        &[&three_machines(["PRODUCTION(3)", "PRODUCTION(3)", "CONSUMPTION(3)"], "Consumable(0, 4, 0)")],
+        &[&three_machines(
+            ["PRODUCTION(3)", "PRODUCTION(3)", "CONSUMPTION(3)"],
+            "Consumable(0, 4, 0)",
+        )],
         &late_draw,
     );
     assert_eq!(
-        mended(&too_high).tokens().find(|(_, token)| token.label.as_deref() == Some("b")).unwrap().1.end.lower(),
+        mended(&too_high)
+            .tokens()
+            .find(|(_, token)| token.label.as_deref() == Some("b"))
+            .unwrap()
+            .1
+            .end
+            .lower(),
         Some(6)
     );
     let once = "COMP_TYPE SingletonStateVariable O(Run()) { VALUE Run() [4, 4] } COMPONENT A { FLEXIBLE t() } : O; COMPONENT B { FLEXIBLE t() } : O;";
     let rules =
         rule("A", "Run()", "u R.t.PRODUCTION(3); EQUALS u;") + &rule("B", "Run()", "u R.t.CONSUMPTION(3); EQUALS u;");
     needs(
-        &model(30, &[once, &resource("R", "Consumable(0, 9, 0)"), &rules], "a <goal> A.t.Run(); b <goal> B.t.Run();"),
+        &model(
+            30,
+            &[once, &resource("R", "Consumable(0, 9, 0)"), &rules],
+            "a <goal> A.t.Run(); b <goal> B.t.Run();",
+        ),
         Resolver::Schedule,
     );
 }
@@ -171,14 +241,26 @@ fn a_reservoir_peak_is_mended_by_ordering_events() {
 fn a_reservoir_peak_is_mended_by_adding_a_producer_or_a_consumer() {
     let too_low = model(
         30,
-        &[&three_machines(["PRODUCTION(2)", "CONSUMPTION(5)", "PRODUCTION(0)"], "Consumable(0, 9, 0)")],
+        &[&three_machines(
+            ["PRODUCTION(2)", "CONSUMPTION(5)", "PRODUCTION(0)"],
+            "Consumable(0, 9, 0)",
+        )],
         "b <goal> B.t.Run();",
     );
-    assert_eq!(values(&mended(&too_low), "R").iter().filter(|value| *value == "PRODUCTION(2)").count(), 3);
+    assert_eq!(
+        values(&mended(&too_low), "R")
+            .iter()
+            .filter(|value| *value == "PRODUCTION(2)")
+            .count(),
+        3
+    );
     needs(&too_low, Resolver::Plan);
     let too_high = model(
         30,
-        &[&three_machines(["PRODUCTION(6)", "CONSUMPTION(5)", "PRODUCTION(0)"], "Consumable(0, 9, 0)")],
+        &[&three_machines(
+            ["PRODUCTION(6)", "CONSUMPTION(5)", "PRODUCTION(0)"],
+            "Consumable(0, 9, 0)",
+        )],
         TWO_RUNS,
     );
     assert_eq!(count(&mended(&too_high), "CONSUMPTION"), 1);
@@ -188,9 +270,10 @@ fn a_reservoir_peak_is_mended_by_adding_a_producer_or_a_consumer() {
 #[test]
 fn a_reservoir_peak_is_mended_by_changing_amounts() {
     let once = "COMP_TYPE SingletonStateVariable O(Run()) { VALUE Run() [4, 4] } COMPONENT A { FLEXIBLE t() } : O; COMPONENT B { FLEXIBLE t() } : O;";
-    for (free, fixed, expected) in
-        [("PRODUCTION", "CONSUMPTION(7)", "PRODUCTION(3)"), ("CONSUMPTION", "PRODUCTION(7)", "CONSUMPTION(2)")]
-    {
+    for (free, fixed, expected) in [
+        ("PRODUCTION", "CONSUMPTION(7)", "PRODUCTION(3)"),
+        ("CONSUMPTION", "PRODUCTION(7)", "CONSUMPTION(2)"),
+    ] {
         let rules = rule("A", "Run()", &format!("u R.t.{free}(?q); EQUALS u;"))
             + &rule("B", "Run()", &format!("u R.t.{fixed}; EQUALS u;"));
         let model = model(
@@ -210,7 +293,11 @@ fn a_window_that_would_squeeze_an_uncontrollable_duration_is_passed_over() {
     let model = model(30, &[WINDOW, &machine("A", &[("_Send", "[2, 6]")]), &within], problem);
     assert_eq!(mended(&model).makespan, 12);
     assert_eq!(
-        solve_with(&model, |options| options.controllability = Controllability::None).answer.plan.unwrap().makespan,
+        solve_with(&model, |options| options.controllability = Controllability::None)
+            .answer
+            .plan
+            .unwrap()
+            .makespan,
         2
     );
 }
@@ -228,18 +315,35 @@ fn recursion_ends_where_it_can_and_never_runs_away() {
             "w <fact> Window.t.Open() AT [0, 0] [2, 2] [2, 2]; g <goal> A.t.Step() AT [24, 30] [0, +INF] [0, +INF];",
         )
     };
-    let (back, base) = ("before <!> A.t.Step(); MET-BY before;", "w Window.t.Open(); DURING [0, +INF] [0, +INF] w;");
+    let (back, base) = (
+        "before <!> A.t.Step(); MET-BY before;",
+        "w Window.t.Open(); DURING [0, +INF] [0, +INF] w;",
+    );
     assert_eq!(optimal(&steps("[2, 2]", &[back, base])).makespan, 26);
     assert_eq!(status(&steps("[2, 2]", &[back]), |_| {}), Status::Unsolvable);
     // Tokens of no length could go back for ever.
-    assert_eq!(status(&steps("[0, 2]", &[back]), |options| options.work_limit = Some(1500)), Status::Unknown);
+    assert_eq!(
+        status(&steps("[0, 2]", &[back]), |options| options.work_limit = Some(1500)),
+        Status::Unknown
+    );
 }
 
 #[test]
 fn ends_are_closed_where_that_is_free_and_demanded_by_closed() {
     let once = "COMP_TYPE SingletonStateVariable O(Run()) { VALUE Run() [4, 4] } COMPONENT B { FLEXIBLE t() } : O;";
-    let model = model(30, &[&machine("A", &[("Run", "[2, 2]")]), once], "a <goal> A.t.Run(); b <goal> B.t.Run();");
-    assert_eq!(optimal(&model).timelines.iter().map(|line| line.closed).collect::<Vec<_>>(), [true, false]);
+    let model = model(
+        30,
+        &[&machine("A", &[("Run", "[2, 2]")]), once],
+        "a <goal> A.t.Run(); b <goal> B.t.Run();",
+    );
+    assert_eq!(
+        optimal(&model)
+            .timelines
+            .iter()
+            .map(|line| line.closed)
+            .collect::<Vec<_>>(),
+        [true, false]
+    );
     assert_eq!(status(&model, |options| options.closed = true), Status::Unsolvable);
 }
 
@@ -275,7 +379,9 @@ fn the_first_plan_of_a_long_problem_takes_work_in_proportion_to_it() {
     use timeloom::generate::{Variant, Windows, satellite};
     let work = |goals| {
         let outcome = solve_with(
-            &satellite(Variant::Complete, goals, Windows::Three, Windows::Three).build().unwrap(),
+            &satellite(Variant::Complete, goals, Windows::Three, Windows::Three)
+                .build()
+                .unwrap(),
             |options| options.first = true,
         );
         assert_eq!(count(&outcome.answer.plan.unwrap(), "_Downlink"), goals);
@@ -288,5 +394,8 @@ fn the_first_plan_of_a_long_problem_takes_work_in_proportion_to_it() {
 fn two_threads_prove_the_same_makespan() {
     let model = timeloom::generate::workshop(5).build().unwrap();
     let answer = solve_with(&model, |options| options.threads = 2).answer;
-    assert_eq!((answer.status, answer.plan.unwrap().makespan), (Status::Optimal, optimal(&model).makespan));
+    assert_eq!(
+        (answer.status, answer.plan.unwrap().makespan),
+        (Status::Optimal, optimal(&model).makespan)
+    );
 }

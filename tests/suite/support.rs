@@ -14,7 +14,10 @@ pub fn root(path: &str) -> PathBuf {
 /// A state variable that is `Idle` between its activities, each given with its durations.
 pub fn machine(name: &str, activities: &[(&str, &str)]) -> String {
     let each = |form: &dyn Fn(&str, &str) -> String| {
-        activities.iter().map(|(value, duration)| form(value, duration)).collect::<String>()
+        activities
+            .iter()
+            .map(|(value, duration)| form(value, duration))
+            .collect::<String>()
     };
     format!(
         "COMP_TYPE SingletonStateVariable {name}Type(Idle(){}) {{ VALUE Idle() [1, +INF] MEETS {{ {} }} {} }}
@@ -74,7 +77,10 @@ pub fn status(model: &Model, change: impl FnOnce(&mut Options)) -> Status {
 
 /// A component's tokens, as in `At(base)`.
 pub fn values(plan: &Plan, component: &str) -> Vec<String> {
-    plan.tokens().filter(|pair| pair.0 == component).map(|pair| pair.1.to_string()).collect()
+    plan.tokens()
+        .filter(|pair| pair.0 == component)
+        .map(|pair| pair.1.to_string())
+        .collect()
 }
 
 #[derive(Debug)]
@@ -90,7 +96,9 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
         folder
     }
 
@@ -105,7 +113,10 @@ impl Folder {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_timeloom"));
         command.args(line.split_whitespace()).current_dir(self.0.path());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -115,7 +126,11 @@ impl Folder {
         let _ = child.stdin.take().unwrap().write_all(input);
         let output = child.wait_with_output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { status: output.status.code().unwrap(), stdout, stderr }
+        Run {
+            status: output.status.code().unwrap(),
+            stdout,
+            stderr,
+        }
     }
 
     /// Runs a command that must exit with `status`.
@@ -129,5 +144,7 @@ impl Folder {
 
 #[track_caller]
 pub fn assert_contains(text: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(text.contains(part), "no `{part}` in:\n{text}"));
+    parts
+        .iter()
+        .for_each(|part| assert!(text.contains(part), "no `{part}` in:\n{text}"));
 }

@@ -8,43 +8,89 @@ const PLAN: &str = include_str!("../files/format-1/plan.json");
 
 fn token<'a>(plan: &'a mut Value, label: &str) -> &'a mut Value {
     let lines = plan["timelines"].as_array_mut().unwrap().iter_mut();
-    lines.flat_map(|line| line["tokens"].as_array_mut().unwrap()).find(|token| token["label"] == label).unwrap()
+    lines
+        .flat_map(|line| line["tokens"].as_array_mut().unwrap())
+        .find(|token| token["label"] == label)
+        .unwrap()
 }
 
 fn verdict(model: &str, damage: impl FnOnce(&mut Value)) -> String {
     let mut plan: Value = serde_json::from_str(PLAN).unwrap();
     damage(&mut plan);
-    let plan = Answer::from_source(&Source::new("plan", &plan.to_string())).unwrap().plan.unwrap();
-    validate(&Model::from_text(model).unwrap(), &plan).unwrap_err().to_string()
+    let plan = Answer::from_source(&Source::new("plan", &plan.to_string()))
+        .unwrap()
+        .plan
+        .unwrap();
+    validate(&Model::from_text(model).unwrap(), &plan)
+        .unwrap_err()
+        .to_string()
 }
 
 #[test]
 fn damage_to_the_plan_is_named() {
     type Damage = fn(&mut Value);
     let cases: [(Damage, &str); 21] = [
-        (|plan| plan["worst_case_makespan"] = json!(20), "the worst-case makespan is at least"),
+        (
+            |plan| plan["worst_case_makespan"] = json!(20),
+            "the worst-case makespan is at least",
+        ),
         (|plan| plan["span"] = json!([0, 50]), "not [0, 50]"),
-        (|plan| plan["timelines"][0]["external"] = json!(true), "Cart is not external"),
+        (
+            |plan| plan["timelines"][0]["external"] = json!(true),
+            "Cart is not external",
+        ),
         (|plan| token(plan, "first")["fact"] = json!(true), "is not a fact"),
-        (|plan| token(plan, "first")["contingent"] = json!([1, 2]), "is not the world's to end"),
-        (|plan| plan["timelines"][0]["tokens"][1]["contingent"] = json!([2, 2]), "from [2, 4], not [2, 2]"),
-        (|plan| token(plan, "first")["rule"]["targets"]["more"] = json!("Cart#0"), "does not have"),
+        (
+            |plan| token(plan, "first")["contingent"] = json!([1, 2]),
+            "is not the world's to end",
+        ),
+        (
+            |plan| plan["timelines"][0]["tokens"][1]["contingent"] = json!([2, 2]),
+            "from [2, 4], not [2, 2]",
+        ),
+        (
+            |plan| token(plan, "first")["rule"]["targets"]["more"] = json!("Cart#0"),
+            "does not have",
+        ),
         (|plan| plan["makespan"] = json!(19), "the makespan is 20, not 19"),
         (|plan| plan["lower_bound"] = json!(21), "above the makespan"),
         (|plan| plan["relations"] = json!([]), "ranges over"),
         (|plan| plan["relations"][0]["to"] = json!("Nobody.end"), "unknown point"),
         (|plan| plan["timelines"][0]["closed"] = json!(false), "Cart is closed"),
-        (|plan| plan["timelines"][0]["overlapping"] = json!(true), "is not functional"),
-        (|plan| _ = plan["timelines"].as_array_mut().unwrap().pop(), "no timeline for Sky"),
-        (|plan| plan["timelines"][0]["tokens"][1]["args"] = json!(["beans"]), "may not follow"),
+        (
+            |plan| plan["timelines"][0]["overlapping"] = json!(true),
+            "is not functional",
+        ),
+        (
+            |plan| _ = plan["timelines"].as_array_mut().unwrap().pop(),
+            "no timeline for Sky",
+        ),
+        (
+            |plan| plan["timelines"][0]["tokens"][1]["args"] = json!(["beans"]),
+            "may not follow",
+        ),
         (|plan| plan["resources"][0]["lowest"] = json!(1), "not as given"),
-        (|plan| token(plan, "first")["args"] = json!(["herbs", 4.5]), "not of its parameter's type"),
-        (|plan| token(plan, "first")["label"] = json!(null), "no token is labelled first"),
-        (|plan| token(plan, "first")["rule"] = json!(null), "does not say how its rule is satisfied"),
-        (|plan| token(plan, "first")["start"] = json!([89, 89]), "admits no schedule"),
+        (
+            |plan| token(plan, "first")["args"] = json!(["herbs", 4.5]),
+            "not of its parameter's type",
+        ),
+        (
+            |plan| token(plan, "first")["label"] = json!(null),
+            "no token is labelled first",
+        ),
+        (
+            |plan| token(plan, "first")["rule"] = json!(null),
+            "does not say how its rule is satisfied",
+        ),
+        (
+            |plan| token(plan, "first")["start"] = json!([89, 89]),
+            "admits no schedule",
+        ),
         (|plan| token(plan, "second")["start"][1] = json!(500), "is given as"),
     ];
-    cases.into_iter().for_each(|(damage, message)| assert_contains(&verdict(GREENHOUSE, damage), &[message]));
+    cases
+        .into_iter()
+        .for_each(|(damage, message)| assert_contains(&verdict(GREENHOUSE, damage), &[message]));
 }
 
 #[test]
@@ -55,12 +101,28 @@ fn a_plan_for_a_stricter_model_names_the_rule_or_the_limit() {
             "EQUALS water; BEFORE [0, 0] stay;",
             &["the rule of Hose#", "`BEFORE [0, 0] stay` (model:37:21)"],
         ),
-        (">= ?much", ">= ?much + 1", &["`DURATION() >= ?much + 1`", "does not hold"]),
-        ("Tank = 6.5", "Tank = 5.5", &["Tank can fall to -1 at time", "in this schedule:", "Tank#0 from"]),
+        (
+            ">= ?much",
+            ">= ?much + 1",
+            &["`DURATION() >= ?much + 1`", "does not hold"],
+        ),
+        (
+            "Tank = 6.5",
+            "Tank = 5.5",
+            &["Tank can fall to -1 at time", "in this schedule:", "Tank#0 from"],
+        ),
         ("Tank = 6.5", "Tank = 7.5", &["Tank can rise to 8.5 at time"]),
         ("Pressure(3)", "Pressure(1)", &["Pump can be asked for 2"]),
-        ("[2, 4]", "[2, 5]", &["the uncontrollable duration [2, 5] of Cart#1 is squeezed to [2, 4]"]),
-        ("stay Cart.place.Parked(shed)", "stay <!> Cart.place.Parked(shed)", &["Cart#0 serves 3"]),
+        (
+            "[2, 4]",
+            "[2, 5]",
+            &["the uncontrollable duration [2, 5] of Cart#1 is squeezed to [2, 4]"],
+        ),
+        (
+            "stay Cart.place.Parked(shed)",
+            "stay <!> Cart.place.Parked(shed)",
+            &["Cart#0 serves 3"],
+        ),
     ];
     cases
         .into_iter()

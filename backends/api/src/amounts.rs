@@ -85,14 +85,26 @@ impl AmountProblem {
     /// The same variables under only these rows, numbered anew in the order given.
     pub fn restricted_to(&self, rows: &[RowId]) -> Self {
         let rows = rows.iter().filter_map(|&row| self.rows.get(row).cloned()).collect();
-        Self { variables: self.variables.clone(), rows }
+        Self {
+            variables: self.variables.clone(),
+            rows,
+        }
     }
 
     /// Whether the values meet every bound and row, in exact arithmetic.
     pub fn is_met_by(&self, values: &[i64]) -> bool {
-        let sum = |row: &Row| row.terms.iter().map(|&(c, v)| i128::from(c) * i128::from(values[v.index()])).sum();
+        let sum = |row: &Row| {
+            row.terms
+                .iter()
+                .map(|&(c, v)| i128::from(c) * i128::from(values[v.index()]))
+                .sum()
+        };
         values.len() == self.variables.len()
-            && self.variables.iter().zip(values).all(|(v, value)| (v.lower..=v.upper).contains(value))
+            && self
+                .variables
+                .iter()
+                .zip(values)
+                .all(|(v, value)| (v.lower..=v.upper).contains(value))
             && self.rows.iter().all(|row| row.at_most >= sum(row))
     }
 
@@ -112,9 +124,16 @@ impl AmountProblem {
                 *sum = sum.checked_add(weight * i128::from(coefficient))?;
             }
         }
-        coefficients.iter().zip(&self.variables).try_fold(shortfall, |sum, (&coefficient, variable)| {
-            let best = if coefficient > 0 { variable.lower } else { variable.upper };
-            sum.checked_add(coefficient.checked_mul(best.into())?)
-        })
+        coefficients
+            .iter()
+            .zip(&self.variables)
+            .try_fold(shortfall, |sum, (&coefficient, variable)| {
+                let best = if coefficient > 0 {
+                    variable.lower
+                } else {
+                    variable.upper
+                };
+                sum.checked_add(coefficient.checked_mul(best.into())?)
+            })
     }
 }

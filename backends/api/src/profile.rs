@@ -44,7 +44,17 @@ impl ProfileProblem {
         for event in events {
             *done.get_mut(event.index())? = true;
         }
-        let closed = self.order.iter().all(|(earlier, later)| done[earlier.index()] || !done[later.index()]);
-        closed.then(|| self.changes.iter().zip(done).filter(|pair| pair.1).map(|pair| i128::from(*pair.0)).sum())
+        let closed = self
+            .order
+            .iter()
+            .all(|(earlier, later)| done[earlier.index()] || !done[later.index()]);
+        closed.then(|| {
+            self.changes
+                .iter()
+                .zip(done)
+                .filter(|pair| pair.1)
+                .map(|pair| i128::from(*pair.0))
+                .sum()
+        })
     }
 }

@@ -48,7 +48,10 @@ fn shrink(problem: &AmountProblem) -> Vec<RowId> {
     let mut nodes = MOST_NODES;
     for at in (0..rows.len()).rev() {
         let suspect = rows.remove(at);
-        if !matches!(minimise(&problem.restricted_to(&rows), &mut nodes), Ok(Outcome::None { .. })) {
+        if !matches!(
+            minimise(&problem.restricted_to(&rows), &mut nodes),
+            Ok(Outcome::None { .. })
+        ) {
             rows.insert(at, suspect);
         }
     }
@@ -60,7 +63,9 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
         .map(|v| i128::from(v.upper) - i128::from(v.lower))
         .map(|width| (0.0, if width > LARGEST { f64::INFINITY } else { width as f64 }))
         .collect();
-    let Some(rows) = shift(problem, &mut root)? else { return Ok(Outcome::None { fractional: false }) };
+    let Some(rows) = shift(problem, &mut root)? else {
+        return Ok(Outcome::None { fractional: false });
+    };
     let costs = costs(problem);
     let cost_of = |point: &[f64]| point.iter().zip(&costs).map(|(x, cost)| x * cost).sum::<f64>();
     let mut best: Option<(f64, Vec<i64>)> = None;
@@ -68,7 +73,9 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
     let mut fractional = false;
     while let Some(node) = open.pop_if(|_| *nodes > 0) {
         *nodes -= 1;
-        let Some(point) = relax(&rows, &costs, &node)? else { continue };
+        let Some(point) = relax(&rows, &costs, &node)? else {
+            continue;
+        };
         fractional = true;
         if best.as_ref().is_some_and(|best| cost_of(&point) > best.0 - TOLERANCE) {
             continue;
@@ -79,8 +86,12 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
             open.extend([down, up]);
             continue;
         }
-        let values: Vec<_> =
-            problem.variables().iter().zip(&point).map(|(v, x)| v.lower.saturating_add(x.round() as i64)).collect();
+        let values: Vec<_> = problem
+            .variables()
+            .iter()
+            .zip(&point)
+            .map(|(v, x)| v.lower.saturating_add(x.round() as i64))
+            .collect();
         if !problem.is_met_by(&values) {
             return Err(BackendError::new("the LP's amounts fail in exact arithmetic"));
         }
@@ -96,9 +107,20 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
 /// The total first, then the tie-break: an earlier variable costs a little more than a later one.
 fn costs(problem: &AmountProblem) -> Vec<f64> {
     let count = problem.variables().len() as f64;
-    let cheapest = problem.variables().iter().map(|v| v.cost).filter(|&cost| cost > 0).min().unwrap_or(1) as f64;
+    let cheapest = problem
+        .variables()
+        .iter()
+        .map(|v| v.cost)
+        .filter(|&cost| cost > 0)
+        .min()
+        .unwrap_or(1) as f64;
     let tie_break = |at: usize| (count - at as f64) / count * 1e-4;
-    problem.variables().iter().enumerate().map(|(at, v)| v.cost as f64 / cheapest + tie_break(at)).collect()
+    problem
+        .variables()
+        .iter()
+        .enumerate()
+        .map(|(at, v)| v.cost as f64 / cheapest + tie_break(at))
+        .collect()
 }
 
 /// The rows in small numbers, with those on one variable moved into `bounds`. `None` if one alone cannot hold.
@@ -107,7 +129,11 @@ fn shift(problem: &AmountProblem, bounds: &mut Node) -> Result<Option<Vec<Shifte
     for row in problem.rows() {
         let divisor = row.terms.iter().fold(0, |divisor, term| term.0.gcd(&divisor)).max(1);
         let at_most = Integer::div_floor(&refutation::slack_at_lowest(problem, row), &divisor.into());
-        let terms: Vec<_> = row.terms.iter().map(|&(c, v)| ((c / divisor) as f64, v.index())).collect();
+        let terms: Vec<_> = row
+            .terms
+            .iter()
+            .map(|&(c, v)| ((c / divisor) as f64, v.index()))
+            .collect();
         match terms[..] {
             // A row this loose is left to the exact check.
             _ if at_most > LARGEST => {}
@@ -118,7 +144,10 @@ fn shift(problem: &AmountProblem, bounds: &mut Node) -> Result<Option<Vec<Shifte
             [] => {}
             [(sign, at)] if sign > 0.0 => bounds[at].1 = bounds[at].1.min(at_most as f64),
             [(_, at)] => bounds[at].0 = bounds[at].0.max(-at_most as f64),
-            _ => rows.push(Shifted { terms, at_most: at_most as f64 }),
+            _ => rows.push(Shifted {
+                terms,
+                at_most: at_most as f64,
+            }),
         }
     }
     Ok(bounds.iter().all(|(lower, upper)| lower <= upper).then_some(rows))
@@ -126,11 +155,20 @@ fn shift(problem: &AmountProblem, bounds: &mut Node) -> Result<Option<Vec<Shifte
 
 fn relax(rows: &[Shifted], costs: &[f64], node: &Node) -> Result<Option<Vec<f64>>, BackendError> {
     let mut variables = ProblemVariables::new();
-    let x: Vec<_> = node.iter().map(|&(lower, upper)| variables.add(variable().min(lower).max(upper))).collect();
+    let x: Vec<_> = node
+        .iter()
+        .map(|&(lower, upper)| variables.add(variable().min(lower).max(upper)))
+        .collect();
     let total: Expression = x.iter().zip(costs).map(|(&x, &cost)| cost * x).sum();
     let mut program = variables.minimise(total).using(microlp);
     for row in rows {
-        program.add_constraint(row.terms.iter().map(|&(c, at)| c * x[at]).sum::<Expression>().leq(row.at_most));
+        program.add_constraint(
+            row.terms
+                .iter()
+                .map(|&(c, at)| c * x[at])
+                .sum::<Expression>()
+                .leq(row.at_most),
+        );
     }
     match program.solve() {
         Ok(solution) => Ok(Some(x.iter().map(|&x| solution.value(x)).collect())),

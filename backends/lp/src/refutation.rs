@@ -12,7 +12,10 @@ const LARGEST_DENOMINATOR: i64 = 1_000_000;
 
 /// What a row has to spare when every variable is at its lower bound.
 pub(crate) fn slack_at_lowest(problem: &AmountProblem, row: &Row) -> i128 {
-    let lowest = row.terms.iter().map(|&(c, v)| i128::from(c) * i128::from(problem.variables()[v.index()].lower));
+    let lowest = row
+        .terms
+        .iter()
+        .map(|&(c, v)| i128::from(c) * i128::from(problem.variables()[v.index()].lower));
     row.at_most - lowest.sum::<i128>()
 }
 
@@ -26,7 +29,9 @@ pub(crate) fn find(problem: &AmountProblem) -> Option<Vec<(i64, RowId)>> {
         let spare = slack_at_lowest(problem, row);
         if spare.abs() <= LARGEST {
             let weight = variables.add(variable().min(0));
-            row.terms.iter().for_each(|&(c, v)| columns[v.index()].add_mul(c as f64, weight));
+            row.terms
+                .iter()
+                .for_each(|&(c, v)| columns[v.index()].add_mul(c as f64, weight));
             slack.add_mul(spare as f64, weight);
             size += weight;
             weights.push((weight, RowId::new(id)));
@@ -41,13 +46,22 @@ pub(crate) fn find(problem: &AmountProblem) -> Option<Vec<(i64, RowId)>> {
         }
     }
     let program = variables.minimise(size).using(microlp).with(slack.leq(-1));
-    let solution = program.with_all(columns.into_iter().map(|column| column.geq(0))).solve().ok()?;
-    let used: Vec<_> = weights.iter().map(|&(w, row)| (solution.value(w), row)).filter(|w| w.0 > 1e-12).collect();
+    let solution = program
+        .with_all(columns.into_iter().map(|column| column.geq(0)))
+        .solve()
+        .ok()?;
+    let used: Vec<_> = weights
+        .iter()
+        .map(|&(w, row)| (solution.value(w), row))
+        .filter(|w| w.0 > 1e-12)
+        .collect();
     let largest = used.iter().map(|weight| weight.0).fold(0.0, f64::max);
     let scale = used.iter().try_fold(1_i64, |scale, weight| {
         Some(scale.lcm(&denominator(weight.0 / largest))).filter(|&scale| i128::from(scale) <= LARGEST)
     })?;
-    let whole = used.iter().map(|&(weight, row)| ((weight / largest * scale as f64).round() as i64, row));
+    let whole = used
+        .iter()
+        .map(|&(weight, row)| ((weight / largest * scale as f64).round() as i64, row));
     let proof: Vec<_> = whole.filter(|weight| weight.0 > 0).collect();
     problem.is_refuted_by(&proof).then_some(proof)
 }

@@ -48,8 +48,18 @@ fn shrink(problem: &AmountProblem, mut rows: Vec<RowId>) -> Vec<RowId> {
 }
 
 fn branch(problem: &AmountProblem, work: u64) -> Option<Amounts> {
-    let mut search = Search { rows: inequalities(problem), used: vec![false; problem.rows().len()], work };
-    let mut open: Vec<Bounds> = vec![problem.variables().iter().map(|v| (v.lower.into(), v.upper.into())).collect()];
+    let mut search = Search {
+        rows: inequalities(problem),
+        used: vec![false; problem.rows().len()],
+        work,
+    };
+    let mut open: Vec<Bounds> = vec![
+        problem
+            .variables()
+            .iter()
+            .map(|v| (v.lower.into(), v.upper.into()))
+            .collect(),
+    ];
     while let Some(mut bounds) = open.pop() {
         if !search.propagate(&mut bounds)? {
             continue;
@@ -58,7 +68,9 @@ fn branch(problem: &AmountProblem, work: u64) -> Option<Amounts> {
         if problem.is_met_by(&lowest) {
             return Some(Amounts::Chosen(lowest));
         }
-        let Some(variable) = bounds.iter().position(|(lower, upper)| lower < upper) else { continue };
+        let Some(variable) = bounds.iter().position(|(lower, upper)| lower < upper) else {
+            continue;
+        };
         let (lower, upper) = bounds[variable];
         let middle = lower + (upper - lower) / 2;
         for part in [(middle + 1, upper), (lower + 1, middle), (lower, lower)] {
@@ -69,18 +81,39 @@ fn branch(problem: &AmountProblem, work: u64) -> Option<Amounts> {
             }
         }
     }
-    Some(Amounts::Conflict((0..search.used.len()).filter(|&row| search.used[row]).map(RowId::new).collect()))
+    Some(Amounts::Conflict(
+        (0..search.used.len())
+            .filter(|&row| search.used[row])
+            .map(RowId::new)
+            .collect(),
+    ))
 }
 
 fn inequalities(problem: &AmountProblem) -> Vec<Inequality> {
     let mut rows: Vec<_> = (problem.rows().iter().enumerate())
         .map(|(id, row)| {
-            let terms = row.terms.iter().map(|&(coefficient, variable)| (coefficient.into(), variable)).collect();
-            Inequality { terms, at_most: row.at_most, sources: [RowId::new(id); 2] }.in_lowest_terms()
+            let terms = row
+                .terms
+                .iter()
+                .map(|&(coefficient, variable)| (coefficient.into(), variable))
+                .collect();
+            Inequality {
+                terms,
+                at_most: row.at_most,
+                sources: [RowId::new(id); 2],
+            }
+            .in_lowest_terms()
         })
         .collect();
-    let long: Vec<_> = rows.iter().filter(|row| row.terms.len() > 1).take(MOST_PAIRED_ROWS).collect();
-    let pairs = long.iter().enumerate().flat_map(|(at, first)| long[..at].iter().map(move |second| (first, second)));
+    let long: Vec<_> = rows
+        .iter()
+        .filter(|row| row.terms.len() > 1)
+        .take(MOST_PAIRED_ROWS)
+        .collect();
+    let pairs = long
+        .iter()
+        .enumerate()
+        .flat_map(|(at, first)| long[..at].iter().map(move |second| (first, second)));
     let sums: Vec<_> = pairs.filter_map(|(first, second)| first.shorter_sum(second)).collect();
     rows.extend(sums);
     rows
@@ -96,7 +129,11 @@ impl Inequality {
 
     fn shorter_sum(&self, other: &Self) -> Option<Self> {
         let shared = |variable| other.terms.binary_search_by_key(&variable, |term| term.1).ok();
-        let cancelled = self.terms.iter().filter(|t| shared(t.1).is_some_and(|at| other.terms[at].0 == -t.0)).count();
+        let cancelled = self
+            .terms
+            .iter()
+            .filter(|t| shared(t.1).is_some_and(|at| other.terms[at].0 == -t.0))
+            .count();
         if 2 * cancelled <= self.terms.len().max(other.terms.len()) {
             return None;
         }
@@ -109,7 +146,14 @@ impl Inequality {
         }
         terms.retain(|term| term.0 != 0);
         let sources = [self.sources[0], other.sources[0]];
-        Some(Self { terms, at_most: self.at_most + other.at_most, sources }.in_lowest_terms())
+        Some(
+            Self {
+                terms,
+                at_most: self.at_most + other.at_most,
+                sources,
+            }
+            .in_lowest_terms(),
+        )
     }
 }
 
@@ -120,16 +164,24 @@ impl Search {
         while std::mem::take(&mut changed) {
             for row in &self.rows {
                 self.work = self.work.checked_sub(1 + row.terms.len() as u64)?;
-                let least =
-                    |&(c, v): &(i128, VariableId)| c * if c > 0 { bounds[v.index()].0 } else { bounds[v.index()].1 };
+                let least = |&(c, v): &(i128, VariableId)| {
+                    c * if c > 0 {
+                        bounds[v.index()].0
+                    } else {
+                        bounds[v.index()].1
+                    }
+                };
                 let slack = row.at_most - row.terms.iter().map(least).sum::<i128>();
                 let mut acted = slack < 0;
                 for &(coefficient, variable) in row.terms.iter().filter(|_| slack >= 0) {
                     let (lower, upper) = bounds[variable.index()];
                     if (upper - lower) * coefficient.abs() > slack {
                         let room = slack / coefficient.abs();
-                        bounds[variable.index()] =
-                            if coefficient > 0 { (lower, lower + room) } else { (upper - room, upper) };
+                        bounds[variable.index()] = if coefficient > 0 {
+                            (lower, lower + room)
+                        } else {
+                            (upper - room, upper)
+                        };
                         acted = true;
                     }
                 }

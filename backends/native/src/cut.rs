@@ -20,7 +20,11 @@ struct Network {
 pub(crate) fn heaviest_prefix(problem: &ProfileProblem) -> Vec<EventId> {
     let events = problem.changes().len();
     let (source, sink) = (events, events + 1);
-    let mut network = Network { leaving: vec![Vec::new(); events + 2], head: Vec::new(), room: Vec::new() };
+    let mut network = Network {
+        leaving: vec![Vec::new(); events + 2],
+        head: Vec::new(),
+        room: Vec::new(),
+    };
     for (event, &change) in problem.changes().iter().enumerate() {
         match change.signum() {
             1 => network.add(source, event, change.into()),
@@ -34,7 +38,10 @@ pub(crate) fn heaviest_prefix(problem: &ProfileProblem) -> Vec<EventId> {
     loop {
         let depth = network.depths(source);
         if depth[sink] == UNREACHED {
-            return (0..events).filter(|&event| depth[event] != UNREACHED).map(EventId::new).collect();
+            return (0..events)
+                .filter(|&event| depth[event] != UNREACHED)
+                .map(EventId::new)
+                .collect();
         }
         network.saturate(source, sink, &depth);
     }

@@ -25,8 +25,9 @@ struct Axis {
 
 impl Axis {
     fn new(title: &'static str, is_time: bool, values: impl Iterator<Item = f64>) -> Self {
-        let (least, most) =
-            values.fold((1.0, 1.0), |(least, most): (f64, f64), value| (least.min(value), most.max(value)));
+        let (least, most) = values.fold((1.0, 1.0), |(least, most): (f64, f64), value| {
+            (least.min(value), most.max(value))
+        });
         let step = (0..9)
             .flat_map(|power| [1.0, 2.0, 5.0].map(|step| step * 10_f64.powi(power)))
             .find(|step| most / step <= 6.0)
@@ -35,7 +36,9 @@ impl Axis {
             true => (least.log10().floor() as i32..=most.log10().ceil().max(1.0) as i32)
                 .map(|power| 10_f64.powi(power))
                 .collect(),
-            false => (0..=(most / step).ceil() as u32).map(|count| f64::from(count) * step).collect(),
+            false => (0..=(most / step).ceil() as u32)
+                .map(|count| f64::from(count) * step)
+                .collect(),
         };
         Self { title, is_time, ticks }
     }
@@ -50,7 +53,10 @@ impl Axis {
 fn polyline(number: usize, points: impl Iterator<Item = (f64, f64)>) -> String {
     let points: Vec<_> = points.map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
     let (colour, dash) = (COLOURS[number % COLOURS.len()], DASHES[number % DASHES.len()]);
-    format!(r#"<polyline stroke="{colour}" stroke-dasharray="{dash}" points="{}"/>"#, points.join(" "))
+    format!(
+        r#"<polyline stroke="{colour}" stroke-dasharray="{dash}" points="{}"/>"#,
+        points.join(" ")
+    )
 }
 
 fn panel(left: f64, titles: [&'static str; 2], time_across: bool, series: &[Series]) -> String {
@@ -58,7 +64,10 @@ fn panel(left: f64, titles: [&'static str; 2], time_across: bool, series: &[Seri
     let up = Axis::new(titles[1], !time_across, series.iter().flatten().map(|point| point.1));
     let place = |&(x, y): &(f64, f64)| (left + WIDTH * across.share(x), TOP + HEIGHT * (1.0 - up.share(y)));
     let (right, bottom) = (left + WIDTH, TOP + HEIGHT);
-    let mut shapes = vec![format!(r#"<text x="{left}" y="24" font-weight="600">{}</text>"#, up.title)];
+    let mut shapes = vec![format!(
+        r#"<text x="{left}" y="24" font-weight="600">{}</text>"#,
+        up.title
+    )];
     shapes.push(format!(
         r#"<text x="{}" y="{}" text-anchor="middle">{}</text>"#,
         left + WIDTH / 2.0,
@@ -74,7 +83,10 @@ fn panel(left: f64, titles: [&'static str; 2], time_across: bool, series: &[Seri
     for (number, points) in series.iter().enumerate() {
         shapes.push(polyline(number, points.iter().map(place)));
         let dot = |(x, y): (f64, f64)| {
-            format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{}"/>"#, COLOURS[number % COLOURS.len()])
+            format!(
+                r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{}"/>"#,
+                COLOURS[number % COLOURS.len()]
+            )
         };
         shapes.extend(points.iter().filter(|_| points.len() <= 30).map(place).map(dot));
     }
@@ -85,14 +97,30 @@ pub fn draw(rows: &[Row]) -> String {
     let (names, milliseconds) = (configurations(rows), |row: &Row| (row.seconds * 1e3).max(0.01));
     let (mut solved, mut by_goals, mut legend) = (Vec::new(), Vec::new(), String::new());
     for (number, &name) in names.iter().enumerate() {
-        let runs = rows.iter().filter(|row| row.configuration == name && row.status.is_some());
-        let mut times: Vec<_> =
-            runs.clone().filter(|row| row.makespan.is_some() || row.is_proved()).map(milliseconds).collect();
+        let runs = rows
+            .iter()
+            .filter(|row| row.configuration == name && row.status.is_some());
+        let mut times: Vec<_> = runs
+            .clone()
+            .filter(|row| row.makespan.is_some() || row.is_proved())
+            .map(milliseconds)
+            .collect();
         times.sort_by(f64::total_cmp);
-        solved.push(times.into_iter().zip(1..).map(|(time, count)| (time, f64::from(count))).collect());
+        solved.push(
+            times
+                .into_iter()
+                .zip(1..)
+                .map(|(time, count)| (time, f64::from(count)))
+                .collect(),
+        );
         let mut groups: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
         runs.for_each(|row| groups.entry(row.goals).or_default().push(milliseconds(row)));
-        by_goals.push(groups.into_iter().map(|(goals, times)| (goals as f64, median(times))).collect());
+        by_goals.push(
+            groups
+                .into_iter()
+                .map(|(goals, times)| (goals as f64, median(times)))
+                .collect(),
+        );
         let y = TOP + HEIGHT + 60.0 + 20.0 * number as f64;
         legend += &format!(
             "{}<text x=\"118\" y=\"{}\">{name}</text>\n",
@@ -105,6 +133,11 @@ pub fn draw(rows: &[Row]) -> String {
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1040 {height}\" width=\"1040\" height=\"{height}\">\n<style>{STYLE}</style>\n\
          <rect width=\"100%\" height=\"100%\"/>\n{}\n{}\n{legend}</svg>\n",
         panel(70.0, ["milliseconds", "Problems solved within a time"], true, &solved),
-        panel(590.0, ["goals", "Median milliseconds by number of goals"], false, &by_goals),
+        panel(
+            590.0,
+            ["goals", "Median milliseconds by number of goals"],
+            false,
+            &by_goals
+        ),
     )
 }

@@ -59,13 +59,31 @@ pub struct Compare {
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
     jobs: u16,
     /// The backends to compare
-    #[arg(long, value_enum, value_delimiter = ',', default_value = "native", help_heading = "Configurations")]
+    #[arg(
+        long,
+        value_enum,
+        value_delimiter = ',',
+        default_value = "native",
+        help_heading = "Configurations"
+    )]
     backend: Vec<BackendName>,
     /// The searches to compare
-    #[arg(long, value_enum, value_delimiter = ',', default_value = "learning", help_heading = "Configurations")]
+    #[arg(
+        long,
+        value_enum,
+        value_delimiter = ',',
+        default_value = "learning",
+        help_heading = "Configurations"
+    )]
     search: Vec<Search>,
     /// The resource tests to compare
-    #[arg(long, value_enum, value_delimiter = ',', default_value = "exact", help_heading = "Configurations")]
+    #[arg(
+        long,
+        value_enum,
+        value_delimiter = ',',
+        default_value = "exact",
+        help_heading = "Configurations"
+    )]
     profile: Vec<Profile>,
     /// The flaw orders to compare [default: each search's own]
     #[arg(long, value_enum, value_delimiter = ',', help_heading = "Configurations")]
@@ -78,7 +96,9 @@ pub struct Compare {
 }
 
 fn word(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned())
+    value
+        .to_possible_value()
+        .map_or(String::new(), |value| value.get_name().to_owned())
 }
 
 /// Names only what differs from the defaults, beside the search and the backend.
@@ -106,29 +126,52 @@ fn vary<T>(configurations: Vec<Options>, values: &[T], set: impl Fn(&mut Options
     if values.is_empty() {
         configurations
     } else {
-        configurations.iter().flat_map(|options| values.iter().map(|value| with(options, value))).collect()
+        configurations
+            .iter()
+            .flat_map(|options| values.iter().map(|value| with(options, value)))
+            .collect()
     }
 }
 
 impl Compare {
     fn configurations(&self, base: Options) -> Vec<(String, Options)> {
         let all = vary(vec![base], &self.search, |options, &search| options.search = search);
-        let all = vary(all, &self.backend, |options, backend| options.backend = backend.backend());
+        let all = vary(all, &self.backend, |options, backend| {
+            options.backend = backend.backend()
+        });
         let all = vary(all, &self.profile, |options, &profile| options.profile = profile);
-        let all = vary(all, &self.flaw_order, |options, &order| options.flaw_order = Some(order));
-        let all = vary(all, &self.resolvers, |options, resolvers| options.resolvers.clone_from(&resolvers.0));
+        let all = vary(all, &self.flaw_order, |options, &order| {
+            options.flaw_order = Some(order)
+        });
+        let all = vary(all, &self.resolvers, |options, resolvers| {
+            options.resolvers.clone_from(&resolvers.0)
+        });
         let mut seen = hashbrown::HashSet::new();
-        all.into_iter().map(|options| (name(&options), options)).filter(|named| seen.insert(named.0.clone())).collect()
+        all.into_iter()
+            .map(|options| (name(&options), options))
+            .filter(|named| seen.insert(named.0.clone()))
+            .collect()
     }
 
     pub fn run(self) -> Outcome {
         let problems = discover::problems(&self.paths)?;
-        let mut used: Vec<_> =
-            problems.iter().flat_map(|problem| problem.files.clone()).chain(self.baseline.clone()).collect();
+        let mut used: Vec<_> = problems
+            .iter()
+            .flat_map(|problem| problem.files.clone())
+            .chain(self.baseline.clone())
+            .collect();
         let destination = Destination::new(self.output.as_ref(), &used)?;
         used.extend(self.output.clone());
-        let charts = self.charts.as_ref().map(|path| Destination::new(Some(path), &used)).transpose()?;
-        let baseline = self.baseline.as_ref().map(|path| rows::read_baseline(&input::read(path)?)).transpose()?;
+        let charts = self
+            .charts
+            .as_ref()
+            .map(|path| Destination::new(Some(path), &used))
+            .transpose()?;
+        let baseline = self
+            .baseline
+            .as_ref()
+            .map(|path| rows::read_baseline(&input::read(path)?))
+            .transpose()?;
         let mut base = self.demands.options();
         let cancel = base.cancel.insert(settings::cancel_on_interrupt()).clone();
         let rows = self.run_all(&problems, &self.configurations(base), || cancel.load(Relaxed));
@@ -151,7 +194,9 @@ impl Compare {
                     .ok_or_else(|| Failure::new("the baseline has none of these runs"))?,
             );
         }
-        findings.iter().for_each(|finding| output::tell(&format!("{finding}\n")));
+        findings
+            .iter()
+            .for_each(|finding| output::tell(&format!("{finding}\n")));
         Ok(findings.is_empty().into())
     }
 
@@ -167,15 +212,23 @@ impl Compare {
             .collect();
         let style = ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let (bar, next) = (ProgressBar::new(runs.len() as u64).with_style(style), AtomicUsize::new(0));
+        let (bar, next) = (
+            ProgressBar::new(runs.len() as u64).with_style(style),
+            AtomicUsize::new(0),
+        );
         let work = || {
             let taken = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).map_while(|at| Some((at, runs.get(at)?)));
             let rows = taken.map(|(at, (problem, (name, options)))| (at, Row::measure(problem, name, options)));
-            rows.take_while(|_| !is_cancelled()).inspect(|_| bar.inc(1)).collect::<Vec<_>>()
+            rows.take_while(|_| !is_cancelled())
+                .inspect(|_| bar.inc(1))
+                .collect::<Vec<_>>()
         };
         let mut rows: Vec<_> = std::thread::scope(|scope| {
             let workers: Vec<_> = (0..self.jobs).map(|_| scope.spawn(work)).collect();
-            workers.into_iter().flat_map(|worker| worker.join().unwrap_or_default()).collect()
+            workers
+                .into_iter()
+                .flat_map(|worker| worker.join().unwrap_or_default())
+                .collect()
         });
         bar.finish_and_clear();
         rows.sort_by_key(|row| row.0);

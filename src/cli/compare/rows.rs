@@ -35,14 +35,33 @@ struct Saved {
 impl Row {
     /// The time is that of reading, solving and validating.
     pub fn measure(problem: &Problem, configuration: &str, options: &Options) -> Self {
-        let name = problem.path.strip_prefix(".").unwrap_or(&problem.path).display().to_string();
-        let (mut row, started) =
-            (Self { problem: name, configuration: configuration.to_owned(), ..Self::default() }, Instant::now());
+        let name = problem
+            .path
+            .strip_prefix(".")
+            .unwrap_or(&problem.path)
+            .display()
+            .to_string();
+        let (mut row, started) = (
+            Self {
+                problem: name,
+                configuration: configuration.to_owned(),
+                ..Self::default()
+            },
+            Instant::now(),
+        );
         let ran = catch_unwind(AssertUnwindSafe(|| row.solve(problem, options)))
             .unwrap_or_else(|_| Err(Failure::new("the solver crashed")));
         let first_error = |Failure(text)| {
-            let lines = text.lines().skip_while(|line| !line.starts_with("error")).take(2).map(str::trim);
-            lines.collect::<Vec<_>>().join(" ").replacen("error: ", "", 1).replace("-->", "at")
+            let lines = text
+                .lines()
+                .skip_while(|line| !line.starts_with("error"))
+                .take(2)
+                .map(str::trim);
+            lines
+                .collect::<Vec<_>>()
+                .join(" ")
+                .replacen("error: ", "", 1)
+                .replace("-->", "at")
         };
         Self {
             error: ran.err().map(first_error),
@@ -55,9 +74,9 @@ impl Row {
         let model = input::load(&problem.files)?;
         (self.goals, self.observations) = (model.goal_count(), model.observation_count());
         let outcome = timeloom::solve(&model, options);
-        outcome
-            .withheld
-            .map_or(Ok(()), |violation| Err(Failure::new(format!("the plan is invalid: {}", violation.message))))?;
+        outcome.withheld.map_or(Ok(()), |violation| {
+            Err(Failure::new(format!("the plan is invalid: {}", violation.message)))
+        })?;
         let (status, plan) = (outcome.answer.status, outcome.answer.plan.as_ref());
         (self.status, self.makespan, self.work) =
             (Some(status), plan.map(|plan| plan.makespan), outcome.statistics.work);
@@ -72,7 +91,8 @@ impl Row {
 
     fn answer(&self) -> String {
         let status = self.status.map_or("an error".to_owned(), |status| status.to_string());
-        self.makespan.map_or(status.clone(), |makespan| format!("{status} with makespan {makespan}"))
+        self.makespan
+            .map_or(status.clone(), |makespan| format!("{status} with makespan {makespan}"))
     }
 
     /// Whether this proves that the other's plan cannot exist.
@@ -101,9 +121,14 @@ pub fn contradictions(rows: &[Row]) -> Vec<String> {
 
 /// The runs whose answers are worse than the baseline's or at odds with them. `None` if it has none of the runs.
 pub fn regressions(baseline: &[Row], rows: &[Row]) -> Option<Vec<String>> {
-    let before: HashMap<_, _> = baseline.iter().map(|row| ((&row.problem, &row.configuration), row)).collect();
-    let pairs: Vec<_> =
-        rows.iter().filter_map(|new| Some((*before.get(&(&new.problem, &new.configuration))?, new))).collect();
+    let before: HashMap<_, _> = baseline
+        .iter()
+        .map(|row| ((&row.problem, &row.configuration), row))
+        .collect();
+    let pairs: Vec<_> = rows
+        .iter()
+        .filter_map(|new| Some((*before.get(&(&new.problem, &new.configuration))?, new)))
+        .collect();
     let is_worse = |(old, new): &&(&Row, &Row)| {
         old.makespan.is_some_and(|old| new.makespan.is_none_or(|new| new > old))
             || (old.is_proved() && !new.is_proved())
@@ -111,10 +136,16 @@ pub fn regressions(baseline: &[Row], rows: &[Row]) -> Option<Vec<String>> {
             || old.denies(new)
     };
     if !pairs.is_empty() && pairs.len() < rows.len() {
-        output::tell(&format!("note: {} of these runs are not in the baseline\n", rows.len() - pairs.len()));
+        output::tell(&format!(
+            "note: {} of these runs are not in the baseline\n",
+            rows.len() - pairs.len()
+        ));
     }
     if !pairs.is_empty() && pairs.len() < baseline.len() {
-        output::tell(&format!("note: {} runs of the baseline were not repeated\n", baseline.len() - pairs.len()));
+        output::tell(&format!(
+            "note: {} runs of the baseline were not repeated\n",
+            baseline.len() - pairs.len()
+        ));
     }
     let say = |(old, new): &(&Row, &Row)| {
         format!(
@@ -129,19 +160,31 @@ pub fn regressions(baseline: &[Row], rows: &[Row]) -> Option<Vec<String>> {
 }
 
 pub fn errors(rows: &[Row]) -> String {
-    let mut errors: Vec<_> =
-        rows.iter().filter_map(|row| Some(format!("failed: {}: {}\n", row.problem, row.error.as_ref()?))).collect();
+    let mut errors: Vec<_> = rows
+        .iter()
+        .filter_map(|row| Some(format!("failed: {}: {}\n", row.problem, row.error.as_ref()?)))
+        .collect();
     errors.dedup();
     errors.concat()
 }
 
 pub fn read_baseline(source: &Source) -> Outcome<Vec<Row>> {
-    let refuse = |error| Failure::new(format!("{} is not a result of `compare --format json`: {error}", source.name()));
-    serde_json::from_str::<Saved>(source.text()).map(|saved| saved.runs).map_err(refuse)
+    let refuse = |error| {
+        Failure::new(format!(
+            "{} is not a result of `compare --format json`: {error}",
+            source.name()
+        ))
+    };
+    serde_json::from_str::<Saved>(source.text())
+        .map(|saved| saved.runs)
+        .map_err(refuse)
 }
 
 pub fn to_json(rows: &[Row], contradictions: &[String]) -> Outcome<String> {
-    output::to_json(&Saved { runs: rows.to_vec(), contradictions: contradictions.to_vec() })
+    output::to_json(&Saved {
+        runs: rows.to_vec(),
+        contradictions: contradictions.to_vec(),
+    })
 }
 
 pub fn to_csv(rows: &[Row]) -> Outcome<String> {
@@ -151,7 +194,9 @@ pub fn to_csv(rows: &[Row]) -> Outcome<String> {
         error: row.error.as_deref().map(as_text_cell),
         ..row.clone()
     };
-    rows.iter().try_for_each(|row| writer.serialize(as_text(row))).map_err(Failure::new)?;
+    rows.iter()
+        .try_for_each(|row| writer.serialize(as_text(row)))
+        .map_err(Failure::new)?;
     String::from_utf8(writer.into_inner().map_err(Failure::new)?).map_err(Failure::new)
 }
 
@@ -180,7 +225,13 @@ mod tests {
             ])
             .is_empty()
         );
-        assert_eq!(contradictions(&[optimal.clone(), row("b", Status::Solved, Some(9), 3)]).len(), 1);
-        assert_eq!(contradictions(&[optimal, row("b", Status::Unsolvable, None, 0)]).len(), 1);
+        assert_eq!(
+            contradictions(&[optimal.clone(), row("b", Status::Solved, Some(9), 3)]).len(),
+            1
+        );
+        assert_eq!(
+            contradictions(&[optimal, row("b", Status::Unsolvable, None, 0)]).len(),
+            1
+        );
     }
 }

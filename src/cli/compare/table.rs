@@ -24,9 +24,12 @@ impl Grouping {
         match self {
             Self::Goals => (row.goals, row.goals.to_string()),
             Self::Observations => (row.observations, row.observations.to_string()),
-            Self::Folder => {
-                (0, Path::new(&row.problem).parent().map_or(String::new(), |folder| folder.display().to_string()))
-            }
+            Self::Folder => (
+                0,
+                Path::new(&row.problem)
+                    .parent()
+                    .map_or(String::new(), |folder| folder.display().to_string()),
+            ),
             Self::Problem => (0, row.problem.clone()),
         }
     }
@@ -34,7 +37,10 @@ impl Grouping {
 
 /// The configurations, in the order in which they were run.
 pub fn configurations(rows: &[Row]) -> Vec<&str> {
-    rows.iter().take_while(|row| row.problem == rows[0].problem).map(|row| row.configuration.as_str()).collect()
+    rows.iter()
+        .take_while(|row| row.problem == rows[0].problem)
+        .map(|row| row.configuration.as_str())
+        .collect()
 }
 
 pub fn median(mut values: Vec<f64>) -> f64 {
@@ -44,7 +50,11 @@ pub fn median(mut values: Vec<f64>) -> f64 {
 
 fn mean(values: impl Iterator<Item = f64>, places: usize) -> String {
     let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
-    if count == 0.0 { "-".to_owned() } else { format!("{:.places$}", sum / count) }
+    if count == 0.0 {
+        "-".to_owned()
+    } else {
+        format!("{:.places$}", sum / count)
+    }
 }
 
 pub fn summarise(rows: &[Row], by: Option<Grouping>) -> String {
@@ -52,7 +62,10 @@ pub fn summarise(rows: &[Row], by: Option<Grouping>) -> String {
     let mut groups: BTreeMap<_, Vec<&Row>> = BTreeMap::new();
     for row in rows {
         groups
-            .entry((by.map(|by| by.key(row)), order.iter().position(|&name| name == row.configuration)))
+            .entry((
+                by.map(|by| by.key(row)),
+                order.iter().position(|&name| name == row.configuration),
+            ))
             .or_default()
             .push(row);
     }

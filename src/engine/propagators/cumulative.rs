@@ -38,7 +38,14 @@ impl Cumulative {
     pub fn new(mut uses: Vec<Use>, capacity: i64, store: &Store) -> Self {
         uses.sort_by_key(|of| -store.root_lower(of.demand));
         let (parts, steps, profile, reasons) = Default::default();
-        Self { uses, capacity, parts, steps, profile, reasons }
+        Self {
+            uses,
+            capacity,
+            parts,
+            steps,
+            profile,
+            reasons,
+        }
     }
 
     /// Builds the blocks that could push some use, and returns the highest.
@@ -48,8 +55,16 @@ impl Cumulative {
         self.profile.clear();
         let mut largest = 0;
         for Use { interval, demand } in &self.uses {
-            let height = if store.is_true(interval.present) { store.lower(*demand) } else { 0 };
-            let part = Block { from: store.upper(interval.start), to: store.lower(interval.end), height };
+            let height = if store.is_true(interval.present) {
+                store.lower(*demand)
+            } else {
+                0
+            };
+            let part = Block {
+                from: store.upper(interval.start),
+                to: store.lower(interval.end),
+                height,
+            };
             if part.from < part.to && height > 0 {
                 self.steps.extend([(part.from, height), (part.to, -height)]);
             }
@@ -81,7 +96,11 @@ impl Cumulative {
             if room >= 0 && part.from <= first && last < part.to && part.height > 0 && Some(at) != except {
                 room -= part.height;
                 let covers = [interval.start.at_most(first), interval.end.at_least(last + 1)];
-                self.reasons.extend(covers.into_iter().chain([interval.present, demand.at_least(part.height)]));
+                self.reasons.extend(
+                    covers
+                        .into_iter()
+                        .chain([interval.present, demand.at_least(part.height)]),
+                );
             }
         }
     }
@@ -89,15 +108,28 @@ impl Cumulative {
     /// Pushes a use out of a block: to after it, or, with time mirrored, to before it.
     fn push(&mut self, at: usize, block: Block, mirrored: bool, store: &mut Store) -> Result<(), Conflict> {
         let (Use { interval, demand }, height) = (self.uses[at], self.parts[at].height);
-        let (start, end) = if mirrored { (-interval.end, -interval.start) } else { (interval.start, interval.end) };
-        let (from, to) = if mirrored { (-block.to, -block.from) } else { (block.from, block.to) };
+        let (start, end) = if mirrored {
+            (-interval.end, -interval.start)
+        } else {
+            (interval.start, interval.end)
+        };
+        let (from, to) = if mirrored {
+            (-block.to, -block.from)
+        } else {
+            (block.from, block.to)
+        };
         while store.lower(start) < to && store.lower(end) > from.max(store.lower(start)) {
             let first = to.min(store.lower(end)) - 1;
             let is_long = interval.length > 0 && (to - first) / interval.length > MOST_STEPS;
             let last = if is_long { to - 1 } else { first };
-            let (earliest, latest) = if mirrored { (-last - 1, -first - 1) } else { (first, last) };
+            let (earliest, latest) = if mirrored {
+                (-last - 1, -first - 1)
+            } else {
+                (first, last)
+            };
             self.explain(Some(at), earliest, latest, self.capacity - height);
-            self.reasons.extend([end.at_least(first + 1), interval.present, demand.at_least(height)]);
+            self.reasons
+                .extend([end.at_least(first + 1), interval.present, demand.at_least(height)]);
             store.imply(start.at_least(last + 1), &self.reasons)?;
         }
         Ok(())
@@ -106,7 +138,10 @@ impl Cumulative {
 
 impl Propagator for Cumulative {
     fn watched(&self) -> Vec<Var> {
-        self.uses.iter().flat_map(|of| of.interval.watched().into_iter().chain([of.demand.var])).collect()
+        self.uses
+            .iter()
+            .flat_map(|of| of.interval.watched().into_iter().chain([of.demand.var]))
+            .collect()
     }
 
     fn propagate(&mut self, store: &mut Store) -> Result<(), Conflict> {
@@ -119,7 +154,9 @@ impl Propagator for Cumulative {
             let room = self.capacity - part.height;
             let blocks = |block: &Block| block.height > room && !(part.from <= block.from && block.to <= part.to);
             if store.lower(interval.start) < part.from {
-                let first = self.profile.partition_point(|block| block.to <= store.lower(interval.start));
+                let first = self
+                    .profile
+                    .partition_point(|block| block.to <= store.lower(interval.start));
                 for index in first..self.profile.len() {
                     let block = self.profile[index];
                     if block.from >= store.lower(interval.end) {
@@ -130,7 +167,11 @@ impl Propagator for Cumulative {
                 }
             }
             if store.upper(interval.end) > part.to {
-                for index in (0..self.profile.partition_point(|block| block.from < store.upper(interval.end))).rev() {
+                for index in (0..self
+                    .profile
+                    .partition_point(|block| block.from < store.upper(interval.end)))
+                    .rev()
+                {
                     let block = self.profile[index];
                     if block.to <= store.upper(interval.start) {
                         break;

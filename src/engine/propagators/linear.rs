@@ -19,13 +19,23 @@ impl Linear {
             let fixed = store.root_lower(term) == store.root_upper(term);
             at_most -= i128::from(coefficient) * i128::from(if fixed { store.root_lower(term) } else { term.offset });
             if !fixed {
-                gathered.push(if term.var.is_negated() { (-coefficient, -term.var) } else { (coefficient, term.var) });
+                gathered.push(if term.var.is_negated() {
+                    (-coefficient, -term.var)
+                } else {
+                    (coefficient, term.var)
+                });
             }
         }
         gathered.sort_unstable_by_key(|term| term.1);
-        let sums = gathered.chunk_by(|a, b| a.1 == b.1).map(|same| (same.iter().map(|term| term.0).sum(), same[0].1));
+        let sums = gathered
+            .chunk_by(|a, b| a.1 == b.1)
+            .map(|same| (same.iter().map(|term| term.0).sum(), same[0].1));
         let signed = |(sum, var): (i64, Var)| (sum != 0).then(|| if sum > 0 { (sum, var) } else { (-sum, -var) });
-        Self { guard, terms: sums.filter_map(signed).collect(), at_most }
+        Self {
+            guard,
+            terms: sums.filter_map(signed).collect(),
+            at_most,
+        }
     }
 
     /// The bounds of all terms but one, less those that `surplus` can do without.
@@ -33,7 +43,11 @@ impl Linear {
         let mut reasons = Vec::new();
         for &(coefficient, var) in self.terms.iter().filter(|term| Some(term.1) != except) {
             let gained = i128::from(coefficient) * i128::from(store.lower(var) - store.root_lower(var));
-            if gained <= surplus { surplus -= gained } else { reasons.push(var.at_least(store.lower(var))) }
+            if gained <= surplus {
+                surplus -= gained
+            } else {
+                reasons.push(var.at_least(store.lower(var)))
+            }
         }
         reasons
     }
@@ -48,7 +62,11 @@ impl Propagator for Linear {
         if store.is_false(self.guard) {
             return Ok(());
         }
-        let least: i128 = self.terms.iter().map(|&(c, var)| i128::from(c) * i128::from(store.lower(var))).sum();
+        let least: i128 = self
+            .terms
+            .iter()
+            .map(|&(c, var)| i128::from(c) * i128::from(store.lower(var)))
+            .sum();
         let slack = self.at_most - least;
         if slack < 0 {
             return store.imply(!self.guard, &self.reasons(None, -slack - 1, store));

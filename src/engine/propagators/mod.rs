@@ -31,6 +31,12 @@ pub(crate) struct Interval {
 
 impl Interval {
     fn watched(&self) -> [Var; 5] {
-        [self.start.var, -self.start.var, self.end.var, -self.end.var, self.present.var]
+        [
+            self.start.var,
+            -self.start.var,
+            self.end.var,
+            -self.end.var,
+            self.present.var,
+        ]
     }
 }

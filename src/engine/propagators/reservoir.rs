@@ -34,7 +34,14 @@ pub(crate) struct Reservoir {
 impl Reservoir {
     pub fn new(changes: Vec<Change>, room: i64) -> Self {
         let (best, steps, tight, reasons) = Default::default();
-        Self { changes, room: room.into(), best, steps, tight, reasons }
+        Self {
+            changes,
+            room: room.into(),
+            best,
+            steps,
+            tight,
+            reasons,
+        }
     }
 
     /// Why the changes but one leave, at `time`, `surplus` less room than would be enough.
@@ -44,9 +51,10 @@ impl Reservoir {
             let counts = counts_at <= time && taken != 0;
             let (at_stake, reasons) = match (change.harmful, change.amount) {
                 _ if Some(at) == except => continue,
-                (true, Some(amount)) if counts => {
-                    (taken, [change.present, change.time.at_most(time), amount.at_least(taken as i64)])
-                }
+                (true, Some(amount)) if counts => (
+                    taken,
+                    [change.present, change.time.at_most(time), amount.at_least(taken as i64)],
+                ),
                 (true, _) => continue,
                 (false, amount) => {
                     let most = amount.map_or(UNLIMITED, |amount| store.root_upper(amount).into());
@@ -63,22 +71,25 @@ impl Reservoir {
             } else if at_stake <= surplus {
                 surplus -= at_stake;
             } else {
-                self.reasons.extend(reasons.into_iter().filter(|&reason| reason != Lit::TRUE));
+                self.reasons
+                    .extend(reasons.into_iter().filter(|&reason| reason != Lit::TRUE));
             }
         }
     }
 
     fn find_tight_stretches(&mut self, store: &mut Store) -> Result<(), Conflict> {
         self.best.clear();
-        self.best.extend(self.changes.iter().map(|change| match (change.harmful, change.amount) {
-            (true, Some(amount)) if store.is_true(change.present) => {
-                (store.upper(change.time), store.lower(amount).into())
-            }
-            (false, amount) if !store.is_false(change.present) => {
-                (store.lower(change.time), -amount.map_or(UNLIMITED, |amount| store.upper(amount).into()))
-            }
-            _ => (0, 0),
-        }));
+        self.best
+            .extend(self.changes.iter().map(|change| match (change.harmful, change.amount) {
+                (true, Some(amount)) if store.is_true(change.present) => {
+                    (store.upper(change.time), store.lower(amount).into())
+                }
+                (false, amount) if !store.is_false(change.present) => (
+                    store.lower(change.time),
+                    -amount.map_or(UNLIMITED, |amount| store.upper(amount).into()),
+                ),
+                _ => (0, 0),
+            }));
         self.steps.clear();
         self.steps.extend(self.best.iter().filter(|step| step.1 != 0));
         self.steps.sort_unstable_by_key(|step| step.0);
@@ -115,7 +126,9 @@ impl Propagator for Reservoir {
             let (change, (counts_at, taken)) = (self.changes[at], self.best[at]);
             let size = taken.abs();
             if let Some(amount) = change.amount.filter(|_| taken > 0) {
-                let before = self.tight[..self.tight.partition_point(|stretch| stretch.0 < counts_at)].iter().rev();
+                let before = self.tight[..self.tight.partition_point(|stretch| stretch.0 < counts_at)]
+                    .iter()
+                    .rev();
                 let mut within = before.take_while(|stretch| stretch.1 >= store.lower(change.time));
                 if let Some(&(_, last, left)) = within.find(|stretch| stretch.2 < size) {
                     self.explain(Some(at), last, size - left - 1, store);

@@ -35,7 +35,12 @@ pub(crate) struct Sequence {
 
 impl Sequence {
     pub fn new(jobs: Vec<Job>, makespan: Var) -> Self {
-        Self { jobs, makespan, present: Vec::new(), deadlines: Vec::new() }
+        Self {
+            jobs,
+            makespan,
+            present: Vec::new(),
+            deadlines: Vec::new(),
+        }
     }
 
     /// Of the chosen jobs, those from some start on end latest: that end, and how many of `present` they reach into.
@@ -53,10 +58,20 @@ impl Sequence {
 
     fn reasons(&self, count: usize, chosen: impl Fn(&Bounds) -> bool, from: i64, until: Option<i64>) -> Vec<Lit> {
         let of = |job: &Bounds| {
-            let Interval { start, end, present, .. } = self.jobs[job.job].interval;
-            [present, start.at_least(from), until.map_or(Lit::TRUE, |until| end.at_most(until))]
+            let Interval {
+                start, end, present, ..
+            } = self.jobs[job.job].interval;
+            [
+                present,
+                start.at_least(from),
+                until.map_or(Lit::TRUE, |until| end.at_most(until)),
+            ]
         };
-        self.present[..count].iter().filter(|job| chosen(job)).flat_map(of).collect()
+        self.present[..count]
+            .iter()
+            .filter(|job| chosen(job))
+            .flat_map(of)
+            .collect()
     }
 }
 
@@ -71,7 +86,13 @@ impl Propagator for Sequence {
         for (job, &Job { interval, set_up, .. }) in self.jobs.iter().enumerate() {
             if store.is_true(interval.present) {
                 let (earliest, latest) = (store.lower(interval.start), store.upper(interval.end));
-                self.present.push(Bounds { job, earliest, latest, work: interval.length + set_up, set_up });
+                self.present.push(Bounds {
+                    job,
+                    earliest,
+                    latest,
+                    work: interval.length + set_up,
+                    set_up,
+                });
             }
         }
         self.present.sort_unstable_by_key(|job| (-job.earliest, job.job));

@@ -65,7 +65,9 @@ impl<'a> Executive<'a> {
         let active = Arc::new(Active::plan(Residual::whole(model, &history), options).map_err(|stop| NoPlan { stop })?);
         let mut past_names: IndexVec<TokenId, _> = history.tokens.iter().map(|_| String::new()).collect();
         for (component, line) in model.components.iter().zip(&history.lines) {
-            line.iter().enumerate().for_each(|(at, &id)| past_names[id] = format!("{}#{at}", component.name));
+            line.iter()
+                .enumerate()
+                .for_each(|(at, &id)| past_names[id] = format!("{}#{at}", component.name));
         }
         let mut executive = Self {
             model,
@@ -108,7 +110,13 @@ impl<'a> Executive<'a> {
         if !self.is_recorded {
             self.record(&mut history, &mut names);
         }
-        Trace::new(self.model, &history, &names, self.options.overlap_functional, self.phase == Phase::Finished)
+        Trace::new(
+            self.model,
+            &history,
+            &names,
+            self.options.overlap_functional,
+            self.phase == Phase::Finished,
+        )
     }
 
     /// Takes in an event. The last of the commands is a `Wait`, a `Finished` or an `Aborted`.
@@ -144,8 +152,15 @@ impl<'a> Executive<'a> {
         }
         let overdue = self.dispatcher.next_deadline().map(|deadline| deadline.0 + 1);
         commands.push(
-            match overdue.into_iter().chain(self.dispatcher.next_due()).min().filter(|_| self.points_left > 0) {
-                Some(until) => Command::Wait { until: until + self.model.origin },
+            match overdue
+                .into_iter()
+                .chain(self.dispatcher.next_due())
+                .min()
+                .filter(|_| self.points_left > 0)
+            {
+                Some(until) => Command::Wait {
+                    until: until + self.model.origin,
+                },
                 None => self.finish(),
             },
         );
@@ -161,9 +176,10 @@ impl<'a> Executive<'a> {
         self.phase = Phase::Finished;
         // One plan that was met is valid. Several in a row need not be, and a platform must not take that for success.
         match (self.replans > 0).then(|| self.trace().verdict) {
-            Some(Err(violation)) => {
-                self.abort(format!("what was executed does not meet the model: {}", violation.message))
-            }
+            Some(Err(violation)) => self.abort(format!(
+                "what was executed does not meet the model: {}",
+                violation.message
+            )),
             _ => Command::Finished { time: self.now },
         }
     }
@@ -178,7 +194,10 @@ impl<'a> Executive<'a> {
         if self.phase != Phase::Running {
             return refuse("the execution is over".to_owned());
         } else if time < self.now {
-            return refuse(format!("this is late: it is dated {time}, and the clock is at {}", self.now));
+            return refuse(format!(
+                "this is late: it is dated {time}, and the clock is at {}",
+                self.now
+            ));
         } else if time > LARGEST {
             return refuse(format!("the time {time} is beyond the limit of 10^15"));
         }
@@ -187,9 +206,13 @@ impl<'a> Executive<'a> {
             Event::Started { token, .. } => (token, Side::Start),
             Event::Completed { token, .. } | Event::Failed { token, .. } => (token, Side::End),
         };
-        let Some(&token) = self.by_name.get(name) else { return refuse(format!("no token `{name}` is running")) };
-        let (point, component) =
-            (self.active.points[token][side as usize], self.active.draft.tokens[token].state.component);
+        let Some(&token) = self.by_name.get(name) else {
+            return refuse(format!("no token `{name}` is running"));
+        };
+        let (point, component) = (
+            self.active.points[token][side as usize],
+            self.active.draft.tokens[token].state.component,
+        );
         let (is_observation, is_over) = (self.model.is_external(component), self.dispatcher.time(point).is_some());
         let by_the_clock = self.active.draft.time((token, side)) == time
             || self.dispatcher.time(point) == Some(time - self.model.origin);
@@ -198,9 +221,10 @@ impl<'a> Executive<'a> {
                 refuse(format!("`{name}` is not an activity, so it cannot fail"))
             }
             _ if is_observation && by_the_clock && (is_over || !self.active.is_contingent[point]) => Ok(None),
-            _ if is_over => {
-                refuse(format!("`{name}` has already {}", if side == Side::End { "ended" } else { "started" }))
-            }
+            _ if is_over => refuse(format!(
+                "`{name}` has already {}",
+                if side == Side::End { "ended" } else { "started" }
+            )),
             Event::Failed { .. } => Ok(Some((token, side))),
             _ if !self.active.is_contingent[point] && is_observation => {
                 refuse(format!("the problem fixes this time of `{name}`"))
@@ -223,11 +247,17 @@ impl<'a> Executive<'a> {
     fn announce(&mut self, points: &[PointId], commands: &mut Vec<Command>) {
         let (active, time) = (self.active.clone(), self.now);
         self.points_left -= points.len();
-        let mut events: Vec<_> = points.iter().flat_map(|&point| &active.at_point[point]).copied().collect();
+        let mut events: Vec<_> = points
+            .iter()
+            .flat_map(|&point| &active.at_point[point])
+            .copied()
+            .collect();
         events.sort_by_key(|&(token, side)| (!self.names[token].1[0], active.ranks[token], side));
         for (id, side) in events {
-            let (token, was_known) =
-                (&active.draft.tokens[id], std::mem::replace(&mut self.names[id].1[side as usize], true));
+            let (token, was_known) = (
+                &active.draft.tokens[id],
+                std::mem::replace(&mut self.names[id].1[side as usize], true),
+            );
             let (component, contingent) = (
                 &self.model.components[token.state.component].name,
                 active.draft.contingent(&active.residual.model, id),
@@ -238,8 +268,10 @@ impl<'a> Executive<'a> {
                 self.begun_on[token.state.component] += 1;
                 self.by_name.insert(name.clone(), id);
                 self.names[id].0 = Some(name.clone());
-                let (value, args) =
-                    (self.model.value(token.state).name.clone(), self.model.arguments(token.state, &token.arguments));
+                let (value, args) = (
+                    self.model.value(token.state).name.clone(),
+                    self.model.arguments(token.state, &token.arguments),
+                );
                 commands.push(Command::Start {
                     time,
                     token: name,
@@ -256,7 +288,10 @@ impl<'a> Executive<'a> {
 
     fn describe(&self, token: TokenId) -> String {
         let what = self.model.describe(self.active.draft.tokens[token].state);
-        self.names[token].0.as_ref().map_or(what.clone(), |name| format!("{name} ({what})"))
+        self.names[token]
+            .0
+            .as_ref()
+            .map_or(what.clone(), |name| format!("{name} ({what})"))
     }
 
     fn explain(&self, point: PointId) -> String {
@@ -267,7 +302,13 @@ impl<'a> Executive<'a> {
                 && self.is_awaited(self.active.points[token][1])
                 && self.dispatcher.latest(self.active.points[token][1]) < self.clock()
         };
-        let culprit = self.active.draft.tokens.indices().find(is_overdue).map(|token| (token, Side::End));
+        let culprit = self
+            .active
+            .draft
+            .tokens
+            .indices()
+            .find(is_overdue)
+            .map(|token| (token, Side::End));
         match culprit.or(self.active.at_point[point].first().copied()) {
             Some((token, side)) => {
                 let (noun, has_happened) = (
@@ -277,7 +318,11 @@ impl<'a> Executive<'a> {
                 format!(
                     "the {noun} of {} {}",
                     self.describe(token),
-                    if has_happened { "came at a time that the plan does not allow" } else { "is overdue" }
+                    if has_happened {
+                        "came at a time that the plan does not allow"
+                    } else {
+                        "is overdue"
+                    }
                 )
             }
             None => "a deadline has passed".to_owned(),

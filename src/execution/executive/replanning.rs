@@ -25,7 +25,11 @@ impl Executive<'_> {
         };
         let places = history.absorb(self.model, &self.active.residual, &self.active.draft, seen);
         names.resize(history.tokens.len(), String::new());
-        for (place, name) in places.iter().zip(&self.names).filter_map(|(&place, name)| place.zip(name.0.as_ref())) {
+        for (place, name) in places
+            .iter()
+            .zip(&self.names)
+            .filter_map(|(&place, name)| place.zip(name.0.as_ref()))
+        {
             names[place].clone_from(name);
         }
         places
@@ -34,22 +38,42 @@ impl Executive<'_> {
     pub(super) fn replan(&mut self, failed: Option<TokenId>, commands: &mut Vec<Command>) -> Result<(), &'static str> {
         let (mut history, mut names) = (self.history.clone(), self.past_names.clone());
         let places = self.record(&mut history, &mut names);
-        for (token, begun) in places.iter_enumerated().filter_map(|(token, place)| Some((token, (*place)?))) {
+        for (token, begun) in places
+            .iter_enumerated()
+            .filter_map(|(token, place)| Some((token, (*place)?)))
+        {
             let (begun, is_contingent) = (
                 &mut history.tokens[begun],
-                self.active.draft.contingent(&self.active.residual.model, token).is_some(),
+                self.active
+                    .draft
+                    .contingent(&self.active.residual.model, token)
+                    .is_some(),
             );
-            let (so_far, allowed) = (self.now - begun.token.times[0], self.model.value(begun.token.state).duration);
+            let (so_far, allowed) = (
+                self.now - begun.token.times[0],
+                self.model.value(begun.token.state).duration,
+            );
             begun.past.running = is_contingent;
             // What has overrun is given as long again as it was uncertain.
             if !begun.known[1] && so_far > begun.duration.hi {
-                begun.duration =
-                    Range::new(so_far, so_far + if is_contingent { (allowed.hi - allowed.lo).max(1) } else { 0 });
+                begun.duration = Range::new(
+                    so_far,
+                    so_far
+                        + if is_contingent {
+                            (allowed.hi - allowed.lo).max(1)
+                        } else {
+                            0
+                        },
+                );
             }
         }
-        let cut_short =
-            failed.and_then(|token| places[token]).map_or(Vec::new(), |token| history.fail(self.model, token));
-        commands.extend(cut_short.iter().map(|&token| Command::Stop { time: self.now, token: names[token].clone() }));
+        let cut_short = failed
+            .and_then(|token| places[token])
+            .map_or(Vec::new(), |token| history.fail(self.model, token));
+        commands.extend(cut_short.iter().map(|&token| Command::Stop {
+            time: self.now,
+            token: names[token].clone(),
+        }));
         let (now, overlap_functional) = (self.now, self.options.overlap_functional);
         let scope = Scope {
             now,
@@ -78,8 +102,11 @@ impl Executive<'_> {
             None => (None, [false; 2]),
         };
         self.names = active.draft.tokens.iter().map(known).collect();
-        self.by_name =
-            self.names.iter_enumerated().filter_map(|(token, name)| Some((name.0.clone()?, token))).collect();
+        self.by_name = self
+            .names
+            .iter_enumerated()
+            .filter_map(|(token, name)| Some((name.0.clone()?, token)))
+            .collect();
         (self.dispatcher, self.points_left, self.active) =
             (active.dispatcher.clone(), active.at_point.len() - 1, active);
         while let Some(due) = self.dispatcher.next_due().filter(|&due| due < self.clock()) {

@@ -21,7 +21,8 @@ impl<'a> Lowering<'a, '_> {
             super::slips::check_variables(pattern, written, self.diagnostics);
             whole &= self.bind_pattern(&mut scope, Node::Own, state, pattern);
             for (name, _) in &written.levels {
-                self.diagnostics.error(name.span, "`INIT` belongs in the problem, not in a rule");
+                self.diagnostics
+                    .error(name.span, "`INIT` belongs in the problem, not in a rule");
             }
         }
         for target in &written.targets {
@@ -35,27 +36,48 @@ impl<'a> Lowering<'a, '_> {
             whole &= self.bind_pattern(&mut scope, node, state, &target.pattern);
             let component = &self.components[state.component];
             let at = match target.at {
-                Some([start, end, duration]) => Window { start: start.range, end: end.range, duration: duration.range },
-                None if trigger.is_none() && matches!(component.kind, Kind::External) => {
-                    Window { duration: component.values[state.value].duration, ..Window::ANY }
-                }
+                Some([start, end, duration]) => Window {
+                    start: start.range,
+                    end: end.range,
+                    duration: duration.range,
+                },
+                None if trigger.is_none() && matches!(component.kind, Kind::External) => Window {
+                    duration: component.values[state.value].duration,
+                    ..Window::ANY
+                },
                 None => Window::ANY,
             };
             let mark = self.mark(target, state, trigger.is_some());
-            body.targets.push(Target { label: target.label.text.to_owned(), state, mark, at, span: target.span });
+            body.targets.push(Target {
+                label: target.label.text.to_owned(),
+                state,
+                mark,
+                at,
+                span: target.span,
+            });
         }
         for relation in &written.relations {
             self.relate(&scope, relation, &mut body.differences);
         }
         // The variables of an unknown token would only give more errors.
         whole.then_some(())?;
-        written.constraints.iter().for_each(|constraint| self.constrain(&mut scope, constraint));
-        Some(Body { constraints: scope.constraints, ..body })
+        written
+            .constraints
+            .iter()
+            .for_each(|constraint| self.constrain(&mut scope, constraint));
+        Some(Body {
+            constraints: scope.constraints,
+            ..body
+        })
     }
 
     fn bind_pattern(&mut self, scope: &mut Scope<'a>, node: Node, state: State, pattern: &ast::Pattern<'a>) -> bool {
         let component = &self.components[state.component];
-        let places = if let Kind::Resource(resource) = &component.kind { resource.places } else { 0 };
+        let places = if let Kind::Resource(resource) = &component.kind {
+            resource.places
+        } else {
+            0
+        };
         let values = component.values.clone();
         let (wanted, given) = (values[state.value].parameters.len(), pattern.arguments.len());
         if wanted != given {
@@ -75,10 +97,15 @@ impl<'a> Lowering<'a, '_> {
         for mark in marks {
             if mark.is("fact") || mark.is("goal") {
                 if in_rule {
-                    self.diagnostics.error(mark.span, "facts and goals belong in the problem, not in a rule");
+                    self.diagnostics
+                        .error(mark.span, "facts and goals belong in the problem, not in a rule");
                 }
             } else if !mark.is("!") && !mark.is("?") {
-                self.diagnostics.warn("unknown mark", mark.span, format!("the mark `{}` has no meaning", mark.text));
+                self.diagnostics.warn(
+                    "unknown mark",
+                    mark.span,
+                    format!("the mark `{}` has no meaning", mark.text),
+                );
             }
         }
         let has = |text| marks.iter().any(|mark| mark.is(text));

@@ -22,14 +22,20 @@ struct Table<'a, T> {
 
 impl<'a, T> Table<'a, T> {
     fn new(what: &'static str) -> Self {
-        Self { what, entries: HashMap::new() }
+        Self {
+            what,
+            entries: HashMap::new(),
+        }
     }
 
     /// `false` if the name is taken.
     fn declare(&mut self, name: Name<'a>, entry: T, diagnostics: &mut Diagnostics) -> bool {
         let fresh = self.entries.try_insert(name.text, entry).is_ok();
         if !fresh {
-            diagnostics.error(name.span, format!("the {} `{}` is declared twice", self.what, name.text));
+            diagnostics.error(
+                name.span,
+                format!("the {} `{}` is declared twice", self.what, name.text),
+            );
         }
         fresh
     }
@@ -76,13 +82,35 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
         diagnostics.error_with_help(problem.map(|problem| problem.name.span), "no DOMAIN is given", help);
         return None;
     };
-    let surplus = document.domains.iter().skip(1).map(|domain| (domain.name.span, "DOMAIN"));
-    let surplus = surplus.chain(document.problems.iter().skip(1).map(|problem| (problem.name.span, "PROBLEM")));
-    for (span, what) in surplus.chain(domain.modules.iter().skip(1).map(|module| (module.span, "TEMPORAL_MODULE"))) {
+    let surplus = document
+        .domains
+        .iter()
+        .skip(1)
+        .map(|domain| (domain.name.span, "DOMAIN"));
+    let surplus = surplus.chain(
+        document
+            .problems
+            .iter()
+            .skip(1)
+            .map(|problem| (problem.name.span, "PROBLEM")),
+    );
+    for (span, what) in surplus.chain(
+        domain
+            .modules
+            .iter()
+            .skip(1)
+            .map(|module| (module.span, "TEMPORAL_MODULE")),
+    ) {
         diagnostics.error(span, format!("a model has one {what}, and this is another"));
     }
-    if let Some(named) = problem.and_then(|problem| problem.domain).filter(|named| named.text != domain.name.text) {
-        let message = format!("the problem is for the domain `{}`, but `{}` is given", named.text, domain.name.text);
+    if let Some(named) = problem
+        .and_then(|problem| problem.domain)
+        .filter(|named| named.text != domain.name.text)
+    {
+        let message = format!(
+            "the problem is for the domain `{}`, but `{}` is given",
+            named.text, domain.name.text
+        );
         diagnostics.warn("other domain", named.span, message);
     }
     let mut lowering = Lowering {
@@ -97,15 +125,22 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
     };
     lowering.declare(domain);
     lowering.settle_resources(domain, problem);
-    domain.synchronizations.iter().for_each(|synchronization| lowering.synchronize(synchronization));
+    domain
+        .synchronizations
+        .iter()
+        .for_each(|synchronization| lowering.synchronize(synchronization));
     let body = problem.and_then(|problem| lowering.body(None, &problem.body, problem.name.span));
     let Some(module) = domain.modules.first() else {
         let help = Some("add `TEMPORAL_MODULE time = [0, 100], 0;` with your origin and horizon".to_owned());
-        lowering.diagnostics.error_with_help(domain.name.span, "the domain has no TEMPORAL_MODULE", help);
+        lowering
+            .diagnostics
+            .error_with_help(domain.name.span, "the domain has no TEMPORAL_MODULE", help);
         return None;
     };
     let Some((origin, horizon)) = module.range.lower().zip(module.range.upper()) else {
-        lowering.diagnostics.error(module.span, "the origin and the horizon must be finite");
+        lowering
+            .diagnostics
+            .error(module.span, "the origin and the horizon must be finite");
         return None;
     };
     let mut model = Model {
@@ -126,7 +161,10 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
 
 impl<'a> Lowering<'a, '_> {
     fn declare(&mut self, domain: &'a ast::Domain<'a>) {
-        domain.parameter_types.iter().for_each(|(name, definition)| self.parameter_type(*name, definition));
+        domain
+            .parameter_types
+            .iter()
+            .for_each(|(name, definition)| self.parameter_type(*name, definition));
         let mut templates = Table::new("component type");
         for (name, definition) in &domain.component_types {
             templates.declare(*name, self.template(*name, definition).map(Arc::new), self.diagnostics);
@@ -143,12 +181,21 @@ impl<'a> Lowering<'a, '_> {
                 self.components.push(Component {
                     name: component.name.text.to_owned(),
                     // A resource gets its kind once its numbers are settled.
-                    kind: if external { Kind::External } else { Kind::Planned { functional: has("functional") } },
+                    kind: if external {
+                        Kind::External
+                    } else {
+                        Kind::Planned {
+                            functional: has("functional"),
+                        }
+                    },
                     values: template.values.clone(),
                     rules: Arc::default(),
                     span: component.name.span,
                 });
-                self.declared.push(Declared { timeline: component.timeline.text, template });
+                self.declared.push(Declared {
+                    timeline: component.timeline.text,
+                    template,
+                });
             }
         }
     }
@@ -157,7 +204,10 @@ impl<'a> Lowering<'a, '_> {
         let id = (*self.component_ids.find(name, self.diagnostics)?)?;
         let declared = self.declared[id].timeline;
         if declared != timeline.text {
-            let message = format!("the timeline of `{}` is `{declared}`, so this is read as that", name.text);
+            let message = format!(
+                "the timeline of `{}` is `{declared}`, so this is read as that",
+                name.text
+            );
             self.diagnostics.warn("timeline name", timeline.span, message);
         }
         Some(id)
@@ -166,21 +216,36 @@ impl<'a> Lowering<'a, '_> {
     fn state(&mut self, component: ComponentId, value: Name) -> Option<State> {
         let template = &self.declared[component].template;
         // A resource's values are keywords.
-        let keyword = template.values.iter().take(2).position(|of| of.effect.is_some() && value.is(&of.name));
-        let value = keyword.map(ValueId::new).or_else(|| template.names.find(value, self.diagnostics).copied())?;
+        let keyword = template
+            .values
+            .iter()
+            .take(2)
+            .position(|of| of.effect.is_some() && value.is(&of.name));
+        let value = keyword
+            .map(ValueId::new)
+            .or_else(|| template.names.find(value, self.diagnostics).copied())?;
         Some(State { component, value })
     }
 
     fn synchronize(&mut self, synchronization: &ast::Synchronization<'a>) {
-        let Some(component) = self.component(synchronization.component, synchronization.timeline) else { return };
+        let Some(component) = self.component(synchronization.component, synchronization.timeline) else {
+            return;
+        };
         for (pattern, body) in &synchronization.rules {
-            let Some(state) = self.state(component, pattern.value) else { continue };
-            let Some(body) = self.body(Some((state, pattern)), body, pattern.value.span) else { continue };
+            let Some(state) = self.state(component, pattern.value) else {
+                continue;
+            };
+            let Some(body) = self.body(Some((state, pattern)), body, pattern.value.span) else {
+                continue;
+            };
             if matches!(self.components[component].kind, Kind::External) {
                 let message = "observations are facts and trigger no rule, so this rule has no effect";
                 self.diagnostics.warn("external rule", pattern.value.span, message);
             } else {
-                Arc::make_mut(&mut self.components[component].rules).entry(state.value).or_default().push(body);
+                Arc::make_mut(&mut self.components[component].rules)
+                    .entry(state.value)
+                    .or_default()
+                    .push(body);
             }
         }
     }

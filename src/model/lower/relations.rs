@@ -39,8 +39,22 @@ const RELATIONS: &[(&str, Meaning)] = &[
     ("STARTED-BY", &[(A_START, B_START, Same), (B_END, A_END, Ordered)]),
     ("FINISHES", &[(A_END, B_END, Same), (B_START, A_START, Ordered)]),
     ("FINISHED-BY", &[(A_END, B_END, Same), (A_START, B_START, Ordered)]),
-    ("OVERLAPS", &[(A_START, B_START, Ordered), (B_START, A_END, First), (A_END, B_END, Ordered)]),
-    ("OVERLAPPED-BY", &[(B_START, A_START, Ordered), (A_START, B_END, First), (B_END, A_END, Ordered)]),
+    (
+        "OVERLAPS",
+        &[
+            (A_START, B_START, Ordered),
+            (B_START, A_END, First),
+            (A_END, B_END, Ordered),
+        ],
+    ),
+    (
+        "OVERLAPPED-BY",
+        &[
+            (B_START, A_START, Ordered),
+            (A_START, B_END, First),
+            (B_END, A_END, Ordered),
+        ],
+    ),
     ("STARTS-DURING", &[(B_START, A_START, First), (A_START, B_END, Second)]),
     ("ENDS-DURING", &[(B_START, A_END, First), (A_END, B_END, Second)]),
     ("CONTAINS-START", &[(A_START, B_START, First), (B_START, A_END, Second)]),
@@ -70,10 +84,13 @@ impl Lowering<'_, '_> {
     ) -> Option<()> {
         let meaning = self.meaning(relation);
         if relation.source.is_none() && !scope.has_own_duration {
-            self.diagnostics.error(relation.span, "in a problem, a relation needs a label on each side");
+            self.diagnostics
+                .error(relation.span, "in a problem, a relation needs a label on each side");
             return None;
         }
-        let a = relation.source.map_or(Some(&Node::Own), |label| scope.labels.find(label, self.diagnostics));
+        let a = relation
+            .source
+            .map_or(Some(&Node::Own), |label| scope.labels.find(label, self.diagnostics));
         let (&b, &a) = (scope.labels.find(relation.target, self.diagnostics)?, a?);
         let point = |(is_b, side): Point| (if is_b { b } else { a }, side);
         differences.extend(meaning?.iter().map(|&(earlier, later, bound)| {
@@ -83,7 +100,12 @@ impl Lowering<'_, '_> {
                 First => relation.ranges[0].range,
                 Second => relation.ranges[1].range,
             };
-            Difference { from: point(earlier), to: point(later), range, span: relation.span }
+            Difference {
+                from: point(earlier),
+                to: point(later),
+                range,
+                span: relation.span,
+            }
         }));
         Some(())
     }
@@ -98,9 +120,12 @@ impl Lowering<'_, '_> {
             match MEANINGLESS.iter().find(|known| is(known.0)) {
                 Some((name, instead)) => {
                     let help = Some(format!("write `{instead}` instead"));
-                    self.diagnostics.error_with_help(span, format!("the relation `{name}` has no meaning"), help);
+                    self.diagnostics
+                        .error_with_help(span, format!("the relation `{name}` has no meaning"), help);
                 }
-                None => self.diagnostics.unknown(span, "relation", written, RELATIONS.iter().map(|known| known.0)),
+                None => self
+                    .diagnostics
+                    .unknown(span, "relation", written, RELATIONS.iter().map(|known| known.0)),
             }
             return None;
         };

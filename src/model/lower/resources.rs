@@ -17,17 +17,27 @@ struct Written {
 
 impl Written {
     fn of(numbers: impl IntoIterator<Item = Number>) -> Self {
-        let one = |number: Number| Self { places: number.places, any_fraction: number.value.to_whole().is_none() };
+        let one = |number: Number| Self {
+            places: number.places,
+            any_fraction: number.value.to_whole().is_none(),
+        };
         numbers.into_iter().map(one).fold(Self::default(), Self::and)
     }
 
     fn and(self, other: Self) -> Self {
-        Self { places: self.places.max(other.places), any_fraction: self.any_fraction || other.any_fraction }
+        Self {
+            places: self.places.max(other.places),
+            any_fraction: self.any_fraction || other.any_fraction,
+        }
     }
 }
 
 fn number(atom: &Atom) -> Option<Number> {
-    if let Atom::Number(number) = atom { Some(*number) } else { None }
+    if let Atom::Number(number) = atom {
+        Some(*number)
+    } else {
+        None
+    }
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -42,12 +52,17 @@ impl<'a> Lowering<'a, '_> {
         if let Some(problem) = problem {
             self.note_numbers(None, &problem.body, &mut written);
             for &(name, level) in &problem.body.levels {
-                let Some(&Some(id)) = self.component_ids.find(name, self.diagnostics) else { continue };
+                let Some(&Some(id)) = self.component_ids.find(name, self.diagnostics) else {
+                    continue;
+                };
                 if !matches!(self.declared[id].template.definition, ComponentType::Consumable(_)) {
-                    self.diagnostics
-                        .error(name.span, format!("`{}` is not a reservoir, so it has no initial level", name.text));
+                    self.diagnostics.error(
+                        name.span,
+                        format!("`{}` is not a reservoir, so it has no initial level", name.text),
+                    );
                 } else if levels.insert(id, level).is_some() {
-                    self.diagnostics.error(name.span, format!("the initial level of `{}` is set twice", name.text));
+                    self.diagnostics
+                        .error(name.span, format!("the initial level of `{}` is set twice", name.text));
                 }
             }
         }
@@ -67,8 +82,13 @@ impl<'a> Lowering<'a, '_> {
     ) {
         let mut by_variable: HashMap<&str, Written> = HashMap::new();
         for constraint in &body.constraints {
-            let numbers =
-                Written::of(constraint.terms.iter().flat_map(|term| [term.coefficient, number(&term.atom)]).flatten());
+            let numbers = Written::of(
+                constraint
+                    .terms
+                    .iter()
+                    .flat_map(|term| [term.coefficient, number(&term.atom)])
+                    .flatten(),
+            );
             for term in constraint.terms.iter().filter(|_| numbers.places > 0) {
                 if let Atom::Variable(name) = term.atom {
                     let entry = by_variable.entry(name.text).or_default();
@@ -76,8 +96,11 @@ impl<'a> Lowering<'a, '_> {
                 }
             }
         }
-        for (component, pattern) in
-            body.targets.iter().map(|target| (target.component.text, &target.pattern)).chain(trigger)
+        for (component, pattern) in body
+            .targets
+            .iter()
+            .map(|target| (target.component.text, &target.pattern))
+            .chain(trigger)
         {
             let numbers = match pattern.arguments.first() {
                 Some(Atom::Variable(name)) => by_variable.get(name.text).copied().unwrap_or_default(),
@@ -91,24 +114,42 @@ impl<'a> Lowering<'a, '_> {
 
     fn resource(&mut self, id: ComponentId, written: Written, level: Option<Number>) -> Option<Resource> {
         let name = self.components[id].span;
-        let zero = Limit::Finite(Number { value: Decimal::default(), places: 0, span: name });
+        let zero = Limit::Finite(Number {
+            value: Decimal::default(),
+            places: 0,
+            span: name,
+        });
         let (discrete, limits) = match self.declared[id].template.definition {
             ComponentType::StateVariable { .. } => return None,
             ComponentType::Renewable(limits) => (true, limits),
             ComponentType::Consumable(limits) => (false, limits),
         };
-        let span = limits.first().zip(limits.last()).map_or(name, |(first, last)| span_of(*first).to(span_of(*last)));
+        let span = limits
+            .first()
+            .zip(limits.last())
+            .map_or(name, |(first, last)| span_of(*first).to(span_of(*last)));
         let [least, greatest, initial] = match (discrete, &limits[..]) {
             (true, &[capacity]) => [zero, capacity, capacity],
             (false, &[least, greatest]) => [least, greatest, greatest],
             (false, &[least, greatest, initial]) => [least, greatest, initial],
             _ => {
-                let form = if discrete { "(capacity)" } else { "(least, greatest) or (least, greatest, initial)" };
-                self.diagnostics.error(span, format!("this resource's type takes {form}"));
+                let form = if discrete {
+                    "(capacity)"
+                } else {
+                    "(least, greatest) or (least, greatest, initial)"
+                };
+                self.diagnostics
+                    .error(span, format!("this resource's type takes {form}"));
                 [zero; 3]
             }
         };
-        let finite = |limit: &Limit| if let Limit::Finite(number) = limit { Some(*number) } else { None };
+        let finite = |limit: &Limit| {
+            if let Limit::Finite(number) = limit {
+                Some(*number)
+            } else {
+                None
+            }
+        };
         let written = written.and(Written::of(limits.iter().filter_map(finite).chain(level)));
         let places = if written.any_fraction { written.places } else { 0 };
         for (limit, is_least) in [(least, true), (greatest, false)] {
@@ -122,24 +163,40 @@ impl<'a> Lowering<'a, '_> {
             Some(start) => (lo, start),
             None if discrete => (None, 0),
             None => {
-                self.diagnostics.error(span_of(initial), "a reservoir needs a finite initial level");
+                self.diagnostics
+                    .error(span_of(initial), "a reservoir needs a finite initial level");
                 (None, 0)
             }
         };
         if lo.zip(hi).is_some_and(|(lo, hi)| lo > hi) {
-            let message =
-                if discrete { "a capacity cannot be negative" } else { "the least level is above the greatest" };
+            let message = if discrete {
+                "a capacity cannot be negative"
+            } else {
+                "the least level is above the greatest"
+            };
             self.diagnostics.error(span, message);
         } else if lo.is_some_and(|lo| start < lo) || hi.is_some_and(|hi| start > hi) {
-            self.diagnostics.error(span_of(initial), "the initial level lies outside the reservoir's limits");
+            self.diagnostics.error(
+                span_of(initial),
+                "the initial level lies outside the reservoir's limits",
+            );
         }
-        Some(Resource { discrete, least: lo, greatest: hi, initial: start, places, span })
+        Some(Resource {
+            discrete,
+            least: lo,
+            greatest: hi,
+            initial: start,
+            places,
+            span,
+        })
     }
 
     fn units(&mut self, number: Number, places: u32) -> i64 {
         number.value.to_units(places).unwrap_or_else(|| {
-            self.diagnostics
-                .error(number.span, format!("with {places} decimal places this exceeds the limit of 15 digits"));
+            self.diagnostics.error(
+                number.span,
+                format!("with {places} decimal places this exceeds the limit of 15 digits"),
+            );
             0
         })
     }

@@ -29,7 +29,12 @@ pub(super) struct Scope<'a> {
 impl Default for Scope<'_> {
     fn default() -> Self {
         let (variables, labels) = (Table::new("variable"), Table::new("label"));
-        Self { variables, labels, has_own_duration: false, constraints: Vec::new() }
+        Self {
+            variables,
+            labels,
+            has_own_duration: false,
+            constraints: Vec::new(),
+        }
     }
 }
 
@@ -57,16 +62,28 @@ impl Sum {
             Some(operand) => self.terms.entry(operand).or_default(),
             None => &mut self.constant,
         };
-        match factor.checked_mul(step.millionths).and_then(|part| total.checked_add(part)) {
+        match factor
+            .checked_mul(step.millionths)
+            .and_then(|part| total.checked_add(part))
+        {
             Some(sum) if sum.unsigned_abs() < 1 << 120 => *total = sum,
             _ => self.overflowed = true,
         }
-        *(if is_symbol { &mut self.symbolic } else { &mut self.numeric }) += 1;
+        *(if is_symbol {
+            &mut self.symbolic
+        } else {
+            &mut self.numeric
+        }) += 1;
     }
 
     fn add_binding(&mut self, factor: i128, binding: &Binding) {
         let is_symbol = matches!(binding.parameter, Parameter::Symbols(_));
-        self.add(Some(binding.operand), factor, Decimal::from_units(1, binding.places), is_symbol);
+        self.add(
+            Some(binding.operand),
+            factor,
+            Decimal::from_units(1, binding.places),
+            is_symbol,
+        );
     }
 }
 
@@ -92,7 +109,11 @@ impl<'a> Lowering<'a, '_> {
         places: u32,
     ) {
         for (position, (&atom, parameter)) in arguments.iter().zip(parameters).enumerate() {
-            let binding = Binding { operand: Operand::Argument(node, position), parameter: parameter.clone(), places };
+            let binding = Binding {
+                operand: Operand::Argument(node, position),
+                parameter: parameter.clone(),
+                places,
+            };
             let span = match atom {
                 Atom::Variable(name) => match scope.variables.entries.try_insert(name.text, binding.clone()) {
                     Ok(_) => continue,
@@ -120,14 +141,19 @@ impl<'a> Lowering<'a, '_> {
         let mut known = true;
         for term in &constraint.terms {
             let size = term.coefficient.map_or(ONE, |coefficient| coefficient.value.millionths);
-            known &= self.add_atom(scope, &mut sum, if term.negative { -size } else { size }, term.atom).is_some();
+            known &= self
+                .add_atom(scope, &mut sum, if term.negative { -size } else { size }, term.atom)
+                .is_some();
         }
         let is_pair = matches!(constraint.terms[..], [a, b] if a.negative != b.negative && a.coefficient.or(b.coefficient).is_none());
         if known
             && sum.symbolic > 0
             && !(is_pair && matches!(constraint.comparison, Comparison::Equal | Comparison::NotEqual))
         {
-            self.diagnostics.error(constraint.span, "symbols can only be compared one with another, by `=` or `!=`");
+            self.diagnostics.error(
+                constraint.span,
+                "symbols can only be compared one with another, by `=` or `!=`",
+            );
         } else if known {
             self.finish(scope, sum, constraint.comparison, constraint.span);
         }
@@ -143,12 +169,14 @@ impl<'a> Lowering<'a, '_> {
             Atom::Variable(name) => {
                 if !scope.has(name) && name.text.contains('-') {
                     let help = Some("a name may hold `-`, so put spaces around a minus sign".to_owned());
-                    self.diagnostics.error_with_help(name.span, format!("unknown variable `{}`", name.text), help);
+                    self.diagnostics
+                        .error_with_help(name.span, format!("unknown variable `{}`", name.text), help);
                 }
                 sum.add_binding(factor, scope.variables.find(name, self.diagnostics)?);
             }
             Atom::Duration(None, span) if !scope.has_own_duration => {
-                self.diagnostics.error(span, "`DURATION()` means the rule's own token, and this is not a rule");
+                self.diagnostics
+                    .error(span, "`DURATION()` means the rule's own token, and this is not a rule");
                 return None;
             }
             Atom::Duration(label, _) => {
@@ -161,10 +189,20 @@ impl<'a> Lowering<'a, '_> {
 
     fn finish(&mut self, scope: &mut Scope, sum: Sum, comparison: Comparison, span: Span) {
         if sum.symbolic > 0 && sum.numeric > 0 {
-            return self.diagnostics.error(span, "a symbol cannot be compared with a number");
+            return self
+                .diagnostics
+                .error(span, "a symbol cannot be compared with a number");
         }
-        if sum.terms.keys().filter(|operand| matches!(operand, Operand::Duration(_))).count() > 1 {
-            return self.diagnostics.error(span, "a constraint may hold one `DURATION(...)` at most");
+        if sum
+            .terms
+            .keys()
+            .filter(|operand| matches!(operand, Operand::Duration(_)))
+            .count()
+            > 1
+        {
+            return self
+                .diagnostics
+                .error(span, "a constraint may hold one `DURATION(...)` at most");
         }
         let (test, sign, strict) = match comparison {
             Comparison::Equal => (Test::Equal, 1, 0),
@@ -174,23 +212,41 @@ impl<'a> Lowering<'a, '_> {
             Comparison::Greater => (Test::AtMost, -1, 1),
             Comparison::AtLeast => (Test::AtMost, -1, 0),
         };
-        let divisor = sum.terms.values().fold(0, |divisor, coefficient| coefficient.gcd(&divisor)).max(1);
+        let divisor = sum
+            .terms
+            .values()
+            .fold(0, |divisor, coefficient| coefficient.gcd(&divisor))
+            .max(1);
         let (constant, remainder) = (-sign * sum.constant - strict).div_mod_floor(&divisor);
-        let lowest = sum.terms.iter().filter(|term| *term.1 != 0).map(|(&operand, coefficient)| {
-            let coefficient = i64::try_from(sign * coefficient / divisor).ok()?;
-            (coefficient.unsigned_abs() <= LARGEST.unsigned_abs()).then_some((coefficient, operand))
-        });
+        let lowest = sum
+            .terms
+            .iter()
+            .filter(|term| *term.1 != 0)
+            .map(|(&operand, coefficient)| {
+                let coefficient = i64::try_from(sign * coefficient / divisor).ok()?;
+                (coefficient.unsigned_abs() <= LARGEST.unsigned_abs()).then_some((coefficient, operand))
+            });
         let in_reach = !sum.overflowed && constant.abs() <= i128::from(LARGEST).pow(2);
         let Some(terms) = lowest.collect::<Option<Vec<_>>>().filter(|_| in_reach) else {
-            return self.diagnostics.error(span, "in whole numbers this constraint exceeds the limit of 15 digits");
+            return self
+                .diagnostics
+                .error(span, "in whole numbers this constraint exceeds the limit of 15 digits");
         };
         match test {
             Test::NotEqual if remainder != 0 => {}
             // No whole numbers meet it.
-            Test::Equal if remainder != 0 => {
-                scope.constraints.push(Constraint { terms: Vec::new(), test, constant: 1, span })
-            }
-            _ => scope.constraints.push(Constraint { terms, test, constant, span }),
+            Test::Equal if remainder != 0 => scope.constraints.push(Constraint {
+                terms: Vec::new(),
+                test,
+                constant: 1,
+                span,
+            }),
+            _ => scope.constraints.push(Constraint {
+                terms,
+                test,
+                constant,
+                span,
+            }),
         }
     }
 }

@@ -17,7 +17,9 @@ fn is_slip(a: &str, b: &str) -> bool {
 
 pub(super) fn check_flags(flags: &[Name], diagnostics: &mut Diagnostics) {
     for flag in flags {
-        if let Some(meant) = ["external", "uncontrollable", "functional"].iter().find(|known| is_slip(flag.text, known))
+        if let Some(meant) = ["external", "uncontrollable", "functional"]
+            .iter()
+            .find(|known| is_slip(flag.text, known))
         {
             let message = format!("the flag `{}` has no effect; did you mean `{meant}`?", flag.text);
             diagnostics.warn("misspelt flag", flag.span, message);
@@ -27,14 +29,35 @@ pub(super) fn check_flags(flags: &[Name], diagnostics: &mut Diagnostics) {
 
 /// Warns of a target's variable that is used nowhere else, and is nearly one of the rule's own that is not either.
 pub(super) fn check_variables(trigger: &ast::Pattern, body: &ast::Body, diagnostics: &mut Diagnostics) {
-    let in_targets = || body.targets.iter().flat_map(|target| &target.pattern.arguments).filter_map(variable);
-    let terms = body.constraints.iter().flat_map(|constraint| &constraint.terms).map(|term| &term.atom);
+    let in_targets = || {
+        body.targets
+            .iter()
+            .flat_map(|target| &target.pattern.arguments)
+            .filter_map(variable)
+    };
+    let terms = body
+        .constraints
+        .iter()
+        .flat_map(|constraint| &constraint.terms)
+        .map(|term| &term.atom);
     let mut uses = BTreeMap::<_, usize>::new();
-    for name in trigger.arguments.iter().chain(terms).filter_map(variable).chain(in_targets()) {
+    for name in trigger
+        .arguments
+        .iter()
+        .chain(terms)
+        .filter_map(variable)
+        .chain(in_targets())
+    {
         *uses.entry(name.text).or_default() += 1;
     }
     let is_alone = |name: &Name| uses[name.text] == 1;
-    let own: Vec<_> = trigger.arguments.iter().filter_map(variable).filter(is_alone).take(MOST_COMPARED).collect();
+    let own: Vec<_> = trigger
+        .arguments
+        .iter()
+        .filter_map(variable)
+        .filter(is_alone)
+        .take(MOST_COMPARED)
+        .collect();
     for name in in_targets().filter(is_alone) {
         if let Some(meant) = own.iter().find(|own| is_slip(name.text, own.text)) {
             let message = format!("`{}` is tied to nothing; did you mean `{}`?", name.text, meant.text);
@@ -44,5 +67,9 @@ pub(super) fn check_variables(trigger: &ast::Pattern, body: &ast::Body, diagnost
 }
 
 fn variable<'a>(atom: &Atom<'a>) -> Option<Name<'a>> {
-    if let Atom::Variable(name) = atom { Some(*name) } else { None }
+    if let Atom::Variable(name) = atom {
+        Some(*name)
+    } else {
+        None
+    }
 }

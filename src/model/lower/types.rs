@@ -14,7 +14,13 @@ pub(super) const TRANSITION_BUDGET: usize = 10_000_000;
 type Values = IndexVec<ValueId, Value>;
 
 fn variables<'a>(atoms: impl IntoIterator<Item = &'a Atom<'a>>) -> impl Iterator<Item = Name<'a>> {
-    atoms.into_iter().filter_map(|atom| if let Atom::Variable(name) = atom { Some(*name) } else { None })
+    atoms.into_iter().filter_map(|atom| {
+        if let Atom::Variable(name) = atom {
+            Some(*name)
+        } else {
+            None
+        }
+    })
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -24,12 +30,17 @@ impl<'a> Lowering<'a, '_> {
                 Parameter::Number(range.range.intersect(Range::new(-LARGEST, LARGEST)))
             }
             ast::ParameterType::Enumeration(symbols) if symbols.is_empty() => {
-                self.diagnostics.error(name.span, "an enumeration needs at least one symbol");
+                self.diagnostics
+                    .error(name.span, "an enumeration needs at least one symbol");
                 Parameter::Number(Range::ZERO)
             }
             ast::ParameterType::Enumeration(symbols) => {
                 let mut intern = |symbol: &Name<'a>| {
-                    *self.symbol_ids.entries.entry(symbol.text).or_insert_with(|| self.symbols.push(symbol.text.into()))
+                    *self
+                        .symbol_ids
+                        .entries
+                        .entry(symbol.text)
+                        .or_insert_with(|| self.symbols.push(symbol.text.into()))
                 };
                 let mut ids: Vec<_> = symbols.iter().map(&mut intern).collect();
                 ids.sort();
@@ -45,7 +56,14 @@ impl<'a> Lowering<'a, '_> {
         let mut add = |name: Name<'a>, parameters, duration, effect, this: &mut Self| {
             if names.declare(name, values.next_idx(), this.diagnostics) {
                 let (name, span) = (name.text.to_owned(), name.span);
-                values.push(Value { name, parameters, duration, transitions: Vec::new(), effect, span });
+                values.push(Value {
+                    name,
+                    parameters,
+                    duration,
+                    transitions: Vec::new(),
+                    effect,
+                    span,
+                });
             }
         };
         let uses: &[_] = match definition {
@@ -54,33 +72,53 @@ impl<'a> Lowering<'a, '_> {
             ComponentType::StateVariable { .. } => &[],
         };
         for &(text, effect) in uses {
-            add(Name { text, ..name }, vec![Parameter::Amount], Range::NOT_NEGATIVE, Some(effect), self);
+            add(
+                Name { text, ..name },
+                vec![Parameter::Amount],
+                Range::NOT_NEGATIVE,
+                Some(effect),
+                self,
+            );
         }
-        if let ComponentType::StateVariable { values: declared, blocks } = definition {
+        if let ComponentType::StateVariable {
+            values: declared,
+            blocks,
+        } = definition
+        {
             let mut known = true;
             for (value, types) in declared {
-                let found = types.iter().filter_map(|&of| self.parameter_types.find(of, self.diagnostics).cloned());
+                let found = types
+                    .iter()
+                    .filter_map(|&of| self.parameter_types.find(of, self.diagnostics).cloned());
                 let parameters: Vec<_> = found.collect();
                 known &= parameters.len() == types.len();
                 add(*value, parameters, Range::at_least(1), None, self);
             }
             known.then(|| self.value_blocks(blocks, &names, &mut values))?;
         }
-        Some(Template { definition, names, values: Arc::new(values) })
+        Some(Template {
+            definition,
+            names,
+            values: Arc::new(values),
+        })
     }
 
     fn value_blocks(&mut self, blocks: &[ast::ValueBlock<'a>], names: &Table<ValueId>, values: &mut Values) {
         let mut described = HashSet::new();
         for block in blocks {
-            let Some(&id) = names.find(block.head.value, self.diagnostics) else { continue };
+            let Some(&id) = names.find(block.head.value, self.diagnostics) else {
+                continue;
+            };
             if block.duration.range.lo < 0 {
-                self.diagnostics.error(block.duration.span, "a duration cannot be negative");
+                self.diagnostics
+                    .error(block.duration.span, "a duration cannot be negative");
             }
             if described.insert(id) {
                 values[id].duration = block.duration.range;
             } else {
                 let message = "this value already has a block; its successors are added, and its duration is ignored";
-                self.diagnostics.warn("second value block", block.head.value.span, message);
+                self.diagnostics
+                    .warn("second value block", block.head.value.span, message);
             }
             let transitions = self.transitions(block, id, names, values);
             values[id].transitions.extend(transitions);
@@ -88,8 +126,10 @@ impl<'a> Lowering<'a, '_> {
         for (id, value) in values.iter_mut_enumerated() {
             value.transitions.sort_by_key(|transition| transition.successor);
             if !described.contains(&id) {
-                let message =
-                    format!("`{}` has no VALUE block, so it lasts [1, +INF] and has no successor", value.name);
+                let message = format!(
+                    "`{}` has no VALUE block, so it lasts [1, +INF] and has no successor",
+                    value.name
+                );
                 self.diagnostics.warn("no value block", value.span, message);
             }
         }
@@ -102,7 +142,11 @@ impl<'a> Lowering<'a, '_> {
         names: &Table<ValueId>,
         values: &Values,
     ) -> Vec<Transition> {
-        let size = block.constraints.iter().map(|constraint| constraint.terms.len()).sum::<usize>()
+        let size = block
+            .constraints
+            .iter()
+            .map(|constraint| constraint.terms.len())
+            .sum::<usize>()
             + block.head.arguments.len();
         let Some(left) = self.transition_budget.checked_sub(size * block.successors.len()) else {
             let message = format!("successors times constraints exceed the limit of {TRANSITION_BUDGET} terms");
@@ -113,15 +157,21 @@ impl<'a> Lowering<'a, '_> {
         let mut applied = vec![false; block.constraints.len()];
         let mut transitions = Vec::new();
         for pattern in &block.successors {
-            let Some(&successor) = names.find(pattern.value, self.diagnostics) else { continue };
+            let Some(&successor) = names.find(pattern.value, self.diagnostics) else {
+                continue;
+            };
             let mut scope = Scope::default();
-            for (node, pattern, value) in
-                [(Node::Own, &block.head, id), (Node::Target(TargetId::new(0)), pattern, successor)]
-            {
+            for (node, pattern, value) in [
+                (Node::Own, &block.head, id),
+                (Node::Target(TargetId::new(0)), pattern, successor),
+            ] {
                 let parameters = &values[value].parameters;
                 if let Some(surplus) = variables(pattern.arguments.iter().skip(parameters.len())).next() {
-                    let message =
-                        format!("`{}` has {} parameters; the rest are ignored", pattern.value.text, parameters.len());
+                    let message = format!(
+                        "`{}` has {} parameters; the rest are ignored",
+                        pattern.value.text,
+                        parameters.len()
+                    );
                     self.diagnostics.warn("surplus variable", surplus.span, message);
                 }
                 self.bind(&mut scope, node, &pattern.arguments, parameters, 0);
@@ -132,7 +182,10 @@ impl<'a> Lowering<'a, '_> {
                     self.constrain(&mut scope, constraint);
                 }
             }
-            transitions.push(Transition { successor, constraints: scope.constraints });
+            transitions.push(Transition {
+                successor,
+                constraints: scope.constraints,
+            });
         }
         for (constraint, _) in block.constraints.iter().zip(applied).filter(|pair| !pair.1) {
             let message = "no successor has all the variables of this constraint, so it is ignored";

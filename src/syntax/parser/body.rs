@@ -38,8 +38,19 @@ impl<'a> Parser<'a, '_> {
         let mut pattern = self.pattern(constraints)?;
         pattern.marks.append(&mut marks);
         let bounded = self.ahead[1].text == "[" && self.accept("AT");
-        let at = if bounded { Some([self.interval()?, self.interval()?, self.interval()?]) } else { None };
-        Ok(Target { label, component, timeline, pattern, at, span: label.span.to(self.previous) })
+        let at = if bounded {
+            Some([self.interval()?, self.interval()?, self.interval()?])
+        } else {
+            None
+        };
+        Ok(Target {
+            label,
+            component,
+            timeline,
+            pattern,
+            at,
+            span: label.span.to(self.previous),
+        })
     }
 
     fn relation(&mut self) -> Parsed<Relation<'a>> {
@@ -49,21 +60,34 @@ impl<'a> Parser<'a, '_> {
         let source = if has_source { Some(self.name("a label")?) } else { None };
         let name = self.name("a target, a relation or a constraint")?;
         if self.at(".") {
-            return Err(self.fail(name.span, "a target starts with a label, as in `t1 Component.timeline.Value()`"));
+            return Err(self.fail(
+                name.span,
+                "a target starts with a label, as in `t1 Component.timeline.Value()`",
+            ));
         }
         let mut ranges = Vec::new();
         while self.at("[") {
             ranges.push(self.interval()?);
         }
         let target = self.name("a label")?;
-        Ok(Relation { source, name, ranges, target, span: first.to(target.span) })
+        Ok(Relation {
+            source,
+            name,
+            ranges,
+            target,
+            span: first.to(target.span),
+        })
     }
 
     fn marks(&mut self) -> Parsed<Vec<Name<'a>>> {
         let mut marks = Vec::new();
         if self.accept("<") {
             while !self.accept(">") {
-                marks.push(if self.at("!") || self.at("?") { self.word()? } else { self.name("a mark or `>`")? });
+                marks.push(if self.at("!") || self.at("?") {
+                    self.word()?
+                } else {
+                    self.name("a mark or `>`")?
+                });
                 self.accept(",");
             }
         }
@@ -76,7 +100,10 @@ impl<'a> Parser<'a, '_> {
         let value = self.name("a value")?;
         let arguments = self.list("(", ")", |parser| match parser.ahead[0].kind {
             Kind::Variable if comparison(parser.ahead[1].text).is_some() => {
-                let variable = Name { text: parser.ahead[0].text, span: parser.ahead[0].span };
+                let variable = Name {
+                    text: parser.ahead[0].text,
+                    span: parser.ahead[0].span,
+                };
                 constraints.push(parser.constraint()?);
                 Ok(Atom::Variable(variable))
             }
@@ -85,7 +112,11 @@ impl<'a> Parser<'a, '_> {
             _ if parser.at_constraint() => parser.number().map(Atom::Number),
             _ => Err(parser.expected("an argument or `)`", None)),
         })?;
-        Ok(Pattern { marks, value, arguments })
+        Ok(Pattern {
+            marks,
+            value,
+            arguments,
+        })
     }
 
     pub(super) fn at_constraint(&self) -> bool {
@@ -104,7 +135,11 @@ impl<'a> Parser<'a, '_> {
         };
         self.advance();
         self.sum(true, &mut terms)?;
-        Ok(Constraint { terms, comparison, span: first.to(self.previous) })
+        Ok(Constraint {
+            terms,
+            comparison,
+            span: first.to(self.previous),
+        })
     }
 
     fn sum(&mut self, right_side: bool, terms: &mut Vec<Term<'a>>) -> Parsed<()> {
@@ -120,7 +155,11 @@ impl<'a> Parser<'a, '_> {
                     _ => return Err(self.fail(self.previous, "constraints are linear: one factor must be a number")),
                 };
             }
-            terms.push(Term { negative, coefficient, atom });
+            terms.push(Term {
+                negative,
+                coefficient,
+                atom,
+            });
             if !self.at("+") && !self.at("-") {
                 return Ok(());
             }
@@ -132,7 +171,11 @@ impl<'a> Parser<'a, '_> {
             Kind::Name if self.at("DURATION") && self.ahead[1].text == "(" => {
                 let first = self.advance().span;
                 self.advance();
-                let label = if self.at(")") { None } else { Some(self.name("a label")?) };
+                let label = if self.at(")") {
+                    None
+                } else {
+                    Some(self.name("a label")?)
+                };
                 self.expect(")")?;
                 Ok(Atom::Duration(label, first.to(self.previous)))
             }

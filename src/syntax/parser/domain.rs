@@ -4,8 +4,12 @@ use super::{Parsed, Parser};
 use crate::syntax::ast::{Component, ComponentType, Domain, Name, ParameterType, Synchronization, ValueBlock};
 
 const DECLARATIONS: [&str; 5] = ["TEMPORAL_MODULE", "PAR_TYPE", "COMP_TYPE", "COMPONENT", "SYNCHRONIZE"];
-const COMPONENT_KINDS: [&str; 4] =
-    ["SingletonStateVariable", "SimpleGroundStateVariable", "RenewableResource", "ConsumableResource"];
+const COMPONENT_KINDS: [&str; 4] = [
+    "SingletonStateVariable",
+    "SimpleGroundStateVariable",
+    "RenewableResource",
+    "ConsumableResource",
+];
 const TIMELINE_KINDS: [&str; 4] = ["FLEXIBLE", "BOUNDED", "ESTA_LIGHT", "ESTA_LIGHT_MAX_CONSUMPTION"];
 
 impl<'a> Parser<'a, '_> {
@@ -59,10 +63,15 @@ impl<'a> Parser<'a, '_> {
             "ConsumableResource" => ComponentType::Consumable(self.list("(", ")", Self::limit)?),
             _ => {
                 let values = self.list("(", ")", |parser| {
-                    Ok((parser.name("a value")?, parser.list("(", ")", |parser| parser.name("a parameter type"))?))
+                    Ok((
+                        parser.name("a value")?,
+                        parser.list("(", ")", |parser| parser.name("a parameter type"))?,
+                    ))
                 })?;
                 let mut blocks = Vec::new();
-                self.block(&["VALUE"], |parser| parser.value_block().map(|block| blocks.push(block)))?;
+                self.block(&["VALUE"], |parser| {
+                    parser.value_block().map(|block| blocks.push(block))
+                })?;
                 ComponentType::StateVariable { values, blocks }
             }
         };
@@ -86,7 +95,12 @@ impl<'a> Parser<'a, '_> {
                 parser.end_statement()
             })?;
         }
-        Ok(ValueBlock { head, duration, successors, constraints })
+        Ok(ValueBlock {
+            head,
+            duration,
+            successors,
+            constraints,
+        })
     }
 
     fn component(&mut self) -> Parsed<Component<'a>> {
@@ -99,7 +113,12 @@ impl<'a> Parser<'a, '_> {
         self.expect(":")?;
         let type_name = self.name("the component's type")?;
         self.end_statement()?;
-        Ok(Component { name, timeline, flags, type_name })
+        Ok(Component {
+            name,
+            timeline,
+            flags,
+            type_name,
+        })
     }
 
     fn synchronization(&mut self) -> Parsed<Synchronization<'a>> {
@@ -116,6 +135,10 @@ impl<'a> Parser<'a, '_> {
             rules.push((trigger, body));
             Ok(())
         })?;
-        Ok(Synchronization { component, timeline, rules })
+        Ok(Synchronization {
+            component,
+            timeline,
+            rules,
+        })
     }
 }

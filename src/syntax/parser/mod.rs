@@ -33,8 +33,18 @@ pub(crate) fn parse<'a>(sources: &'a [Source], diagnostics: &mut Diagnostics) ->
     for (file, source) in sources.iter().enumerate() {
         let mut lexer = Lexer::new(source.text(), FileId::new(file));
         let ahead = [(); 3].map(|()| lexer.next_lexeme());
-        let previous = Span { start: 0, end: 0, ..ahead[0].span };
-        let mut parser = Parser { lexer, ahead, previous, depth: 0, diagnostics };
+        let previous = Span {
+            start: 0,
+            end: 0,
+            ..ahead[0].span
+        };
+        let mut parser = Parser {
+            lexer,
+            ahead,
+            previous,
+            depth: 0,
+            diagnostics,
+        };
         // What follows a broken head is not worth reading.
         while parser.part(&mut document).is_ok() && parser.ahead[0].kind != Kind::End {}
     }
@@ -52,7 +62,11 @@ impl<'a> Parser<'a, '_> {
                 domain = Some(self.name("the domain's name")?);
                 self.expect(")")?;
             }
-            document.problems.push(Problem { name, domain, body: self.body()? });
+            document.problems.push(Problem {
+                name,
+                domain,
+                body: self.body()?,
+            });
         }
         self.accept(";");
         Ok(())
@@ -85,7 +99,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.accept(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"), None)) }
+        if self.accept(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`"), None))
+        }
     }
 
     /// A missing `;` is reported where it belongs, and the statement still counts.
@@ -162,7 +180,11 @@ impl<'a> Parser<'a, '_> {
         let depth = self.depth;
         while !self.accept("}") {
             if self.ahead[0].kind == Kind::End || self.diagnostics.is_full() {
-                return Err(if self.diagnostics.error_count() > 0 { Reported } else { self.expected("`}`", None) });
+                return Err(if self.diagnostics.error_count() > 0 {
+                    Reported
+                } else {
+                    self.expected("`}`", None)
+                });
             }
             let first = self.ahead[0].span;
             if self.accept(";") || statement(self).is_ok() {
@@ -184,19 +206,36 @@ impl<'a> Parser<'a, '_> {
             return Err(self.expected("a number", None));
         }
         let Lexeme { text, span, .. } = self.advance();
-        let places = text.split_once('.').map_or(0, |parts| parts.1.len().min(PLACES as usize) as u32);
-        text.parse().map(|value| Number { value, places, span }).map_err(|error| self.fail(span, error.to_string()))
+        let places = text
+            .split_once('.')
+            .map_or(0, |parts| parts.1.len().min(PLACES as usize) as u32);
+        text.parse()
+            .map(|value| Number { value, places, span })
+            .map_err(|error| self.fail(span, error.to_string()))
     }
 
     fn limit(&mut self) -> Parsed<Limit> {
         let first = self.ahead[0].span;
         let negative = !self.accept("+") && self.accept("-");
         if self.accept("INF") {
-            return Ok(Limit::Infinite { negative, span: first.to(self.previous) });
+            return Ok(Limit::Infinite {
+                negative,
+                span: first.to(self.previous),
+            });
         }
         let number = self.unsigned_number()?;
-        let value = if negative { Decimal { millionths: -number.value.millionths } } else { number.value };
-        Ok(Limit::Finite(Number { value, span: first.to(number.span), ..number }))
+        let value = if negative {
+            Decimal {
+                millionths: -number.value.millionths,
+            }
+        } else {
+            number.value
+        };
+        Ok(Limit::Finite(Number {
+            value,
+            span: first.to(number.span),
+            ..number
+        }))
     }
 
     fn number(&mut self) -> Parsed<Number> {
@@ -208,7 +247,10 @@ impl<'a> Parser<'a, '_> {
 
     fn whole_bound(&mut self) -> Parsed<i64> {
         match self.limit()? {
-            Limit::Finite(n) => n.value.to_whole().ok_or_else(|| self.fail(n.span, "this must be a whole number")),
+            Limit::Finite(n) => n
+                .value
+                .to_whole()
+                .ok_or_else(|| self.fail(n.span, "this must be a whole number")),
             Limit::Infinite { negative, .. } => Ok(if negative { -INFINITY } else { INFINITY }),
         }
     }
