@@ -8,6 +8,7 @@ mod encodings;
 mod execution;
 mod files;
 mod language;
+mod missions;
 mod reports;
 mod resolvers;
 mod snapshots;

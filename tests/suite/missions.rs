@@ -1,0 +1,1 @@
+//! Missions of real size: each gets a checked plan under a work limit.
