@@ -22,6 +22,7 @@ pub(crate) enum Choice {
 /// A backend with the native one behind it.
 pub(crate) struct Confirmed<'a> {
     backend: &'a dyn Backend,
+    is_stopped: &'a (dyn Fn() -> bool + Sync),
     pub calls: Cell<u64>,
     pub fallbacks: Cell<u64>,
 }
@@ -37,9 +38,15 @@ impl<'a> Confirmed<'a> {
     pub fn new(backend: &'a dyn Backend) -> Self {
         Self {
             backend,
+            is_stopped: &|| false,
             calls: Cell::new(0),
             fallbacks: Cell::new(0),
         }
+    }
+
+    /// Once `is_stopped` says so, the backend is left alone. A profile is then still exact, by a minimum cut.
+    pub fn stopping_when(self, is_stopped: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Self { is_stopped, ..self }
     }
 
     pub fn choose_amounts(&self, problem: &AmountProblem) -> Choice {
@@ -67,6 +74,9 @@ impl<'a> Confirmed<'a> {
 
     /// The weight of the heaviest prefix. The backend's answer stands only if a minimum cut finds nothing heavier.
     pub fn heaviest_weight(&self, problem: &ProfileProblem) -> i128 {
+        if (self.is_stopped)() {
+            return exact_prefix(problem).1;
+        }
         self.calls.update(|calls| calls + 1);
         let claimed = self
             .backend

@@ -29,6 +29,8 @@
 //! The library never prints, and reports bad input as errors. Its default feature `cli` builds the `timeloom` binary;
 //! turn it off to embed the library, and turn `lp` on for the LP backend.
 
+#[doc(hidden)]
+pub mod audit;
 pub mod backend;
 pub mod builder;
 pub mod controllability;
@@ -45,6 +47,7 @@ mod flaws;
 mod flexible;
 mod inference;
 mod model;
+mod objective;
 mod options;
 mod resume;
 mod search;

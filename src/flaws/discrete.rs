@@ -114,7 +114,7 @@ impl PartialPlan<'_> {
             .iter()
             .map(|&slot| self.slots[slot].start())
             .max_by_key(|&start| self.engine.lower(start));
-        let when = [latest.unwrap_or(self.makespan.into()); 2];
+        let when = [latest.unwrap_or(self.score.into()); 2];
         self.add_flaw(
             Flaw::new(FlawKind::DiscretePeak, set.resource, when, self.peak_cause(set), mends),
             true,

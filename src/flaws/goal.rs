@@ -182,18 +182,15 @@ impl PartialPlan<'_> {
         } = self.slots[id];
         if self.model.resource(state.component).is_some() {
         } else if self.closed.is_empty() {
-            self.engine.add_precedence(counts, end, self.makespan.into());
+            self.engine.add_precedence(counts, end, self.score.into());
         } else {
             // Closing may hold a token to the horizon. It then counts with its earliest end in an open timeline, of
             // which only a lower bound is stated here.
             let (ways, _) = self.new_exclusive_choices(counts, 2);
-            self.engine.add_precedence(ways[0], end, self.makespan.into());
+            self.engine.add_precedence(ways[0], end, self.score.into());
             self.engine.add_implication(ways[1], end.at_least(self.model.horizon));
-            self.engine.add_precedence(
-                counts,
-                start + self.model.value(state).duration.lo,
-                self.makespan.into(),
-            );
+            self.engine
+                .add_precedence(counts, start + self.model.value(state).duration.lo, self.score.into());
             let mends = ways.iter().map(|&way| Mend::new(way, MendKind::Bind)).collect();
             self.add_structural_flaw(
                 Flaw::new(FlawKind::Gap, state.component, [end; 2], vec![counts], mends),

@@ -5,9 +5,8 @@ use super::peak::{CriticalSet, Step};
 use super::{FlawId, PartialPlan};
 use crate::engine::Lit;
 use crate::flexible::{self, Draft, Network, Peak};
-use crate::model::Side;
+use crate::objective::{Objective, Solution};
 use crate::options::{Resolver, Search};
-use crate::time::Time;
 
 pub(crate) enum Finding {
     /// Flaws to choose one from.
@@ -20,14 +19,6 @@ pub(crate) enum Finding {
     Decide(Vec<Lit>),
     /// No flaw is left.
     Complete(Solution),
-}
-
-#[derive(Clone)]
-pub(crate) struct Solution {
-    pub draft: Draft,
-    pub makespan: Time,
-    /// Whether the draft's orderings make it safe, and not only its one schedule.
-    pub is_flexible: bool,
 }
 
 impl PartialPlan<'_> {
@@ -128,19 +119,16 @@ impl PartialPlan<'_> {
         let model = self.model;
         if self.schedules_first() && !self.keeps_choices && self.closed.is_empty() {
             let draft = extract.draft;
-            let makespan = draft
-                .counted(model)
-                .map(|token| draft.time((token, Side::End)))
-                .fold(model.origin, Time::max);
+            let score = self.objective.score_of_schedule(model, &draft);
             return Finding::Complete(Solution {
                 draft,
-                makespan,
+                score,
                 is_flexible: false,
             });
         }
         let complete = |draft: Draft, network: &Network| {
             Finding::Complete(Solution {
-                makespan: network.makespan(model, &draft),
+                score: Objective::of(model).score(model, &draft, network),
                 draft,
                 is_flexible: true,
             })

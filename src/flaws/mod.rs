@@ -27,15 +27,15 @@ mod supply;
 mod symmetry;
 
 pub(crate) use flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
-pub(crate) use inspect::{Finding, Solution};
+pub(crate) use inspect::Finding;
 
 use crate::backend::Confirmed;
 use crate::engine::{AlarmId, Branching, Engine, Lit, Var};
 use crate::inference::{Activities, Fillers};
 use crate::model::{ComponentId, Model, State};
+use crate::objective::{Objective, Score};
 use crate::options::Options;
 use crate::plan::Controllability;
-use crate::time::Time;
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use slot::{Slot, SlotId};
@@ -47,13 +47,14 @@ pub(crate) struct Task<'a> {
     pub options: &'a Options,
     /// The timelines that must run from the origin to the horizon.
     pub closed: &'a [ComponentId],
-    /// Only plans with at most this makespan are wanted.
-    pub makespan_at_most: Time,
+    /// Only plans with at most this score are wanted.
+    pub at_most: Score,
 }
 
 pub(crate) struct PartialPlan<'a> {
     pub engine: Engine,
-    pub makespan: Var,
+    pub score: Var,
+    objective: Objective,
     pub flaws: IndexVec<FlawId, Flaw>,
     pub backend: Confirmed<'a>,
     /// How often a choice of the world's was found squeezed.
@@ -91,16 +92,21 @@ impl<'a> PartialPlan<'a> {
             model,
             options,
             closed,
-            makespan_at_most,
+            at_most,
         }: Task<'a>,
     ) -> Self {
         let mut engine = Engine::new();
-        let makespan = engine.new_var(model.span_of_time());
-        engine.add_clause([makespan.at_most(makespan_at_most)]);
+        let objective = Objective::of(model);
+        let score = engine.new_var(crate::time::Range::new(
+            objective.best(model).value(),
+            objective.worst(model).value(),
+        ));
+        engine.add_clause([score.at_most(at_most.value())]);
         let keeps_choices = options.controllability != Controllability::None && model.has_uncertainty();
         let mut plan = Self {
             engine,
-            makespan,
+            score,
+            objective,
             flaws: IndexVec::new(),
             backend: Confirmed::new(&*options.backend),
             squeezes: 0,

@@ -135,7 +135,7 @@ impl PartialPlan<'_> {
                 .collect();
             group.propagator = Some(
                 self.engine
-                    .add_propagator(group.propagator, Sequence::new(jobs, self.makespan)),
+                    .add_propagator(group.propagator, Sequence::new(jobs, self.score)),
             );
         }
         self.overlaps.groups = groups;

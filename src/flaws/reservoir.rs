@@ -97,7 +97,7 @@ impl PartialPlan<'_> {
             update if may_update => mends.push(Mend::new(update, MendKind::Update)),
             _ => complete = false,
         }
-        let when = [latest.unwrap_or(self.makespan.into()); 2];
+        let when = [latest.unwrap_or(self.score.into()); 2];
         self.add_flaw(
             Flaw::new(FlawKind::ReservoirPeak, set.resource, when, self.peak_cause(set), mends),
             complete,

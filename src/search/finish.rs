@@ -2,12 +2,12 @@
 
 use super::board::Board;
 use super::budget::Budget;
-use super::refinement::Refinement;
+use super::refinement::{Refinement, Task};
 use super::statistics::Statistics;
 use crate::backend::{Confirmed, Native};
-use crate::flaws::{Solution, Task};
 use crate::flexible::{self, Draft, Network};
 use crate::model::{ComponentId, Model};
+use crate::objective::{Objective, Solution};
 use crate::options::{Options, Search};
 use crate::plan::Plan;
 use crate::time::Time;
@@ -73,7 +73,8 @@ pub(super) fn finish(
     phase("order", statistics);
     let closed = close(model, options, budget, draft.clone());
     phase("close", statistics);
-    let backend = Confirmed::new(&*options.backend);
+    let is_stopped = || !budget.spend(0);
+    let backend = Confirmed::new(&*options.backend).stopping_when(&is_stopped);
     // Closing can cost a dynamic plan its controllability in ways that only the written bounds show.
     let plan = write_checked(model, options, &closed, lower_bound, &backend).or_else(|violation| {
         debug_assert!(model.has_flexible_observations(), "{violation}");
@@ -107,10 +108,11 @@ pub(crate) fn close(model: &Model, options: &Options, budget: &Budget, mut draft
     };
     let mut open = flexible::close_ends(model, &mut draft, options.controllability, is_late);
     open.retain(|_| !model.is_relaxed());
-    let Some(makespan) = open
+    let objective = Objective::of(model);
+    let Some(score) = open
         .first()
         .and_then(|_| Network::new(model, &draft))
-        .map(|network| network.makespan(model, &draft))
+        .map(|network| objective.score(model, &draft, &network))
     else {
         return draft;
     };
@@ -126,13 +128,13 @@ pub(crate) fn close(model: &Model, options: &Options, budget: &Budget, mut draft
         if !open.contains(&wanted) || draft.tokens.len() as u64 > CLOSING_WORK / 3 || !budget.spend(0) {
             continue;
         }
-        let board = Board::new(model.origin, makespan, true);
+        let board = Board::new(objective.best(model), score, true);
         Refinement::new(
             Task {
                 model,
                 options,
                 closed: &closed,
-                makespan_at_most: makespan,
+                at_most: score,
             },
             0,
             &|_| true,

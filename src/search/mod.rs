@@ -1,12 +1,12 @@
 //! Strategies, their limits, and the way from the best draft to a checked plan.
 
-mod board;
+pub(crate) mod board;
 mod budget;
 mod finish;
 mod order;
 mod portfolio;
 mod probe;
-mod refinement;
+pub(crate) mod refinement;
 mod rolling;
 mod statistics;
 

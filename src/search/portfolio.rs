@@ -3,12 +3,12 @@
 use super::board::Board;
 use super::budget::{Budget, Stop};
 use super::finish::write_checked;
-use super::refinement::{Refinement, Turn, Vet};
+use super::refinement::{Refinement, Task, Turn, Vet};
 use super::rolling::{Context, Rolling};
 use super::statistics::Statistics;
 use crate::backend::Confirmed;
-use crate::flaws::{Solution, Task};
 use crate::model::{ComponentId, Model};
+use crate::objective::{Objective, Solution};
 use crate::options::{Options, Progress, Search};
 use crate::plan::Controllability;
 use crate::time::Time;
@@ -37,15 +37,16 @@ pub(super) fn timelines_to_close(model: &Model, options: &Options) -> Vec<Compon
 
 pub(crate) fn find(model: &Model, options: &Options, budget: &Budget) -> Found {
     let closed = timelines_to_close(model, options);
+    let objective = Objective::of(model);
     let task = Task {
         model,
         options,
         closed: &closed,
-        makespan_at_most: model.horizon,
+        at_most: objective.worst(model),
     };
     let board = Board::new(
-        model.origin,
-        model.horizon,
+        objective.best(model),
+        task.at_most,
         options.first || options.search != Search::Learning,
     );
     // A plan file's bounds can ask more of an executive than the draft does, if observations are flexible.
@@ -71,7 +72,7 @@ pub(crate) fn find(model: &Model, options: &Options, budget: &Budget) -> Found {
     let stop = (!board.is_done()).then(|| budget.stop().unwrap_or(Stop::Incomplete));
     Found {
         solution: board.take_best(),
-        lower_bound: board.lower_bound(),
+        lower_bound: board.lower_bound().value(),
         is_proved: board.is_proved(),
         stop,
         statistics,
@@ -89,8 +90,8 @@ fn work(task: Task, variant: u64, vet: Vet, board: &Board, budget: &Budget) -> S
         {
             next_report = budget.elapsed() + PROGRESS_INTERVAL;
             on_progress(Progress {
-                best: board.makespan(),
-                lower_bound: board.lower_bound(),
+                best: board.score().map(|score| score.value()),
+                lower_bound: board.lower_bound().value(),
                 elapsed: budget.elapsed(),
             });
         }
@@ -121,7 +122,7 @@ fn work(task: Task, variant: u64, vet: Vet, board: &Board, budget: &Budget) -> S
             let whole = whole.get_or_insert_with(|| {
                 Refinement::new(
                     Task {
-                        makespan_at_most: board.wanted(),
+                        at_most: board.wanted(),
                         ..task
                     },
                     variant,

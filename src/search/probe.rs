@@ -1,6 +1,7 @@
-//! Bounds on the makespan that the search only assumes, to get somewhere sooner than one unit at a time.
+//! Bounds on the score that the search only assumes, to get somewhere sooner than one unit at a time.
 
-use crate::time::{INFINITY, Time};
+use crate::objective::Score;
+use crate::time::INFINITY;
 
 /// Conflicts that a bound is given at first.
 const PATIENCE: u64 = 100;
@@ -11,15 +12,15 @@ pub(super) enum Approach {
     Descend,
     /// The same, and come back to it from time to time, with more patience, to raise the lower bound.
     Bisect,
-    /// Work from the lower bound up, so that the partial plans of least makespan are expanded first.
+    /// Work from the lower bound up, so that the partial plans of least score are expanded first.
     Ascend,
 }
 
 pub(super) struct Probe {
     approach: Approach,
-    bound: Option<Time>,
+    bound: Option<Score>,
     /// How far below the best plan to aim.
-    stride: Time,
+    stride: i64,
     refuted: u32,
     /// The conflict at which the bound is given up, or at which the next is tried.
     until: u64,
@@ -28,7 +29,7 @@ pub(super) struct Probe {
 
 impl Probe {
     pub fn new(approach: Approach) -> Self {
-        let bound = (approach == Approach::Ascend).then_some(-INFINITY / 2);
+        let bound = (approach == Approach::Ascend).then_some(Score::new(-INFINITY / 2));
         Self {
             approach,
             bound,
@@ -39,41 +40,44 @@ impl Probe {
         }
     }
 
-    pub fn bound(&self) -> Option<Time> {
+    pub fn bound(&self) -> Option<Score> {
         self.bound
     }
 
     /// A better plan was found. While they come easily, each aims further.
-    pub fn improved(&mut self, wanted: Time, lower: Time, conflicts: u64) {
+    pub fn improved(&mut self, wanted: Score, lower: Score, conflicts: u64) {
         if self.approach != Approach::Ascend {
-            self.stride = (2 * self.stride + 1).min((wanted - lower) / 2);
+            self.stride = (2 * self.stride + 1).min((wanted.value() - lower.value()) / 2);
             self.aim(wanted, conflicts);
         }
     }
 
     /// No plan is below `lower`, as far as the search has grown.
-    pub fn refuted(&mut self, wanted: Time, lower: Time, conflicts: u64) {
+    pub fn refuted(&mut self, wanted: Score, lower: Score, conflicts: u64) {
         self.refuted += 1;
         if self.approach == Approach::Ascend {
             // Steps of one would take for ever on a fine clock, so they grow.
-            self.bound = Some(lower + (1 << (self.refuted / 32).min(50)) - 1);
+            self.bound = Some(Score::new(lower.value() + (1 << (self.refuted / 32).min(50)) - 1));
         } else {
-            self.stride = (wanted - lower) / 2;
+            self.stride = (wanted.value() - lower.value()) / 2;
             self.aim(wanted, conflicts);
         }
     }
 
-    fn aim(&mut self, wanted: Time, conflicts: u64) {
-        self.bound = (self.stride > 1).then_some(wanted - self.stride);
+    fn aim(&mut self, wanted: Score, conflicts: u64) {
+        self.bound = (self.stride > 1).then_some(Score::new(wanted.value() - self.stride));
         self.until = conflicts + self.patience;
     }
 
     /// Gives up a bound that has taken too long. Says whether the bound changed.
-    pub fn review(&mut self, wanted: Time, lower: Time, conflicts: u64) -> bool {
+    pub fn review(&mut self, wanted: Score, lower: Score, conflicts: u64) -> bool {
         if conflicts < self.until {
             return false;
         } else if self.bound.is_none() && self.approach == Approach::Bisect {
-            (self.stride, self.patience) = ((wanted - lower) * 3 / 4, self.patience + self.patience / 2);
+            (self.stride, self.patience) = (
+                (wanted.value() - lower.value()) * 3 / 4,
+                self.patience + self.patience / 2,
+            );
         } else {
             self.stride /= 4;
         }

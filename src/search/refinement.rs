@@ -6,10 +6,12 @@ use super::order::Order;
 use super::probe::{Approach, Probe};
 use super::statistics::{Statistics, in_words};
 use crate::engine::Lit;
-use crate::flaws::{Finding, FlawId, MendKind, PartialPlan, Solution, Task};
+use crate::flaws::{Finding, FlawId, MendKind, PartialPlan};
+use crate::objective::{Score, Solution};
 use crate::options::Search;
-use crate::time::Time;
 use std::collections::{BTreeMap, VecDeque};
+
+pub(crate) use crate::flaws::Task;
 
 /// Conflicts in the shortest run between restarts.
 const RESTART_UNIT: u64 = 100;
@@ -23,7 +25,7 @@ const FIRST_PATIENCE: u64 = 2000;
 const GROWTH_BATCH: u64 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Turn {
+pub(crate) enum Turn {
     /// Its share of work is used up.
     Paused,
     /// The board is done, or a limit is reached.
@@ -38,9 +40,9 @@ enum Next {
 }
 
 /// Says whether a complete plan may be offered.
-pub(super) type Vet<'a> = &'a (dyn Fn(&Solution) -> bool + Sync);
+pub(crate) type Vet<'a> = &'a (dyn Fn(&Solution) -> bool + Sync);
 
-pub(super) struct Refinement<'a> {
+pub(crate) struct Refinement<'a> {
     plan: PartialPlan<'a>,
     search: Search,
     order: Order,
@@ -49,8 +51,8 @@ pub(super) struct Refinement<'a> {
     agenda: VecDeque<Next>,
     /// The work that the last step did.
     cost: u64,
-    /// The bound on the makespan that the engine has been given.
-    wanted: Time,
+    /// The bound on the score that the engine has been given.
+    wanted: Score,
     probe: Probe,
     /// Whether decisions follow the best plan, and in how many runs between restarts they once do not.
     guided: bool,
@@ -89,7 +91,7 @@ impl<'a> Refinement<'a> {
 
             agenda: VecDeque::new(),
             cost: 1,
-            wanted: task.makespan_at_most,
+            wanted: task.at_most,
             probe: Probe::new(match search {
                 Search::Greedy => Approach::Ascend,
                 _ if variant % 2 == 1 => Approach::Bisect,
@@ -108,6 +110,12 @@ impl<'a> Refinement<'a> {
         }
     }
 
+    /// The variables, clauses and edges that it holds. Its memory is in proportion.
+    pub fn size(&self) -> usize {
+        self.plan.engine.size()
+    }
+
+    /// Searches for about `steps` units of work, and offers the board what it finds and proves.
     pub fn advance(&mut self, board: &Board, budget: &Budget, steps: u64) -> Turn {
         let mut spent = 0;
         while spent < steps {
@@ -127,10 +135,12 @@ impl<'a> Refinement<'a> {
         if board.wanted() < self.wanted {
             self.restart();
             self.wanted = board.wanted();
-            self.plan.engine.add_clause([self.plan.makespan.at_most(self.wanted)]);
+            self.plan
+                .engine
+                .add_clause([self.plan.score.at_most(self.wanted.value())]);
             self.probe.improved(
                 self.wanted,
-                self.plan.engine.lower(self.plan.makespan),
+                Score::new(self.plan.engine.lower(self.plan.score)),
                 self.plan.engine.conflicts,
             );
         }
@@ -142,7 +152,7 @@ impl<'a> Refinement<'a> {
                 return None;
             }
             if self.plan.engine.level() == 0 {
-                board.prove(self.plan.engine.lower(self.plan.makespan));
+                board.prove(Score::new(self.plan.engine.lower(self.plan.score)));
                 if self.plan.engine.forget_beyond(self.most_clauses) {
                     self.most_clauses += FIRST_CLAUSES / 20;
                 }
@@ -192,7 +202,7 @@ impl<'a> Refinement<'a> {
     }
 
     fn offer(&mut self, solution: Solution, board: &Board) {
-        if solution.makespan <= self.wanted && (self.vet)(&solution) {
+        if solution.score <= self.wanted && (self.vet)(&solution) {
             self.statistics.plans += 1;
             self.plan.engine.guide();
             board.offer(solution);
@@ -204,7 +214,7 @@ impl<'a> Refinement<'a> {
     fn recover(&mut self, board: &Board) -> Option<Turn> {
         self.agenda.clear();
         if !self.plan.engine.learn() {
-            board.prove(self.wanted + 1);
+            board.prove(self.wanted.just_worse());
             return Some(Turn::Over);
         }
         let conflicts = self.plan.engine.conflicts;
@@ -216,10 +226,11 @@ impl<'a> Refinement<'a> {
                 self.plan.deepen();
             }
         }
-        if self
-            .probe
-            .review(self.wanted, self.plan.engine.root_lower(self.plan.makespan), conflicts)
-        {
+        if self.probe.review(
+            self.wanted,
+            Score::new(self.plan.engine.root_lower(self.plan.score)),
+            conflicts,
+        ) {
             self.restart();
         }
         if self.search == Search::Learning && conflicts >= self.next_restart {
@@ -244,7 +255,7 @@ impl<'a> Refinement<'a> {
             shallow,
             self.probe
                 .bound()
-                .map_or(Lit::TRUE, |bound| self.plan.makespan.at_most(bound)),
+                .map_or(Lit::TRUE, |bound| self.plan.score.at_most(bound.value())),
         ];
         let at = assumptions.iter().position(|&lit| !engine.is_true(lit))?;
         if !engine.decisions().all(|decision| assumptions[..at].contains(&decision)) {
@@ -258,7 +269,7 @@ impl<'a> Refinement<'a> {
             self.plan.deepen();
         } else {
             self.probe
-                .refuted(self.wanted, engine.lower(self.plan.makespan), engine.conflicts);
+                .refuted(self.wanted, Score::new(engine.lower(self.plan.score)), engine.conflicts);
         }
         Some(None)
     }

@@ -7,11 +7,11 @@
 use super::board::Board;
 use super::budget::Budget;
 use super::finish::flexible_draft;
-use super::refinement::{Refinement, Turn, Vet};
+use super::refinement::{Refinement, Task, Turn, Vet};
 use super::statistics::Statistics;
-use crate::flaws::{Solution, Task};
 use crate::flexible::{self, Draft, Network, TokenId};
 use crate::model::{ComponentId, Mark, Model, TargetId};
+use crate::objective::{Objective, Score, Solution};
 use crate::options::{Options, Search};
 use crate::plan::Controllability;
 use crate::resume::{History, Residual, Scope, Seen};
@@ -162,15 +162,15 @@ impl<'a> Rolling<'a> {
 
     /// Builds one whole plan and offers it. `false` once there is no point in another pass.
     pub fn pass(&mut self, vet: Vet, context: &mut Context) -> bool {
-        context.board.prove(self.work_bound);
+        context.board.prove(Score::new(self.work_bound));
         let front = Front {
             history: History::new(&self.stretched),
             now: self.stretched.now,
         };
-        let history = match context.board.makespan().filter(|_| self.passes > 0) {
+        let history = match context.board.score().filter(|_| self.passes > 0) {
             Some(best) => self.improve(
                 front,
-                (best - self.stretched.now) / self.goals.len() as Time + 1,
+                (best.value() - self.stretched.now) / self.goals.len() as Time + 1,
                 context,
             ),
             None => self.hurry(front, FEW_GOALS << self.failures, context),
@@ -317,27 +317,31 @@ impl<'a> Rolling<'a> {
                 .for_each(|time| residual.open_windows_from(time));
             let (model, board) = (
                 &residual.model,
-                Board::new(self.stretched.origin, self.stretched.horizon, false),
+                Board::new(
+                    Score::new(self.stretched.origin),
+                    Score::new(self.stretched.horizon),
+                    false,
+                ),
             );
             let mut search = Refinement::new(
                 Task {
                     model,
                     options: &self.options,
                     closed: &[],
-                    makespan_at_most: model.horizon,
+                    at_most: Score::new(model.horizon),
                 },
                 0,
                 &|_| true,
             );
             let mut tries = 0..WORK_FOR_A_PLAN;
-            while board.makespan().is_none()
+            while board.score().is_none()
                 && tries.next().is_some()
                 && search.advance(&board, context.budget, 1) == Turn::Paused
             {}
             search.advance(
                 &board,
                 context.budget,
-                if board.makespan().is_some() { step.work } else { 0 },
+                if board.score().is_some() { step.work } else { 0 },
             );
             context.statistics.absorb(Statistics {
                 plans: 0,
@@ -386,7 +390,7 @@ impl<'a> Rolling<'a> {
             options,
             Solution {
                 draft,
-                makespan: 0,
+                score: Score::NO_PLAN,
                 is_flexible: false,
             },
         );
@@ -397,7 +401,7 @@ impl<'a> Rolling<'a> {
         let network = Network::new(model, &draft)
             .filter(|network| flexible::is_controllable(model, &draft, network, options.controllability))?;
         Some(Solution {
-            makespan: network.makespan(model, &draft),
+            score: Objective::of(model).score(model, &draft, &network),
             draft,
             is_flexible: true,
         })
