@@ -3,18 +3,33 @@
 //! For the exact test, each harmful event is matched with helpful ones that the schedule has no later, as units of a
 //! resource are handed on (Policella, Cesta, Oddi and Smith 2007). The matching is a flow, so no cut can be too heavy.
 
+use super::graph::Graph;
+use super::paths::Paths;
 use super::profile::{Event, Order, events, limits};
 use super::{Draft, Network, Ordering};
 use crate::model::Model;
 use crate::options::Profile;
+use crate::stnu::PointId;
+use crate::time::Time;
 use hashbrown::HashSet;
+use std::collections::BTreeMap;
 
-/// The orderings that make the draft safe in all of the network's schedules. The draft's own must be safe.
+/// The edges followed, over all of a resource's events, in looking for helpers that are already in order. One that is
+/// missed costs an ordering that was not needed, and nothing else.
+const TOTAL_EFFORT: usize = 1 << 20;
+const LEAST_EFFORT_PER_EVENT: usize = 64;
+/// The helpers that a harmful event chooses among.
+const MOST_HELPERS: usize = 256;
+
+/// The orderings to add so that the draft is safe in all of the network's schedules. The draft's own must be safe.
 pub(crate) fn chain(model: &Model, draft: &Draft, network: &Network, profile: Profile) -> Vec<Ordering> {
+    let unpinned = network.unpinned(draft);
+    let graph = unpinned.as_ref().unwrap_or(&network.graph);
     let mut chainer = Chainer {
         draft,
-        network,
-        order: Order::new(network),
+        graph,
+        paths: Paths::new(graph),
+        order: Order::new(graph),
         added: Vec::new(),
         known: HashSet::new(),
     };
@@ -32,14 +47,29 @@ pub(crate) fn chain(model: &Model, draft: &Draft, network: &Network, profile: Pr
 
 struct Chainer<'a> {
     draft: &'a Draft,
-    network: &'a Network,
+    graph: &'a Graph,
+    paths: Paths<'a>,
     order: Order<'a>,
     added: Vec<Ordering>,
-    known: HashSet<(crate::stnu::PointId, crate::stnu::PointId, i64)>,
+    known: HashSet<(PointId, PointId, Time)>,
+}
+
+/// What the helpful events so far have left to give, by their places among the events. No entry is 0.
+struct Stock(BTreeMap<usize, i64>);
+
+impl Stock {
+    /// Takes as much of `need` as a helper has, and returns the rest.
+    fn take(&mut self, helper: usize, need: i64) -> i64 {
+        let left = self.0.remove(&helper).unwrap_or(0);
+        if left > need {
+            self.0.insert(helper, left - need);
+        }
+        (need - left).max(0)
+    }
 }
 
 impl Chainer<'_> {
-    fn post(&mut self, first: &Event, gap: i64, second: &Event) {
+    fn post(&mut self, first: &Event, gap: Time, second: &Event) {
         if self.known.insert((first.at, second.at, gap)) {
             self.added.push(Ordering {
                 first: first.point,
@@ -49,48 +79,50 @@ impl Chainer<'_> {
         }
     }
 
+    /// The events are in the order of the schedule, the helpful ones of an instant first.
     fn hand_on(&mut self, events: &[Event], mut room: i128) {
-        // The helpful events so far, with what each has left to give.
-        let mut stock: Vec<(&Event, i64)> = Vec::new();
-        for event in events {
+        let effort = (TOTAL_EFFORT / self.draft.tokens.len().max(1)).max(LEAST_EFFORT_PER_EVENT);
+        let mut stock = Stock(BTreeMap::new());
+        for (place, event) in events.iter().enumerate() {
+            if event.weight < 0 {
+                stock.0.insert(place, -event.weight);
+            }
             if event.weight <= 0 {
-                stock.push((event, -event.weight));
                 continue;
             }
             let mut need = event.weight;
+            if !stock.0.is_empty() {
+                self.paths.explore_nearby(event.at, effort);
+            }
             // The latest of those already ordered go first: the earlier ones are ordered before more.
-            for (helper, left) in stock.iter_mut().rev() {
-                if need > 0
-                    && (self.known.contains(&(helper.at, event.at, 0)) || self.order.implies(helper.at, 0, event.at))
-                {
-                    let part = need.min(*left);
-                    (need, *left) = (need - part, *left - part);
-                }
+            let latest = stock.0.keys().rev().take(MOST_HELPERS).copied();
+            let ordered: Vec<_> = latest.filter(|&helper| self.precedes(&events[helper], event)).collect();
+            for helper in ordered {
+                need = stock.take(helper, need);
             }
-            let part = room.min(need.into());
-            (need, room) = (need - part as i64, room - part);
-            // A token's own end comes last, since that leaves it no duration.
-            let rank = |&(helper, left): &(&Event, i64), need: i64| {
-                (
-                    helper.point.0 == event.point.0,
-                    -left.min(need),
-                    self.network.earliest(helper.at),
-                )
-            };
-            let mut chosen = Vec::new();
-            while need > 0
-                && let Some((helper, left)) = stock
-                    .iter_mut()
-                    .filter(|entry| entry.1 > 0)
-                    .min_by_key(|entry| rank(entry, need))
-            {
-                let part = need.min(*left);
-                (need, *left) = (need - part, *left - part);
-                chosen.push(*helper);
+            let from_room = room.min(need.into());
+            need -= from_room as i64;
+            room -= from_room;
+            while need > 0 {
+                // A token's own end comes last, since that leaves it no duration.
+                let rank = |&(&helper, &left): &(&usize, &i64)| {
+                    let Event { point, at, .. } = events[helper];
+                    (point.0 == event.point.0, -left.min(need), self.graph.earliest(at))
+                };
+                let Some((&helper, _)) = stock.0.iter().take(MOST_HELPERS).min_by_key(rank) else {
+                    break;
+                };
+                need = stock.take(helper, need);
+                self.post(&events[helper], 0, event);
             }
-            chosen.into_iter().for_each(|helper| self.post(helper, 0, event));
-            stock.retain(|entry| entry.1 > 0);
         }
+    }
+
+    /// Whether the helper is known to be no later than the event around which the paths were last explored.
+    fn precedes(&self, helper: &Event, event: &Event) -> bool {
+        self.graph.by_bounds(event.at, helper.at) <= 0
+            || self.paths.later_source(helper.at).is_some()
+            || self.known.contains(&(helper.at, event.at, 0))
     }
 
     /// Takes events out of the pessimistic level at one event, the farthest in the schedule first.

@@ -1,7 +1,7 @@
 //! A plan before its bounds are worked out.
 
-use crate::model::{Body, ComponentId, Mark, Model, Node, Parameter, Side, State, TargetId};
-use crate::time::Time;
+use crate::model::{Body, ComponentId, Difference, Mark, Model, Node, Parameter, Side, State, TargetId};
+use crate::time::{Range, Time};
 use index_vec::{IndexVec, define_index_type};
 
 define_index_type! { pub(crate) struct TokenId = u32; }
@@ -83,6 +83,12 @@ impl Instance<'_> {
             (Node::Target(id), Some(owner)) => Some(self.draft.tokens[owner].rule.as_ref()?.targets[id]),
         }
     }
+
+    /// The points that a difference is between, unless one belongs to a fact that is left out.
+    pub fn points(&self, difference: &Difference) -> Option<(Point, Point)> {
+        let point = |(node, side): (Node, Side)| Some((self.token(node)?, side));
+        point(difference.from).zip(point(difference.to))
+    }
 }
 
 impl Draft {
@@ -119,22 +125,32 @@ impl Draft {
         model.is_external(self.tokens[token].state.component) || self.is_past(model, token)
     }
 
-    /// The problem, then each token's rule.
-    pub fn instances<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Instance<'a>> {
-        let rules = self.tokens.iter_enumerated().filter_map(move |(id, token)| {
-            let body = &model.rule(token.state)[token.rule.as_ref()?.alternative];
-            Some(Instance {
-                owner: Some(id),
-                body,
-                draft: self,
-            })
-        });
-        std::iter::once(Instance {
-            owner: None,
-            body: &model.problem,
+    /// The durations that its value allows it.
+    pub fn allowed_duration(&self, model: &Model, token: TokenId) -> Range {
+        if self.was_seen(model, token) {
+            Range::NOT_NEGATIVE
+        } else {
+            model.value(self.tokens[token].state).duration
+        }
+    }
+
+    /// A token's rule if it has one, or for no token the problem.
+    pub fn instance<'a>(&'a self, model: &'a Model, owner: Option<TokenId>) -> Option<Instance<'a>> {
+        let body = match owner.map(|owner| &self.tokens[owner]) {
+            Some(token) => &model.rule(token.state)[token.rule.as_ref()?.alternative],
+            None => &model.problem,
+        };
+        Some(Instance {
+            owner,
+            body,
             draft: self,
         })
-        .chain(rules)
+    }
+
+    /// The problem, then each token's rule.
+    pub fn instances<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Instance<'a>> {
+        let owners = std::iter::once(None).chain(self.tokens.indices().map(Some));
+        owners.filter_map(|owner| self.instance(model, owner))
     }
 
     /// The tokens that count for the makespan, some of them more than once.

@@ -1,12 +1,18 @@
 //! From tokens with one safe schedule to a flexible plan that is safe in all of its schedules.
 
+mod bounds;
 mod chaining;
 mod closing;
 mod draft;
+mod envelope;
+mod graph;
 mod network;
 mod paths;
 mod profile;
 mod pruning;
+mod stretch;
+#[cfg(test)]
+mod tests;
 mod uncertainty;
 mod write;
 

@@ -1,13 +1,13 @@
 //! The temporal network of a draft: every constraint with its reason, and each point's earliest and latest time.
 
 use super::draft::Instance;
+use super::graph::Graph;
 use super::{Draft, Point, TokenId};
 use crate::model::{ComponentId, Constraint, Model, Node, Operand, Side, Test};
 use crate::stnu::{Edge, EdgeId, PointId};
 use crate::time::{INFINITY, Range, Time};
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use num_integer::Integer;
-use std::collections::VecDeque;
 
 /// Time zero.
 pub(super) const ZERO: PointId = PointId::from_raw_unchecked(0);
@@ -39,93 +39,73 @@ pub(super) struct Stated {
     pub range: Range,
 }
 
-/// The edges by one of their ends.
-pub(super) struct Adjacency {
-    starts: Vec<u32>,
-    edges: Vec<EdgeId>,
-}
-
-/// Shortest paths between time zero and every point.
-pub(super) struct Tree {
-    pub distance: IndexVec<PointId, Time>,
-    pub via: IndexVec<PointId, Option<EdgeId>>,
-}
-
 pub(crate) struct Network {
     /// A resource token that equals its trigger shares the trigger's points, and so do observations that meet.
     points: IndexVec<TokenId, [PointId; 2]>,
+    /// The least duration that the model asks of each token by name.
+    least_durations: IndexVec<TokenId, Time>,
     pub(super) owners: IndexVec<PointId, Option<Point>>,
-    pub(super) edges: IndexVec<EdgeId, Edge>,
     pub(super) whys: IndexVec<EdgeId, Why>,
     pub(super) stated: Vec<Stated>,
-    pub(super) leaving: Adjacency,
-    entering: Adjacency,
-    pub(super) to_zero: Tree,
-    pub(super) from_zero: Tree,
+    pub(super) graph: Graph,
 }
 
-impl Adjacency {
-    fn new(points: usize, ends: impl Iterator<Item = PointId> + Clone) -> Self {
-        let mut starts = vec![0_u32; points + 2];
-        ends.clone().for_each(|end| starts[end.index() + 2] += 1);
-        (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let mut edges = vec![EdgeId::new(0); starts[points + 1] as usize];
-        for (edge, end) in ends.enumerate() {
-            edges[starts[end.index() + 1] as usize] = EdgeId::new(edge);
-            starts[end.index() + 1] += 1;
-        }
-        Self { starts, edges }
-    }
+/// A network's constraints while they are collected.
+#[derive(Default)]
+struct Builder {
+    points: IndexVec<TokenId, [PointId; 2]>,
+    least_durations: IndexVec<TokenId, Time>,
+    owners: IndexVec<PointId, Option<Point>>,
+    edges: IndexVec<EdgeId, Edge>,
+    whys: IndexVec<EdgeId, Why>,
+    stated: Vec<Stated>,
+}
 
-    pub fn at(&self, point: PointId) -> &[EdgeId] {
-        &self.edges[self.starts[point.index()] as usize..self.starts[point.index() + 1] as usize]
-    }
+/// Time zero, then the other points as the draft's schedule has them.
+fn in_time_order(owners: &IndexVec<PointId, Option<Point>>, draft: &Draft) -> Vec<PointId> {
+    let mut order: Vec<_> = owners.indices().collect();
+    order.sort_by_cached_key(|&point| owners[point].map(|owner| draft.time(owner)));
+    order
 }
 
 impl Network {
     /// `None` if the draft has no schedule.
     pub fn new(model: &Model, draft: &Draft) -> Option<Self> {
-        let (adjacency, tree) = (
-            || Adjacency::new(0, [].into_iter()),
-            || Tree {
-                distance: IndexVec::new(),
-                via: IndexVec::new(),
-            },
-        );
-        let (points, owners, edges, whys, stated) = Default::default();
-        let mut network = Self {
-            points,
-            owners,
-            edges,
-            whys,
-            stated,
-            leaving: adjacency(),
-            entering: adjacency(),
-            to_zero: tree(),
-            from_zero: tree(),
-        };
-        network.place_points(model, draft);
-        network.add_tokens(model, draft);
-        model
-            .components
-            .indices()
-            .for_each(|component| network.add_line(model, draft, component));
-        draft
-            .instances(model)
-            .for_each(|instance| network.add_instance(model, draft, instance));
-        for (at, ordering) in draft.orderings.iter().enumerate() {
-            network.state(
-                ordering.first,
-                ordering.second,
-                Range::at_least(ordering.gap),
-                Why::Ordering(at),
-            );
+        let mut builder = Builder::default();
+        builder.place_points(model, draft);
+        builder.add_tokens(model, draft);
+        for component in model.components.indices() {
+            builder.add_line(model, draft, component);
         }
-        network.leaving = Adjacency::new(network.owners.len(), network.edges.iter().map(|edge| edge.from));
-        network.entering = Adjacency::new(network.owners.len(), network.edges.iter().map(|edge| edge.to));
-        network.to_zero = network.tree(draft, true, |_| true)?;
-        network.from_zero = network.tree(draft, false, |_| true)?;
-        Some(network)
+        for instance in draft.instances(model) {
+            builder.add_instance(model, draft, instance);
+        }
+        for (at, ordering) in draft.orderings.iter().enumerate() {
+            let gap = Range::at_least(ordering.gap);
+            builder.state(ordering.first, ordering.second, gap, Why::Ordering(at));
+        }
+        Some(Self {
+            graph: Graph::new(builder.edges, in_time_order(&builder.owners, draft))?,
+            points: builder.points,
+            least_durations: builder.least_durations,
+            owners: builder.owners,
+            whys: builder.whys,
+            stated: builder.stated,
+        })
+    }
+
+    /// The same points with no timeline held to the horizon, unless none is.
+    ///
+    /// A token that is held there counts with the end that it would have if it were not. That end must be a safe one, so
+    /// it is here that resources are kept within their limits.
+    pub(super) fn unpinned(&self, draft: &Draft) -> Option<Graph> {
+        if !draft.ends.iter().any(|ends| ends.horizon) {
+            return None;
+        }
+        let edges = self.graph.edges.iter().zip(&self.whys);
+        let kept = edges.filter(|(_, why)| !matches!(why, Why::Pinned((_, Side::End))));
+        let kept = kept.map(|(&edge, _)| edge).collect();
+        Graph::new(kept, in_time_order(&self.owners, draft))
     }
 
     pub fn point(&self, (token, side): Point) -> PointId {
@@ -133,11 +113,11 @@ impl Network {
     }
 
     pub fn earliest(&self, point: PointId) -> Time {
-        -self.to_zero.distance[point]
+        self.graph.earliest(point)
     }
 
     pub fn latest(&self, point: PointId) -> Time {
-        self.from_zero.distance[point]
+        self.graph.latest(point)
     }
 
     pub fn window(&self, point: Point) -> Range {
@@ -146,10 +126,9 @@ impl Network {
 
     /// Moves the draft to the earliest schedule.
     pub fn settle(&self, draft: &mut Draft) {
-        draft
-            .tokens
-            .iter_mut_enumerated()
-            .for_each(|(id, token)| token.times = Side::BOTH.map(|side| self.window((id, side)).lo));
+        for (id, token) in draft.tokens.iter_mut_enumerated() {
+            token.times = Side::BOTH.map(|side| self.window((id, side)).lo);
+        }
     }
 
     pub fn makespan(&self, model: &Model, draft: &Draft) -> Time {
@@ -164,57 +143,71 @@ impl Network {
             if self.earliest(end) < model.horizon {
                 return time(end);
             }
-            let open = open.get_or_insert_with(|| self.tree(draft, true, |why| !matches!(why, Why::Pinned(_))));
+            let open = open.get_or_insert_with(|| {
+                let is_no_pin = |edge: EdgeId| !matches!(self.whys[edge], Why::Pinned(_));
+                self.graph.tree_to_zero(in_time_order(&self.owners, draft), is_no_pin)
+            });
             let unpinned = open.as_ref().map_or(model.horizon, |tree| -tree.distance[end]);
-            unpinned.max(time(start) + model.value(draft.tokens[token].state).duration.lo)
+            unpinned.max(time(start) + self.least_durations[token])
         };
         draft.counted(model).map(end).fold(model.origin, Time::max)
     }
+}
 
-    fn place_points(&mut self, model: &Model, draft: &Draft) {
-        let mut shared: IndexVec<TokenId, [Option<Point>; 2]> = draft.tokens.iter().map(|_| [None; 2]).collect();
-        for instance in draft.instances(model) {
-            for difference in instance
-                .body
-                .differences
-                .iter()
-                .filter(|difference| difference.range == Range::ZERO)
-            {
-                let [from, to] = [difference.from, difference.to]
-                    .map(|(node, side)| instance.token(node).map(|token| (token, side)));
-                let Some((from, to)) = from.zip(to) else { continue };
-                let component = |point: Point| draft.tokens[point.0].state.component;
-                let serves = |point: Point, trigger: Point| {
-                    Some(trigger.0) == instance.owner
-                        && model.resource(component(trigger)).is_none()
-                        && model.resource(component(point)).is_some()
-                };
-                let meet = component(from) == component(to)
-                    && model.is_external(component(to))
-                    && (from.1, to.1) == (Side::End, Side::Start);
-                if serves(to, from) || (meet && instance.owner.is_none()) {
-                    shared[to.0][to.1 as usize] = Some(from);
-                } else if serves(from, to) {
-                    shared[from.0][from.1 as usize] = Some(to);
-                }
+/// For each point of each token, the point of another token that stands for it.
+fn shared_points(model: &Model, draft: &Draft) -> IndexVec<TokenId, [Option<Point>; 2]> {
+    let mut shared = index_vec![[None; 2]; draft.tokens.len()];
+    let component = |point: Point| draft.tokens[point.0].state.component;
+    for instance in draft.instances(model) {
+        let serves = |point: Point, trigger: Point| {
+            Some(trigger.0) == instance.owner
+                && model.resource(component(trigger)).is_none()
+                && model.resource(component(point)).is_some()
+        };
+        for difference in &instance.body.differences {
+            let Some((from, to)) = instance.points(difference).filter(|_| difference.range == Range::ZERO) else {
+                continue;
+            };
+            let observations_meet = instance.owner.is_none()
+                && component(from) == component(to)
+                && model.is_external(component(to))
+                && (from.1, to.1) == (Side::End, Side::Start);
+            if serves(to, from) || observations_meet {
+                shared[to.0][to.1 as usize] = Some(from);
+            } else if serves(from, to) {
+                shared[from.0][from.1 as usize] = Some(to);
             }
         }
+    }
+    shared
+}
+
+impl Builder {
+    fn point(&self, (token, side): Point) -> PointId {
+        self.points[token][side as usize]
+    }
+
+    fn place_points(&mut self, model: &Model, draft: &Draft) {
+        let shared = shared_points(model, draft);
         self.owners.push(None);
         for (token, shared) in shared.iter_enumerated() {
-            let own = |side: Side| {
-                if shared[side as usize].is_none() {
-                    self.owners.push(Some((token, side)))
-                } else {
-                    ZERO
-                }
+            let own = |side: Side| match shared[side as usize] {
+                None => self.owners.push(Some((token, side))),
+                Some(_) => ZERO,
             };
             self.points.push(Side::BOTH.map(own));
         }
         for (token, shared) in shared.iter_enumerated() {
-            (0..2).for_each(|side| {
-                self.points[token][side] = shared[side].map_or(self.points[token][side], |point| self.point(point))
-            });
+            for (side, other) in shared.iter().enumerate() {
+                if let Some(other) = *other {
+                    self.points[token][side] = self.point(other);
+                }
+            }
         }
+    }
+
+    fn lasts_at_least(&mut self, token: TokenId, least: Time) {
+        self.least_durations[token] = self.least_durations[token].max(least);
     }
 
     fn add(&mut self, from: PointId, to: PointId, range: Range, why: Why) {
@@ -238,42 +231,28 @@ impl Network {
             let was_seen = draft.was_seen(model, id);
             let why = if external { Why::Observed } else { Why::Token(id) };
             let is_activity = token.rule.is_some() || token.role.is_some() || model.value(token.state).effect.is_some();
-            self.add(
-                ZERO,
-                start,
-                Range::at_least(if is_activity && !was_seen {
-                    model.now
-                } else {
-                    model.origin
-                }),
-                why,
-            );
+            let soonest = if is_activity && !was_seen {
+                model.now
+            } else {
+                model.origin
+            };
+            let duration = draft.allowed_duration(model, id);
+            self.add(ZERO, start, Range::at_least(soonest), why);
             self.add(ZERO, end, Range::new(-INFINITY, model.horizon), why);
-            self.add(
-                start,
-                end,
-                if was_seen {
-                    Range::NOT_NEGATIVE
-                } else {
-                    model.value(token.state).duration
-                },
-                why,
-            );
+            self.add(start, end, duration, why);
+            self.least_durations.push(duration.lo);
         }
     }
 
     fn add_line(&mut self, model: &Model, draft: &Draft, component: ComponentId) {
-        let (line, ends) = (&draft.lines[component], draft.ends[component]);
-        for pair in line
-            .windows(2)
-            .filter(|_| model.is_chained(component, draft.overlap_functional))
-        {
-            self.add(
-                self.points[pair[0]][1],
-                self.points[pair[1]][0],
-                Range::ZERO,
-                Why::Meets(pair[0], pair[1]),
-            );
+        let line = &draft.lines[component];
+        let ends = draft.ends[component];
+        if model.is_chained(component, draft.overlap_functional) {
+            for pair in line.windows(2) {
+                let end = self.point((pair[0], Side::End));
+                let start = self.point((pair[1], Side::Start));
+                self.add(end, start, Range::ZERO, Why::Meets(pair[0], pair[1]));
+            }
         }
         let first = line
             .first()
@@ -304,58 +283,30 @@ impl Network {
             self.add(ZERO, start, target.at.start, why);
             self.add(ZERO, end, target.at.end, why);
             self.add(start, end, target.at.duration, why);
+            self.lasts_at_least(token, target.at.duration.lo);
         }
         for difference in &instance.body.differences {
-            let Some((from, to)) = instance.token(difference.from.0).zip(instance.token(difference.to.0)) else {
+            let Some((from, to)) = instance.points(difference) else {
                 continue;
             };
-            let same_line = draft.tokens[from].state.component == draft.tokens[to].state.component;
-            let why = if is_observed(from) && same_line {
+            let same_line = draft.tokens[from.0].state.component == draft.tokens[to.0].state.component;
+            let why = if is_observed(from.0) && same_line {
                 Why::Observed
             } else {
                 Why::Relation(owner, difference.from.0, difference.to.0)
             };
-            self.state((from, difference.from.1), (to, difference.to.1), difference.range, why);
+            self.state(from, to, difference.range, why);
         }
         for constraint in &instance.body.constraints {
             if let Some(node) = constraint.timed_node()
                 && let Some((token, range)) = instance.token(node).zip(allowed_durations(constraint, draft, instance))
             {
                 self.state((token, Side::Start), (token, Side::End), range, Why::Timed(owner, node));
-            }
-        }
-    }
-
-    /// Bellman and Ford's algorithm, in the order of the draft's schedule so that one pass does most of the work.
-    fn tree(&self, draft: &Draft, to_zero: bool, uses: impl Fn(Why) -> bool) -> Option<Tree> {
-        let count = self.owners.len();
-        let mut tree = Tree {
-            distance: vec![INFINITY; count].into(),
-            via: vec![None; count].into(),
-        };
-        tree.distance[ZERO] = 0;
-        let mut order: Vec<_> = self.owners.indices().collect();
-        order[1..].sort_by_cached_key(|&point| {
-            self.owners[point].map(|owner| draft.time(owner) * if to_zero { 1 } else { -1 })
-        });
-        let (mut open, mut queued, mut hops) = (VecDeque::from(order), vec![true; count], vec![0; count]);
-        while let Some(near) = open.pop_front() {
-            queued[near.index()] = false;
-            for &id in (if to_zero { &self.entering } else { &self.leaving }).at(near) {
-                let (edge, distance) = (self.edges[id], tree.distance[near] + self.edges[id].most);
-                let far = if to_zero { edge.from } else { edge.to };
-                if tree.distance[near] < INFINITY && distance < tree.distance[far] && uses(self.whys[id]) {
-                    (tree.distance[far], tree.via[far], hops[far.index()]) =
-                        (distance, Some(id), hops[near.index()] + 1);
-                    if far == ZERO || hops[far.index()] >= count || distance < -INFINITY {
-                        return None;
-                    } else if !std::mem::replace(&mut queued[far.index()], true) {
-                        open.push_back(far);
-                    }
+                if constraint.test != Test::NotEqual {
+                    self.lasts_at_least(token, range.lo);
                 }
             }
         }
-        Some(tree)
     }
 }
 

@@ -4,15 +4,15 @@
 //! under "is surely no later than". The balance test looks at each event in turn, and counts every harmful event that
 //! is not surely later and only the helpful ones that are surely no later; it is safe, but rejects some safe plans.
 
+use super::envelope::{Envelope, Heaviest};
+use super::graph::Graph;
 use super::paths::Paths;
 use super::{Draft, Network, Point, TokenId};
-use crate::backend::exact_prefix;
 use crate::model::{ComponentId, Limit, Model};
 use crate::options::Profile;
 use crate::stnu::PointId;
 use crate::time::Time;
 use hashbrown::HashMap;
-use timeloom_backend_api::{EventId, ProfileProblem};
 
 #[derive(Clone, Copy)]
 pub(super) struct Event {
@@ -34,9 +34,10 @@ pub(crate) struct Peak {
 }
 
 /// The order that a network implies among its points, worked out as it is asked for.
-pub(super) struct Order<'n> {
-    network: &'n Network,
-    paths: Paths<'n>,
+pub(super) struct Order<'g> {
+    graph: &'g Graph,
+    paths: Paths<'g>,
+    envelope: Option<Envelope<'g>>,
     /// Sorted by point.
     before: HashMap<PointId, Vec<(PointId, Time)>>,
 }
@@ -68,78 +69,45 @@ pub(super) fn limits(model: &Model) -> impl Iterator<Item = (ComponentId, Limit,
     })
 }
 
-impl<'n> Order<'n> {
-    pub fn new(network: &'n Network) -> Self {
+impl<'g> Order<'g> {
+    pub fn new(graph: &'g Graph) -> Self {
         Self {
-            network,
-            paths: Paths::new(network),
+            graph,
+            paths: Paths::new(graph),
+            envelope: None,
             before: HashMap::new(),
         }
     }
 
+    /// The points that are surely no later than `point`, each with its distance, unless their bounds alone say so.
     fn before(&mut self, point: PointId) -> &[(PointId, Time)] {
         self.before.entry(point).or_insert_with(|| {
-            let mut found = self.paths.no_later_than(point);
+            self.paths.explore(&[point], |_, _| true);
+            let mut found: Vec<_> = self.paths.no_later().collect();
             found.sort_unstable();
             found
         })
     }
 
-    /// Whether `first + gap <= second` in every schedule.
+    /// Whether `first + gap <= second` in every schedule. It may search the whole network, once for each `second`.
     pub fn implies(&mut self, first: PointId, gap: Time, second: PointId) -> bool {
-        let (network, by) = (self.network, |entry: &(PointId, Time)| entry.0);
-        network.latest(first) + gap <= network.earliest(second)
-            || (network.earliest(first) <= network.earliest(second) && {
-                let before = self.before(second);
-                before
-                    .binary_search_by_key(&first, by)
-                    .is_ok_and(|at| before[at].1 <= -gap)
-            })
+        let graph = self.graph;
+        if graph.latest(first) + gap <= graph.earliest(second) {
+            return true;
+        }
+        if graph.earliest(first) > graph.earliest(second) {
+            return false;
+        }
+        let before = self.before(second);
+        let found = before.binary_search_by_key(&first, |entry| entry.0);
+        found.is_ok_and(|at| before[at].1 <= -gap)
     }
 
-    /// The events, and enough of their order to give the same heaviest prefix. Any further events have no weight.
-    pub fn profile(&mut self, events: &[Event]) -> ProfileProblem {
-        let (network, mut problem) = (self.network, ProfileProblem::default());
-        let ids: Vec<_> = events.iter().map(|event| problem.add_event(event.weight)).collect();
-        let mut helpful: Vec<_> = events
-            .iter()
-            .zip(&ids)
-            .filter(|(event, _)| event.weight < 0)
-            .map(|(e, &id)| (e.at, id))
-            .collect();
-        // What the bounds alone order goes through a chain of moments, not pair by pair.
-        helpful.sort_by_key(|&(at, _)| network.latest(at));
-        let mut moments: Vec<(Time, EventId)> = Vec::new();
-        for &(at, id) in &helpful {
-            if moments.last().is_none_or(|last| last.0 < network.latest(at)) {
-                let moment = problem.add_event(0);
-                moments
-                    .last()
-                    .into_iter()
-                    .for_each(|last| problem.add_order(last.1, moment));
-                moments.push((network.latest(at), moment));
-            }
-            problem.add_order(id, moments[moments.len() - 1].1);
-        }
-        helpful.sort_unstable();
-        for (event, &id) in events
-            .iter()
-            .zip(&ids)
-            .filter(|(event, _)| event.weight > 0 && !helpful.is_empty())
-        {
-            let passed = moments.partition_point(|moment| moment.0 <= network.earliest(event.at));
-            moments[..passed]
-                .last()
-                .into_iter()
-                .for_each(|moment| problem.add_order(moment.1, id));
-            for &(point, _) in self.before(event.at) {
-                let there = helpful[helpful.partition_point(|other| other.0 < point)..].iter();
-                there
-                    .take_while(|other| other.0 == point)
-                    .for_each(|other| problem.add_order(other.1, id));
-            }
-        }
-        problem
+    /// The events that count at the worst moment.
+    pub fn worst(&mut self, events: &[Event]) -> Heaviest {
+        let changes: Vec<_> = events.iter().map(|event| (event.at, event.weight)).collect();
+        let envelope = self.envelope.get_or_insert_with(|| Envelope::new(self.graph));
+        envelope.heaviest(&changes)
     }
 
     /// Which events count at the worst moment, if they take more than `room`.
@@ -147,12 +115,8 @@ impl<'n> Order<'n> {
         if events.iter().map(|event| i128::from(event.weight.max(0))).sum::<i128>() <= room {
             return None;
         }
-        let (prefix, weight) = exact_prefix(&self.profile(events));
-        (weight > room).then(|| {
-            (0..events.len())
-                .map(|event| prefix.binary_search(&EventId::new(event)).is_ok())
-                .collect()
-        })
+        let worst = self.worst(events);
+        (worst.weight > room).then_some(worst.done)
     }
 
     /// Which events count in the pessimistic level at `point`, and what they take.
@@ -177,7 +141,8 @@ impl<'n> Order<'n> {
 
 /// The peaks of the flexible plan: for the exact test the worst at each limit, for the balance test the first.
 pub(crate) fn peaks(model: &Model, draft: &Draft, network: &Network, profile: Profile) -> Vec<Peak> {
-    let mut order = Order::new(network);
+    let unpinned = network.unpinned(draft);
+    let mut order = Order::new(unpinned.as_ref().unwrap_or(&network.graph));
     let peak = |(resource, limit, room)| {
         let mut events = events(model, draft, network, resource, limit);
         events.sort_by_key(|event| network.earliest(event.at));

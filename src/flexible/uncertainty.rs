@@ -1,12 +1,14 @@
 //! What a network leaves to the world: pseudo-controllability, and its network with uncertainty.
 
-use super::network::{Tree, ZERO};
+use super::bounds::Tree;
+use super::network::ZERO;
 use super::paths::Paths;
+use super::stretch::Span;
 use super::{Draft, Network, Point, TokenId, Why};
 use crate::model::{Mark, Model, Past, Side};
 use crate::plan::Controllability;
 use crate::stnu::{Dispatcher, Edge, EdgeId, Link, PointId, Stnu};
-use crate::time::{INFINITY, Range, Time};
+use crate::time::{Range, Time};
 
 /// Constraints that together take a choice from the world.
 #[derive(Debug, Default)]
@@ -47,47 +49,63 @@ impl Network {
     /// The first range of the world's that the network narrows. A point may stand in it for its earliest time if
     /// `may_stand` says so.
     pub fn squeeze(&self, model: &Model, draft: &Draft, may_stand: impl Fn(TokenId) -> bool) -> Option<Squeeze> {
-        let mut paths = Paths::new(self);
-        for (id, token) in draft.tokens.iter_enumerated() {
-            let [start, end] = Side::BOTH.map(|side| self.point((id, side)));
-            let (kept, why) = match (
-                token.role.filter(|_| model.is_external(token.state.component)),
-                draft.contingent(model, id),
-            ) {
-                (Some(role), _) => {
-                    let at = model.problem.targets[role].at;
-                    (
-                        [(ZERO, start, at.start), (ZERO, end, at.end), (start, end, at.duration)],
-                        Why::Observed,
-                    )
-                }
-                (None, Some(range)) => (
-                    [(start, end, range), (ZERO, ZERO, Range::ALL), (ZERO, ZERO, Range::ALL)],
-                    Why::Token(id),
-                ),
-                (None, None) => continue,
-            };
-            let needs = kept
-                .into_iter()
-                .flat_map(|(from, to, range)| [(from, to, range.hi), (to, from, -range.lo)]);
-            for (from, to, need) in needs.filter(|need| need.2 < INFINITY) {
-                let mut squeeze = Squeeze {
-                    whys: vec![why],
-                    late: None,
-                };
-                if from != ZERO && to != ZERO && paths.shorter_than(from, to, need) < need {
-                    squeeze.whys.extend(paths.path(to).map(|edge| self.whys[edge]));
-                    return Some(squeeze);
-                } else if self.latest(to) - self.earliest(from) < need {
-                    squeeze
-                        .whys
-                        .extend(self.branch(&self.from_zero, to).map(|edge| self.whys[edge]));
-                    self.blame_earliest(from, self.latest(to) - need + 1, &may_stand, &mut squeeze);
-                    return Some(squeeze);
-                }
+        let choices = self.choices_of_the_world(model, draft);
+        let spans: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+        for (&(span, why), left) in choices.iter().zip(self.graph.durations(&spans)) {
+            let Span { start, end, within } = span;
+            if within.upper().is_some_and(|most| left.hi < most) {
+                return Some(self.blame(start, end, within.hi, why, may_stand));
+            }
+            if within.lower().is_some_and(|least| left.lo > least) {
+                return Some(self.blame(end, start, -within.lo, why, may_stand));
             }
         }
         None
+    }
+
+    /// The ranges that the plan must leave whole.
+    pub(super) fn choices_of_the_world(&self, model: &Model, draft: &Draft) -> Vec<(Span, Why)> {
+        let span = |start, end, mut within: Range| {
+            // An unbounded side asks for nothing, so any duration settles it.
+            if within.upper().is_none() {
+                within.hi = within.lo;
+            }
+            Span { start, end, within }
+        };
+        let mut choices = Vec::new();
+        for (id, token) in draft.tokens.iter_enumerated() {
+            let [start, end] = Side::BOTH.map(|side| self.point((id, side)));
+            if let Some(role) = token.role.filter(|_| model.is_external(token.state.component)) {
+                let at = model.problem.targets[role].at;
+                let spans = [
+                    span(ZERO, start, at.start),
+                    span(ZERO, end, at.end),
+                    span(start, end, at.duration),
+                ];
+                choices.extend(spans.map(|span| (span, Why::Observed)));
+            } else if let Some(range) = draft.contingent(model, id) {
+                choices.push((span(start, end, range), Why::Token(id)));
+            }
+        }
+        choices
+    }
+
+    /// What keeps `to - from` below `need`, which the world may take because of `why`.
+    fn blame(&self, from: PointId, to: PointId, need: Time, why: Why, may_stand: impl Fn(TokenId) -> bool) -> Squeeze {
+        let mut squeeze = Squeeze {
+            whys: vec![why],
+            late: None,
+        };
+        let mut paths = Paths::new(&self.graph);
+        if from != ZERO && to != ZERO && paths.shorter_than(from, to, need) < need {
+            squeeze.whys.extend(paths.path(to).map(|edge| self.whys[edge]));
+        } else {
+            debug_assert!(self.graph.by_bounds(from, to) < need);
+            let deadline = self.branch(&self.graph.from_zero, to);
+            squeeze.whys.extend(deadline.map(|edge| self.whys[edge]));
+            self.blame_earliest(from, self.latest(to) - need + 1, may_stand, &mut squeeze);
+        }
+        squeeze
     }
 
     /// The edges between a point and time zero in a tree of shortest paths.
@@ -95,11 +113,7 @@ impl Network {
         let mut point = point;
         std::iter::from_fn(move || {
             let edge = tree.via[point]?;
-            point = if self.edges[edge].to == point {
-                self.edges[edge].from
-            } else {
-                self.edges[edge].to
-            };
+            point = self.graph.step(edge, point).far;
             Some(edge)
         })
     }
@@ -111,13 +125,13 @@ impl Network {
         may_stand: impl Fn(TokenId) -> bool,
         squeeze: &mut Squeeze,
     ) {
-        for id in self.branch(&self.to_zero, point) {
-            if let Some(owner) = self.owners[self.edges[id].from].filter(|owner| may_stand(owner.0)) {
+        for id in self.branch(&self.graph.to_zero, point) {
+            if let Some(owner) = self.owners[self.graph.edges[id].from].filter(|owner| may_stand(owner.0)) {
                 squeeze.late = Some((owner, time));
                 return;
             }
             squeeze.whys.push(self.whys[id]);
-            time += self.edges[id].most;
+            time += self.graph.edges[id].most;
         }
     }
 
@@ -129,6 +143,7 @@ impl Network {
         };
         let mut whys = Vec::new();
         for (edge, &why) in self
+            .graph
             .edges
             .iter()
             .zip(&self.whys)

@@ -1,7 +1,7 @@
 //! Writes a draft out as a plan, with the tightest bounds that its network implies.
 
-use super::paths::Paths;
 use super::profile::{Order, events};
+use super::stretch::Span;
 use super::{Draft, Network, Point, TokenId};
 use crate::backend::Confirmed;
 use crate::decimal::Decimal;
@@ -40,7 +40,15 @@ pub(crate) fn write(
             .enumerate()
             .for_each(|(at, &token)| ids[token] = format!("{}#{at}", model.components[component].name));
     }
-    let (mut paths, mut order) = (Paths::new(network), Order::new(network));
+    let span = |token: TokenId| Span {
+        start: network.point((token, Side::Start)),
+        end: network.point((token, Side::End)),
+        within: draft.allowed_duration(model, token),
+    };
+    let durations = network
+        .graph
+        .durations(&draft.tokens.indices().map(span).collect::<Vec<_>>());
+    let mut order = Order::new(&network.graph);
     let makespan = network.makespan(model, draft);
     let mut plan = Plan {
         makespan,
@@ -57,7 +65,7 @@ pub(crate) fn write(
     for (id, line) in lines.iter_enumerated() {
         let tokens = line
             .iter()
-            .map(|&token| write_token(model, draft, network, &mut paths, &ids, token))
+            .map(|&token| write_token(model, draft, network, durations[token.index()], &ids, token))
             .collect();
         let component = model.components[id].name.clone();
         let Some(resource) = model.resource(id) else {
@@ -78,7 +86,7 @@ pub(crate) fn write(
         let [lowest, highest] = Limit::BOTH.map(|limit| {
             let moves = limit == Limit::Least || !resource.discrete;
             let reach = if moves {
-                backend.heaviest_weight(&order.profile(&events(model, draft, network, id, limit)))
+                backend.heaviest_weight(&order.worst(&events(model, draft, network, id, limit)).problem)
             } else {
                 0
             };
@@ -112,7 +120,7 @@ fn write_token(
     model: &Model,
     draft: &Draft,
     network: &Network,
-    paths: &mut Paths,
+    duration: Range,
     ids: &IndexVec<TokenId, String>,
     id: TokenId,
 ) -> Token {
@@ -137,15 +145,7 @@ fn write_token(
         args: model.arguments(token.state, &token.arguments),
         start: network.window(start),
         end: network.window(end),
-        duration: paths.span(
-            network.point(start),
-            network.point(end),
-            if draft.was_seen(model, id) {
-                Range::NOT_NEGATIVE
-            } else {
-                value.duration
-            },
-        ),
+        duration,
         label: token.role.map(|role| model.problem.targets[role].label.clone()),
         fact: draft.is_given(model, id),
         contingent: draft.contingent(model, id),

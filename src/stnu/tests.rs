@@ -1,8 +1,10 @@
 //! The check and the dispatcher against a game played out in full.
 
 use super::*;
+use crate::time::INFINITY;
 use fastrand::Rng;
 use hashbrown::HashMap;
+use timeloom_backend_api::ProfileProblem;
 
 const HORIZON: Time = 7;
 
@@ -34,6 +36,115 @@ pub(crate) fn random_network(seed: u64) -> Stnu {
         }
     }
     stnu
+}
+
+/// Too large for the game. Its requirements lie near one schedule, so that it is often only just controllable.
+pub(crate) fn large_network(seed: u64) -> Stnu {
+    let mut rng = Rng::with_seed(seed);
+    let mut stnu = Stnu {
+        points: rng.usize(6..16),
+        ..Stnu::default()
+    };
+    let mut times = vec![0];
+    for point in (1..stnu.points).map(PointId::new) {
+        stnu.require(Stnu::ORIGIN, point, Range::new(0, 60));
+        let before = rng.usize(point.index().saturating_sub(3)..point.index());
+        let least = rng.i64(0..3);
+        times.push(times[before] + least + 1);
+        if rng.bool() {
+            stnu.leave_to_world(PointId::new(before), point, Range::new(least, least + rng.i64(1..4)));
+        }
+    }
+    for _ in 0..rng.usize(2..2 * stnu.points) {
+        let [from, to] = [(); 2].map(|()| PointId::new(rng.usize(..stnu.points)));
+        let most = times[to.index()] - times[from.index()] + rng.i64(0..7);
+        stnu.edges.extend((from != to).then_some(Edge { from, to, most }));
+    }
+    stnu
+}
+
+/// A random network without uncertainty, with questions about it and their answers by Floyd and Warshall's algorithm.
+pub(crate) struct Plain {
+    pub points: usize,
+    pub edges: Vec<Edge>,
+    pub pairs: Vec<(PointId, PointId)>,
+    /// Changes to a level, none of them 0, at distinct points in rising order.
+    pub changes: Vec<(PointId, i64)>,
+    distances: Vec<Vec<Time>>,
+}
+
+impl Plain {
+    pub fn random(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let points = rng.usize(2..50);
+        let times: Vec<_> = (0..points)
+            .map(|point| if point == 0 { 0 } else { rng.i64(0..60) })
+            .collect();
+        let mut stnu = Stnu::default();
+        let slack = rng.i64(1..200);
+        for (point, &time) in times.iter().enumerate().skip(1) {
+            let window = if rng.usize(..10) == 0 { 2 } else { slack };
+            let range = Range::new(time - rng.i64(0..window), time + rng.i64(0..window));
+            stnu.require(Stnu::ORIGIN, PointId::new(point), range);
+        }
+        let pair = |rng: &mut Rng| (PointId::new(rng.usize(..points)), PointId::new(rng.usize(..points)));
+        for _ in 0..rng.usize(..4 * points) {
+            let (from, to) = pair(&mut rng);
+            let excess = if rng.usize(..40) == 0 { -4 } else { rng.i64(0..6) };
+            let most = times[to.index()] - times[from.index()] + excess;
+            stnu.edges.push(Edge { from, to, most });
+        }
+        let mut distances = vec![vec![INFINITY; points]; points];
+        for (point, row) in distances.iter_mut().enumerate() {
+            row[point] = 0;
+        }
+        for edge in &stnu.edges {
+            let known = &mut distances[edge.from.index()][edge.to.index()];
+            *known = edge.most.min(*known);
+        }
+        for via in 0..points {
+            let onwards = distances[via].clone();
+            for row in distances.iter_mut().filter(|row| row[via] < INFINITY) {
+                let first = row[via];
+                for (known, &rest) in row.iter_mut().zip(&onwards).filter(|pair| *pair.1 < INFINITY) {
+                    *known = (first + rest).clamp(-INFINITY, *known);
+                }
+            }
+        }
+        let changes = (1..points).map(|point| (PointId::new(point), rng.i64(-5..6)));
+        Self {
+            changes: changes.filter(|change| change.1 != 0).collect(),
+            pairs: (0..points).map(|_| pair(&mut rng)).collect(),
+            points,
+            edges: stnu.edges.raw,
+            distances,
+        }
+    }
+
+    pub fn is_consistent(&self) -> bool {
+        (0..self.points).all(|point| self.distances[point][point] == 0)
+    }
+
+    pub fn span(&self, from: PointId, to: PointId) -> Range {
+        let [from, to] = [from, to].map(PointId::index);
+        Range::new(-self.distances[to][from], self.distances[from][to])
+    }
+
+    /// The greatest sum of changes that a schedule has done at some time, from the order of every pair.
+    pub fn heaviest(&self) -> i128 {
+        let mut problem = ProfileProblem::default();
+        let events: Vec<_> = self
+            .changes
+            .iter()
+            .map(|&(at, weight)| (at, problem.add_event(weight)))
+            .collect();
+        for &(from, later) in &events {
+            for &(_, earlier) in events.iter().filter(|other| self.span(from, other.0).hi <= 0) {
+                problem.add_order(earlier, later);
+            }
+        }
+        crate::backend::exact_prefix(&problem).1
+    }
 }
 
 /// Within an instant the world moves first, and again whenever a link that may take no time has just begun.

@@ -46,6 +46,7 @@ impl Checker<'_> {
         require(makespan == plan.makespan, || {
             format!("the makespan is {makespan}, not {}", plan.makespan)
         })?;
+        self.check_makespan_is_safe(makespan)?;
         if let Some(claimed) = plan.worst_case_makespan {
             let least = self.makespan_at_longest_durations().max(makespan);
             require(least <= claimed, || {
@@ -60,7 +61,7 @@ impl Checker<'_> {
     fn check_token_claims(&self, entry: &Entry) -> Result<(), Violation> {
         let id = &entry.token.id;
         for (what, (from, to, claimed)) in entry.claimed() {
-            let span = self.network.span(from, to);
+            let span = self.span_of(entry, from, to);
             require(span == claimed, || {
                 format!("the {what} of {id} is given as {claimed}, but the plan implies {span}")
             })?;

@@ -1,7 +1,7 @@
 //! Each resource's lowest and highest level at every time, over all instances of a plan.
 
 use super::Violation;
-use super::levels::{Changes, Predecessors};
+use super::closure::{Changes, Closure};
 use super::tokens::Checker;
 use crate::decimal::Decimal;
 use crate::model::{ComponentId, Limit, Model};
@@ -18,7 +18,7 @@ pub(crate) struct Envelope {
 
 /// The plan must fit the model and have a schedule, but need not be valid.
 pub(crate) fn envelopes(model: &Model, plan: &Plan) -> Result<Vec<(ComponentId, Envelope)>, Violation> {
-    let (checker, mut predecessors) = (Checker::read(model, plan, &[])?, Predecessors::new());
+    let checker = Checker::read(model, plan, &[])?;
     let (earliest, latest) = (&checker.network.earliest, &checker.network.latest);
     let mut envelopes = Vec::new();
     for (id, resource) in model.resources() {
@@ -30,7 +30,7 @@ pub(crate) fn envelopes(model: &Model, plan: &Plan) -> Result<Vec<(ComponentId, 
             .collect();
         times.sort_unstable();
         times.dedup();
-        let mut level = |time: Time, limit: Limit| {
+        let level = |time: Time, limit: Limit| {
             let all = changes[limit as usize].iter();
             let done: i128 = all
                 .clone()
@@ -41,13 +41,7 @@ pub(crate) fn envelopes(model: &Model, plan: &Plan) -> Result<Vec<(ComponentId, 
                 .filter(|change| earliest[change.0] <= time && time < latest[change.0])
                 .copied()
                 .collect();
-            let chosen = checker.closure(&pending, &mut predecessors).heaviest();
-            let worst: i128 = pending
-                .iter()
-                .zip(chosen)
-                .filter(|pair| pair.1)
-                .map(|pair| pair.0.1)
-                .sum();
+            let worst = Closure::solve(&checker.network, &pending, &|| false).map_or(0, |closure| closure.weight());
             Decimal::from_units(
                 i128::from(resource.initial) + i128::from(limit.sign()) * (done + worst),
                 resource.places,

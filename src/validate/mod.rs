@@ -3,11 +3,16 @@
 //! It uses the model and the plan types and none of the search's code, so that it is a second opinion.
 
 mod claims;
+mod closure;
+mod durations;
 mod dynamic;
 mod envelope;
 mod levels;
+mod makespan;
 mod network;
 mod rules;
+#[cfg(test)]
+mod tests;
 mod timelines;
 mod tokens;
 
@@ -47,16 +52,27 @@ pub struct Levels {
 
 /// Checks that a plan is valid for the model, and as controllable as it claims.
 pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
-    check(model, plan, None).map(drop)
+    validate_until(model, plan, &|| false)
+}
+
+/// Like [`validate`], but it fails as soon as it is told to stop.
+pub(crate) fn validate_until(model: &Model, plan: &Plan, should_stop: &dyn Fn() -> bool) -> Result<(), Violation> {
+    check(model, plan, None, should_stop).map(drop)
 }
 
 /// Like [`validate`], and has a backend work out each resource's levels too. The verdict does not depend on it.
 pub fn validate_with(model: &Model, plan: &Plan, backend: &dyn Backend) -> Result<Vec<Levels>, Violation> {
-    check(model, plan, Some(backend))
+    check(model, plan, Some(backend), &|| false)
 }
 
-fn check(model: &Model, plan: &Plan, backend: Option<&dyn Backend>) -> Result<Vec<Levels>, Violation> {
+fn check(
+    model: &Model,
+    plan: &Plan,
+    backend: Option<&dyn Backend>,
+    should_stop: &dyn Fn() -> bool,
+) -> Result<Vec<Levels>, Violation> {
     let mut checker = Checker::read(model, plan, &[])?;
+    checker.should_stop = should_stop;
     let levels = checker.check_instances(backend).map_err(|mut violation| {
         if let Some((_, token)) = plan.tokens().find(|(_, token)| token.deviation) {
             violation.message += &format!(
@@ -88,7 +104,7 @@ impl Checker<'_> {
         self.check_problem()?;
         self.check_timelines()?;
         self.check_rules()?;
-        self.check_resources(backend)
+        self.check_resources(&self.network, backend)
     }
 }
 
@@ -97,6 +113,10 @@ fn broken(message: impl Into<String>) -> Violation {
         message: message.into(),
         schedule: Vec::new(),
     }
+}
+
+fn cut_short() -> Violation {
+    broken("a limit was reached before the plan had been checked")
 }
 
 fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), Violation> {
@@ -109,9 +129,10 @@ impl fmt::Display for Violation {
         if !self.schedule.is_empty() {
             f.write_str("\nin this schedule:")?;
         }
-        self.schedule
-            .iter()
-            .try_for_each(|(id, start, end)| write!(f, "\n  {id} from {start} to {end}"))
+        for (id, start, end) in &self.schedule {
+            write!(f, "\n  {id} from {start} to {end}")?;
+        }
+        Ok(())
     }
 }
 

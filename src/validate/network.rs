@@ -2,7 +2,7 @@
 
 use crate::time::{INFINITY, Range, Time};
 use hashbrown::HashMap;
-use index_vec::{IndexVec, define_index_type};
+use index_vec::{IndexVec, define_index_type, index_vec};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -14,7 +14,7 @@ pub(super) const ZERO: Moment = Moment::from_raw_unchecked(0);
 /// `to - from` lies in the range.
 pub(super) type Bound = (Moment, Moment, Range);
 
-type Arcs = IndexVec<Moment, Vec<(Moment, Time)>>;
+pub(super) type Arcs = IndexVec<Moment, Vec<(Moment, Time)>>;
 
 pub(super) struct Network {
     /// The greatest `other - moment`.
@@ -26,21 +26,45 @@ pub(super) struct Network {
 }
 
 /// Lowers `values` until `values[other] <= values[moment] + most` on every arc. `false` if they cannot all hold.
+///
+/// When a value falls, those that were derived from it are about to fall too, and are not worked from until they have.
+/// That keeps a long chain from being walked once for each of its moments.
 fn lower_to_fit(arcs: &Arcs, values: &mut IndexVec<Moment, Time>) -> bool {
     let mut queue: VecDeque<_> = arcs.indices().collect();
-    // The length of the walk that set each value, and whether it waits in the queue.
-    let mut state: IndexVec<Moment, _> = arcs.iter().map(|_| (0, true)).collect();
+    let mut is_due = index_vec![true; arcs.len()];
+    let mut source: IndexVec<Moment, Option<Moment>> = index_vec![None; arcs.len()];
+    // A moment stays listed here after it has taken its value from another.
+    let mut derived: IndexVec<Moment, Vec<Moment>> = index_vec![Vec::new(); arcs.len()];
+    let mut outdated = Vec::new();
     while let Some(moment) = queue.pop_front() {
-        state[moment].1 = false;
-        let (value, walk) = (values[moment], state[moment].0 + 1);
-        for &(other, most) in arcs[moment].iter().filter(|_| value < INFINITY) {
-            if value + most < values[other] {
-                if other == ZERO || walk > arcs.len() || value + most <= -INFINITY {
+        if !std::mem::take(&mut is_due[moment]) || values[moment] == INFINITY {
+            continue;
+        }
+        for &(other, most) in &arcs[moment] {
+            let value = values[moment] + most;
+            if value >= values[other] {
+                continue;
+            }
+            if other == ZERO || value <= -INFINITY {
+                return false;
+            }
+            outdated.push(other);
+            while let Some(old) = outdated.pop() {
+                if old == moment {
                     return false;
                 }
-                values[other] = value + most;
-                queue.extend((!state[other].1).then_some(other));
-                state[other] = (walk, true);
+                for next in derived[old].drain(..) {
+                    if source[next].take_if(|source| *source == old).is_some() {
+                        is_due[next] = false;
+                        outdated.push(next);
+                    }
+                }
+            }
+            values[other] = value;
+            source[other] = Some(moment);
+            derived[moment].push(other);
+            if !std::mem::replace(&mut is_due[other], true) {
+                queue.push_back(other);
             }
         }
     }
@@ -87,9 +111,36 @@ impl Network {
         negated.iter().map(|time| -time).collect()
     }
 
+    fn is_fixed(&self, moment: Moment) -> bool {
+        self.earliest[moment] == self.latest[moment]
+    }
+
+    /// The bounds on `other - moment` that say more than the two moments' own bounds do. A path through any other arc
+    /// says no more than the bounds of its ends. Every moment must be bounded.
+    pub fn binding_ahead(&self, moment: Moment) -> impl Iterator<Item = (Moment, Time)> {
+        let arcs = if self.is_fixed(moment) {
+            &[][..]
+        } else {
+            &self.ahead[moment]
+        };
+        let binds = move |&(other, most): &(Moment, Time)| most < self.latest[other] - self.earliest[moment];
+        arcs.iter().copied().filter(binds)
+    }
+
+    /// The same for `moment - other`.
+    pub fn binding_behind(&self, moment: Moment) -> impl Iterator<Item = (Moment, Time)> {
+        let arcs = if self.is_fixed(moment) {
+            &[][..]
+        } else {
+            &self.behind[moment]
+        };
+        let binds = move |&(other, most): &(Moment, Time)| most < self.latest[moment] - self.earliest[other];
+        arcs.iter().copied().filter(binds)
+    }
+
     /// The greatest `other - from` for the moments where that is less than their own bounds give, as far as `matters`
     /// lets the search go. Every moment must be bounded.
-    pub fn reach(&self, from: Moment, matters: impl Fn(Moment, Time) -> bool) -> HashMap<Moment, Time> {
+    fn reach(&self, from: Moment, matters: impl Fn(Moment, Time) -> bool) -> HashMap<Moment, Time> {
         // By the slack in the latest schedule, which no arc lessens.
         let mut queue = BinaryHeap::from([(Reverse(0), from)]);
         let mut found = HashMap::new();
@@ -110,7 +161,8 @@ impl Network {
         found
     }
 
-    fn stated(&self, from: Moment, to: Moment) -> Time {
+    /// A bound on `to - from` that takes no search.
+    pub fn stated(&self, from: Moment, to: Moment) -> Time {
         let direct = self.ahead[from]
             .binary_search_by_key(&to, |arc| arc.0)
             .map_or(INFINITY, |at| self.ahead[from][at].1);
@@ -121,16 +173,18 @@ impl Network {
         }
     }
 
+    /// A value that `to - from` takes: the greater of those in the earliest and the latest schedule.
+    pub fn seen(&self, from: Moment, to: Moment) -> Time {
+        (self.earliest[to] - self.earliest[from]).max(self.latest[to] - self.latest[from])
+    }
+
     fn greatest(&self, from: Moment, to: Moment) -> Time {
         let stated = self.stated(from, to);
-        let at_least =
-            |moment: Moment| (self.earliest[to] - self.earliest[moment]).max(self.latest[to] - self.latest[moment]);
-        if at_least(from) == stated {
+        if self.seen(from, to) == stated {
             return stated;
         }
-        self.reach(from, |moment, distance| distance + at_least(moment) < stated)
-            .get(&to)
-            .map_or(stated, |&found| found)
+        let found = self.reach(from, |moment, distance| distance + self.seen(moment, to) < stated);
+        found.get(&to).copied().unwrap_or(stated)
     }
 
     /// The values that `to - from` takes.
@@ -140,9 +194,7 @@ impl Network {
 
     /// The span, if it leaves `allowed`.
     pub fn exceeds(&self, (from, to, allowed): Bound) -> Option<Range> {
-        let is_stated = allowed.covers(Range::new(-self.stated(to, from), self.stated(from, to)));
-        (!is_stated)
-            .then(|| self.span(from, to))
-            .filter(|&span| !allowed.covers(span))
+        let holds = |from, to, most: Time| self.stated(from, to) <= most || self.greatest(from, to) <= most;
+        (!holds(from, to, allowed.hi) || !holds(to, from, -allowed.lo)).then(|| self.span(from, to))
     }
 }

@@ -2,8 +2,8 @@
 
 use super::tokens::{Checker, EntryId};
 use super::{Violation, broken, require};
-use crate::model::{Body, Mark, Node, TargetId};
-use crate::time::Range;
+use crate::model::{Body, Mark, Node, TargetId, Test};
+use crate::time::{Range, Time};
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 
@@ -40,10 +40,18 @@ impl Checker<'_> {
         let mut must_exist = Vec::new();
         for id in self.entries.indices() {
             let (token, alternatives) = (self.entries[id].token, self.model.rule(self.entries[id].state));
-            if self.entries[id].is_fact
-                || alternatives.is_empty()
-                || (self.entries[id].is_excused && token.rule.is_none())
-            {
+            if self.entries[id].is_fact || alternatives.is_empty() {
+                require(token.rule.is_none(), || {
+                    let reason = if alternatives.is_empty() {
+                        "its value has none"
+                    } else {
+                        "a fact answers to none"
+                    };
+                    format!("{} says how its rule is satisfied, but {reason}", token.id)
+                })?;
+                continue;
+            }
+            if self.entries[id].is_excused && token.rule.is_none() {
                 continue;
             }
             let rule = token
@@ -114,6 +122,7 @@ impl Checker<'_> {
             require(entry.state == target.state, || {
                 format!("{place}: {} is not a {}", entry.token.id, model.describe(target.state))
             })?;
+            entry.least_duration = entry.least_duration.max(target.at.duration.lo);
             entry.is_named |= target.mark != Mark::Existing;
             entry.owners += usize::from(!matches!(target.mark, Mark::Existing | Mark::Shared));
             for (what, bound) in entry.bounds([target.at.start, target.at.end, target.at.duration]) {
@@ -156,16 +165,35 @@ impl Checker<'_> {
             })?;
         }
         for constraint in &body.constraints {
-            let timed = constraint.timed_node().and_then(entry).map(|id| &self.entries[id]);
-            let durations = timed.map_or(Range::ZERO, |timed| self.network.span(timed.start, timed.end));
-            let holds = constraint.holds(
-                |node, at| entry(node).map_or(0, |id| self.entries[id].arguments[at]),
-                durations,
-            );
-            require(holds || timed.is_some_and(|timed| timed.is_excused), || {
-                format!("{} does not hold", quote(constraint.span))
-            })?;
+            let timed = constraint.timed_node().and_then(entry);
+            let durations = timed.map_or(Range::ZERO, |id| self.entries[id].durations);
+            let argument = |node, at: usize| entry(node).map_or(0, |id| self.entries[id].arguments[at]);
+            if !constraint.holds(argument, durations) {
+                let is_excused = timed.is_some_and(|id| self.entries[id].is_excused);
+                require(is_excused, || format!("{} does not hold", quote(constraint.span)))?;
+            } else if let Some(id) = timed.filter(|_| constraint.test != Test::NotEqual) {
+                let least = least_duration(durations.lo, |duration| {
+                    constraint.holds(argument, Range::point(duration))
+                });
+                let entry = &mut self.entries[id];
+                entry.least_duration = entry.least_duration.max(least);
+                self.unpinned.push((entry.start, entry.end, Range::at_least(least)));
+            }
         }
         Ok(())
     }
+}
+
+/// The first of the run of allowed durations that holds `known`, by bisection.
+fn least_duration(mut known: Time, is_allowed: impl Fn(Time) -> bool) -> Time {
+    let mut too_short = -1;
+    while too_short + 1 < known {
+        let middle = too_short.midpoint(known);
+        if is_allowed(middle) {
+            known = middle;
+        } else {
+            too_short = middle;
+        }
+    }
+    known
 }

@@ -93,7 +93,7 @@ impl Checker<'_> {
         for entry in &self.entries {
             let id = &entry.token.id;
             if let Some(range) = self.contingent(entry) {
-                let span = self.network.span(entry.start, entry.end);
+                let span = entry.durations;
                 let is_whole = span.lo == range.lo && range.upper().is_none_or(|upper| span.hi == upper);
                 require(is_whole, || {
                     format!("the uncontrollable duration {range} of {id} is squeezed to {span}")
@@ -101,7 +101,7 @@ impl Checker<'_> {
             } else if let Some(role) = entry.role.filter(|_| self.model.is_external(entry.state.component)) {
                 let at = self.model.problem.targets[role].at;
                 for (what, (from, to, range)) in entry.bounds([at.start, at.end, at.duration]) {
-                    let span = self.network.span(from, to);
+                    let span = self.span_of(entry, from, to);
                     require(span == range, || {
                         format!("the plan narrows the {what} of the observation {id} from {range} to {span}")
                     })?;

@@ -19,6 +19,10 @@ pub(super) struct Entry<'a> {
     pub arguments: Vec<i64>,
     pub start: Moment,
     pub end: Moment,
+    /// The durations that it has in the plan's instances.
+    pub durations: Range,
+    /// The least duration that the model asks of it by name.
+    pub least_duration: Time,
     pub role: Option<TargetId>,
     pub is_fact: bool,
     pub is_named: bool,
@@ -38,6 +42,7 @@ pub(super) struct Checker<'a> {
     pub stated: Vec<(Bound, bool)>,
     /// The plan's relations and all that the model asks: the plan as it would be with open ends.
     pub unpinned: Vec<Bound>,
+    pub should_stop: &'a dyn Fn() -> bool,
 }
 
 impl Entry<'_> {
@@ -105,6 +110,8 @@ impl<'a> Names<'a> {
             arguments,
             start: ZERO,
             end: ZERO,
+            durations: Range::NOT_NEGATIVE,
+            least_duration: self.model.value(state).duration.lo,
             role: None,
             is_fact: false,
             is_named: false,
@@ -222,7 +229,12 @@ impl<'a> Checker<'a> {
                 format!("{} can lie outside {}", entry.token.id, model.span_of_time())
             })?;
         }
+        let pairs: Vec<_> = entries.iter().map(|entry| (entry.start, entry.end)).collect();
+        for (entry, durations) in entries.iter_mut().zip(network.spans(&pairs)) {
+            entry.durations = durations;
+        }
         Ok(Self {
+            should_stop: &|| false,
             model,
             plan,
             entries,
@@ -235,6 +247,15 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// The values that `to - from` takes, where those are a token's points or time zero.
+    pub fn span_of(&self, entry: &Entry, from: Moment, to: Moment) -> Range {
+        if (from, to) == (entry.start, entry.end) {
+            entry.durations
+        } else {
+            self.network.span(from, to)
+        }
+    }
+
     /// Requires a bound of every instance.
     pub fn require_implied(&mut self, bound: Bound, what: impl FnOnce(&Self) -> String) -> Result<(), Violation> {
         self.unpinned.push(bound);
@@ -245,33 +266,5 @@ impl<'a> Checker<'a> {
                 bound.2
             )))
         })
-    }
-
-    pub fn makespan(&self) -> Time {
-        let (model, earliest) = (self.model, &self.network.earliest);
-        let mut open = None;
-        let end = |entry: &Entry| {
-            if earliest[entry.end] < model.horizon {
-                return earliest[entry.end];
-            }
-            let from_origin = self
-                .entries
-                .iter()
-                .map(|entry| (ZERO, entry.start, Range::at_least(model.origin)));
-            let open = open
-                .get_or_insert_with(|| Network::new(earliest.len(), self.unpinned.iter().copied().chain(from_origin)));
-            let least = earliest[entry.start] + model.value(entry.state).duration.lo;
-            open.as_ref()
-                .map_or(model.horizon, |open| open.earliest[entry.end])
-                .max(least)
-        };
-        self.counted().map(end).fold(model.origin, Time::max)
-    }
-
-    /// The tokens whose ends make the makespan.
-    pub fn counted(&self) -> impl Iterator<Item = &Entry<'a>> {
-        self.entries
-            .iter()
-            .filter(|entry| entry.is_named && !entry.is_fact && self.model.resource(entry.state.component).is_none())
     }
 }
