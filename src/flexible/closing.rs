@@ -1,16 +1,38 @@
 //! Closes open timelines with plain values, where that costs neither makespan nor controllability.
+//!
+//! Each timeline takes the first of its ways that the points' windows allow. The whole draft is then checked once, and
+//! in smaller batches only if that fails, as it can over the fillers' own uncertainty or dynamic controllability.
 
+use super::batches::Effort;
+use super::windows::Windows;
 use super::{Draft, DraftToken, Ends, Network, TokenId, is_controllable};
 use crate::inference::Fillers;
-use crate::model::{ComponentId, Mark, Model, Past, Place, Side, State, ValueId};
+use crate::model::{ComponentId, Mark, Model, Place, Side, State, ValueId};
 use crate::plan::Controllability;
+use crate::stnu::PointId;
 use crate::time::{Range, Time};
 
 /// Ways tried at each end of a timeline.
 const MOST_WAYS: usize = 4;
 
-/// The plain values to put before a timeline's first token, and after its last.
-type Way = [Vec<ValueId>; 2];
+/// Plain values that fill one end of a timeline, and how long they can last together.
+#[derive(Clone)]
+struct Filling {
+    values: Vec<ValueId>,
+    length: Range,
+}
+
+const NOTHING: Filling = Filling {
+    values: Vec::new(),
+    length: Range::ZERO,
+};
+
+/// What to put before a timeline's first token, and after its last.
+struct Way {
+    component: ComponentId,
+    before: Filling,
+    after: Filling,
+}
 
 /// Closes what it can until `should_stop`, and returns the timelines that stay open.
 pub(crate) fn close_ends(
@@ -22,141 +44,156 @@ pub(crate) fn close_ends(
     let Some(network) = Network::new(model, draft) else {
         return Vec::new();
     };
-    let (fillers, makespan) = (
-        Fillers::new(model, asked != Controllability::None),
-        network.makespan(model, draft),
-    );
     let is_open =
         |&id: &ComponentId| model.is_chained(id, draft.overlap_functional) && !network.is_closed(model, draft, id);
-    let open: Vec<_> = model
-        .components
-        .indices()
-        .filter(is_open)
-        .map(|id| (id, ways(model, draft, &network, &fillers, id)))
-        .collect();
-    let attempt = |draft: &mut Draft, choices: &mut dyn Iterator<Item = (ComponentId, &Way)>| {
-        let mut closed = draft.clone();
-        choices.for_each(|(id, way)| close(model, &mut closed, id, way));
-        let holds = |network: Network| {
-            network.makespan(model, &closed) <= makespan && is_controllable(model, &closed, &network, asked)
-        };
-        let held = Network::new(model, &closed).is_some_and(holds);
-        if held {
-            *draft = closed;
+    let mut open: Vec<_> = model.components.indices().filter(is_open).collect();
+    if open.is_empty() {
+        return open;
+    }
+    let fillers = Fillers::new(model, asked != Controllability::None);
+    let mut windows = Windows::new(model, draft, &network, asked);
+    // For each timeline that can be closed, its chosen way and then those to fall back on.
+    let mut choices: Vec<Vec<Way>> = Vec::new();
+    for &id in open.iter().take_while(|_| !should_stop()) {
+        let ways = ways(model, draft, &network, &fillers, id).into_iter();
+        let left: Vec<_> = ways
+            .skip_while(|way| !windows.narrow(way.bounds(model, draft, &network)))
+            .collect();
+        if !left.is_empty() {
+            choices.push(left);
         }
-        held
+    }
+
+    let mut effort = Effort::new(draft.tokens.len(), &should_stop);
+    let mut done = Vec::new();
+    let mut attempt = |batch: &[&[Way]]| {
+        let mut closed = draft.clone();
+        for ways in batch {
+            ways[0].apply(model, &mut closed);
+        }
+        let holds = Network::new(model, &closed).is_some_and(|network| {
+            network.makespan(model, &closed) <= windows.makespan() && is_controllable(model, &closed, &network, asked)
+        });
+        if holds {
+            *draft = closed;
+            done.extend(batch.iter().map(|ways| ways[0].component));
+        }
+        holds
     };
-    let all_at_once = open.is_empty()
-        || attempt(
-            draft,
-            &mut open.iter().filter_map(|(id, ways)| Some((*id, ways.first()?))),
-        );
-    let mut closes = |id, ways: &[Way]| {
-        ways.iter()
-            .any(|way| all_at_once || (!should_stop() && attempt(draft, &mut [(id, way)].into_iter())))
-    };
-    open.iter()
-        .filter(|(id, ways)| !closes(*id, ways))
-        .map(|line| line.0)
-        .collect()
+    let mut untried: Vec<_> = choices.iter().map(Vec::as_slice).collect();
+    while !untried.is_empty() {
+        let refused = effort.in_batches(&untried, &mut attempt).into_iter();
+        untried = refused.map(|ways| &ways[1..]).filter(|ways| !ways.is_empty()).collect();
+    }
+    done.sort_unstable();
+    open.retain(|id| done.binary_search(id).is_err());
+    open
 }
 
 impl Network {
     pub fn is_closed(&self, model: &Model, draft: &Draft, component: ComponentId) -> bool {
-        draft.lines[component]
-            .first()
-            .zip(draft.lines[component].last())
-            .is_some_and(|(&first, &last)| {
-                self.window((first, Side::Start)) == Range::point(model.origin)
-                    && self.window((last, Side::End)) == Range::point(model.horizon)
-            })
+        draft.outermost(component).is_some_and(|(first, last)| {
+            self.window((first, Side::Start)) == Range::point(model.origin)
+                && self.window((last, Side::End)) == Range::point(model.horizon)
+        })
     }
 }
 
-fn ways(model: &Model, draft: &Draft, network: &Network, fillers: &Fillers, id: ComponentId) -> Vec<Way> {
-    let is_past = |token| draft.is_past(model, token);
+impl Draft {
+    fn outermost(&self, component: ComponentId) -> Option<(TokenId, TokenId)> {
+        let line = &self.lines[component];
+        Some((*line.first()?, *line.last()?))
+    }
+}
+
+/// The best first.
+fn ways(model: &Model, draft: &Draft, network: &Network, fillers: &Fillers, component: ComponentId) -> Vec<Way> {
+    let outermost = draft.outermost(component);
     // Nothing can be added to the past, nor to a timeline that has ended.
-    let has_ended = |&token: &TokenId| {
-        matches!(
-            draft.mark(model, token),
-            Some(Mark::Past(Past {
-                place: Place::Final,
-                ..
-            }))
-        )
-    };
-    if model.now > model.origin
-        && draft.lines[id]
-            .first()
-            .is_none_or(|first| !is_past(*first) || has_ended(first))
-    {
+    let goes_on = |(first, _)| matches!(draft.mark(model, first), Some(Mark::Past(past)) if past.place != Place::Final);
+    if model.now > model.origin && !outermost.is_some_and(goes_on) {
         return Vec::new();
     }
-    let Some((&first, &last)) = draft.lines[id].first().zip(draft.lines[id].last()) else {
-        let whole = fillers.routes(id, None, None);
-        let fitting = whole
-            .routes
-            .iter()
-            .filter(|route| route.length.contains(model.horizon - model.origin));
-        return fitting
-            .take(MOST_WAYS)
-            .map(|route| [route.values.clone(), Vec::new()])
-            .collect();
+    let way = |before, after| Way {
+        component,
+        before,
+        after,
     };
-    let choices = |token: TokenId, from, to, gap: Range, in_earliest: Time| {
-        let routes = fillers.routes(id, from, to);
-        let filled = routes.routes.iter().map(|route| (route.length, route.values.clone()));
-        let stretches = model.value(draft.tokens[token].state).duration.upper().is_none();
-        let mut all: Vec<_> = [(Range::ZERO, Vec::new())].into_iter().chain(filled).collect();
-        all.retain(|(length, _)| !length.intersect(gap).is_empty());
-        // Best is to stretch a token that may last for ever, then to leave its times as they are.
-        let already = |values: &[ValueId]| values.is_empty() && (stretches || gap == Range::ZERO);
-        all.sort_by_key(|(length, values)| {
-            (
-                !already(values),
-                !length.contains(in_earliest),
-                length.upper().is_some(),
-            )
+    // Of those that can fill `gap`, the best leave the earliest schedule as it is, and then take the fewest tokens.
+    let fillings = |from, to, gap: Range, in_earliest: Time, can_stretch: bool| {
+        let routes = fillers.routes(component, from, to);
+        let filled = routes.routes.iter().map(|route| Filling {
+            values: route.values.clone(),
+            length: route.length,
         });
-        all.into_iter()
-            .take(MOST_WAYS)
-            .map(|choice| choice.1)
-            .collect::<Vec<_>>()
+        let mut all: Vec<_> = outermost.map(|_| NOTHING).into_iter().chain(filled).collect();
+        all.retain(|filling| !filling.length.intersect(gap).is_empty());
+        all.sort_by_key(|Filling { values, length }| {
+            let moves_nothing = length.contains(in_earliest) || (values.is_empty() && can_stretch);
+            // To pin a token that cannot stretch takes away its freedom, which a filler leaves it.
+            let pins = values.is_empty() && !can_stretch && gap != Range::ZERO;
+            (!moves_nothing, pins, values.len(), length.upper().is_some())
+        });
+        all.truncate(MOST_WAYS);
+        all
     };
-    let lead = network.window((first, Side::Start)).plus(Range::point(-model.origin));
+    let Some((first, last)) = outermost else {
+        let span = model.horizon - model.origin;
+        let whole = fillings(None, None, Range::point(span), span, false);
+        return whole.into_iter().map(|filling| way(filling, NOTHING)).collect();
+    };
+
+    let value = |token: TokenId| Some(draft.tokens[token].state.value);
+    let longest = |token: TokenId| draft.allowed_duration(model, token).hi;
+    let before = if draft.is_past(model, first) {
+        vec![NOTHING]
+    } else {
+        let lead = network.window((first, Side::Start)).plus(Range::point(-model.origin));
+        let can_stretch = model.origin + longest(first) >= network.window((first, Side::End)).hi;
+        fillings(None, value(first), lead, lead.lo, can_stretch)
+    };
     let rest = network
         .window((last, Side::End))
         .negated()
         .plus(Range::point(model.horizon));
-    let value = |token: TokenId| Some(draft.tokens[token].state.value);
-    let before = if is_past(first) {
-        vec![Vec::new()]
-    } else {
-        choices(first, None, value(first), lead, lead.lo)
-    };
-    let after = choices(last, value(last), None, rest, rest.hi);
-    before
-        .iter()
-        .flat_map(|before| after.iter().map(|after| [before.clone(), after.clone()]))
-        .collect()
+    let can_stretch = network.window((last, Side::Start)).lo + longest(last) >= model.horizon;
+    let after = fillings(value(last), None, rest, rest.hi, can_stretch);
+    let with_each_after = |before: Filling| after.iter().map(move |after| way(before.clone(), after.clone()));
+    before.into_iter().flat_map(with_each_after).collect()
 }
 
-fn close(model: &Model, draft: &mut Draft, component: ComponentId, way: &Way) {
-    let resumed = draft.lines[component]
-        .first()
-        .is_some_and(|&first| draft.is_past(model, first));
-    let [before, after] = [(&way[0], model.origin), (&way[1], model.horizon)].map(|(values, time)| {
-        let filler = |&value: &ValueId| {
-            draft
-                .tokens
-                .push(DraftToken::filler(model, State { component, value }, time))
+impl Way {
+    /// What it asks of the tokens that are there.
+    fn bounds(&self, model: &Model, draft: &Draft, network: &Network) -> Vec<(PointId, Range)> {
+        let Some((first, last)) = draft.outermost(self.component) else {
+            return Vec::new();
         };
-        values.iter().map(filler).collect::<Vec<_>>()
-    });
-    draft.lines[component].splice(..0, before);
-    draft.lines[component].extend(after);
-    draft.ends[component] = Ends {
-        origin: !resumed,
-        horizon: true,
-    };
+        let mut bounds = Vec::new();
+        if !draft.is_past(model, first) {
+            let start = self.before.length.plus(Range::point(model.origin));
+            bounds.push((network.point((first, Side::Start)), start));
+        }
+        let end = self.after.length.negated().plus(Range::point(model.horizon));
+        bounds.push((network.point((last, Side::End)), end));
+        bounds
+    }
+
+    fn apply(&self, model: &Model, draft: &mut Draft) {
+        let component = self.component;
+        let first = draft.lines[component].first();
+        let is_resumed = first.is_some_and(|&first| draft.is_past(model, first));
+        let mut tokens = |filling: &Filling, time| {
+            let states = filling.values.iter().map(|&value| State { component, value });
+            let fillers = states.map(|state| draft.tokens.push(DraftToken::filler(model, state, time)));
+            fillers.collect::<Vec<_>>()
+        };
+        let before = tokens(&self.before, model.origin);
+        let after = tokens(&self.after, model.horizon);
+        draft.lines[component].splice(..0, before);
+        draft.lines[component].extend(after);
+        draft.ends[component] = Ends {
+            origin: !is_resumed,
+            horizon: true,
+        };
+    }
 }

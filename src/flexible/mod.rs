@@ -1,5 +1,6 @@
 //! From tokens with one safe schedule to a flexible plan that is safe in all of its schedules.
 
+mod batches;
 mod bounds;
 mod chaining;
 mod closing;
@@ -14,6 +15,7 @@ mod stretch;
 #[cfg(test)]
 mod tests;
 mod uncertainty;
+mod windows;
 mod write;
 
 pub(crate) use chaining::chain;

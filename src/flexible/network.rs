@@ -152,6 +152,10 @@ impl Network {
         };
         draft.counted(model).map(end).fold(model.origin, Time::max)
     }
+
+    pub(super) fn least_duration(&self, token: TokenId) -> Time {
+        self.least_durations[token]
+    }
 }
 
 /// For each point of each token, the point of another token that stands for it.

@@ -4,7 +4,7 @@ use super::board::Board;
 use super::budget::Budget;
 use super::refinement::{Refinement, Task};
 use super::statistics::Statistics;
-use crate::backend::{Confirmed, Native};
+use crate::backend::Confirmed;
 use crate::flexible::{self, Draft, Network};
 use crate::model::{ComponentId, Model};
 use crate::objective::{Objective, Solution};
@@ -88,15 +88,7 @@ pub(super) fn finish(
 
 /// Takes idle tokens out, if the plan is as valid and as short without them.
 pub(crate) fn prune(model: &Model, options: &Options, draft: Draft) -> Draft {
-    let is_as_good = |pruned: &Draft| {
-        let plan = write_checked(model, options, pruned, 0, &Confirmed::new(&Native::new()));
-        plan.ok()
-            .zip(Network::new(model, &draft))
-            .is_some_and(|(plan, network)| plan.makespan <= network.makespan(model, &draft))
-    };
-    flexible::without_idle_tokens(model, &draft)
-        .filter(|pruned| !model.is_relaxed() && is_as_good(pruned))
-        .unwrap_or(draft)
+    flexible::without_idle_tokens(model, &draft, options, &|| false).unwrap_or(draft)
 }
 
 /// Closes timelines with plain values where that does it, and by a short search where it does not.
