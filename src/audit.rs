@@ -1,4 +1,5 @@
-//! Ways for the project's own tests to cross-examine the complete search. Nothing here is a stable interface.
+//! Ways for the project's own tests to cross-examine the complete search. Nothing here is a stable
+//! interface.
 
 use crate::model::Model;
 use crate::objective::Objective;
@@ -21,6 +22,8 @@ pub struct Verdict {
     pub size: usize,
     /// How many plans it found.
     pub plans: u64,
+    /// The claim of the constraint that ended the proof, if a conflict did.
+    pub refutation: Option<String>,
 }
 
 /// Runs the complete search alone, so that no other strategy can cover for it.
@@ -43,5 +46,6 @@ pub fn search(model: &Model, options: &Options) -> Verdict {
         is_proved: board.is_proved(),
         size: search.size(),
         plans: board.version(),
+        refutation: search.refutation(),
     }
 }

@@ -1,7 +1,8 @@
 //! Backends choose resource amounts and verify resource levels.
 //!
-//! Put one in [`Options::backend`](crate::Options::backend), or implement [`Backend`] yourself. Only what exact
-//! arithmetic confirms is let through; for anything else the native backend answers, and a fallback is counted.
+//! Put one in [`Options::backend`](crate::Options::backend), or implement [`Backend`] yourself.
+//! Only what exact arithmetic confirms is let through; for anything else the native backend
+//! answers, and a fallback is counted.
 
 pub use timeloom_backend_api::{
     AmountProblem, Amounts, Backend, BackendError, EventId, ProfileProblem, Row, RowId, Variable, VariableId,
@@ -44,7 +45,8 @@ impl<'a> Confirmed<'a> {
         }
     }
 
-    /// Once `is_stopped` says so, the backend is left alone. A profile is then still exact, by a minimum cut.
+    /// Once `is_stopped` says so, the backend is left alone. A profile is then still exact, by a
+    /// minimum cut.
     pub fn stopping_when(self, is_stopped: &'a (dyn Fn() -> bool + Sync)) -> Self {
         Self { is_stopped, ..self }
     }
@@ -72,7 +74,8 @@ impl<'a> Confirmed<'a> {
         }
     }
 
-    /// The weight of the heaviest prefix. The backend's answer stands only if a minimum cut finds nothing heavier.
+    /// The weight of the heaviest prefix. The backend's answer stands only if a minimum cut finds
+    /// nothing heavier.
     pub fn heaviest_weight(&self, problem: &ProfileProblem) -> i128 {
         if (self.is_stopped)() {
             return exact_prefix(problem).1;

@@ -1,7 +1,7 @@
 //! What a search optimises, and how good a plan is by it.
 //!
-//! Searches compare [`Score`]s and never ask what they measure. Only [`Objective`] and the resolver that bounds it
-//! know that.
+//! Searches compare [`Score`]s and never ask what they measure. Only [`Objective`] and the resolver
+//! that bounds it know that.
 
 use crate::flexible::{Draft, Network};
 use crate::model::{Model, Side};

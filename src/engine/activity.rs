@@ -1,11 +1,20 @@
 //! The branching order: the literals that were most active in recent conflicts come first.
+//!
+//! Invariant: a pair of atoms that has ever been bumped is in the heap, or in `taken`, or settled
+//! at the root.
 
 use super::atoms::{Atom, Atoms};
+use super::guide::Guide;
+use super::heap::Heap;
+use super::literal::{Lit, Term, Var};
 use super::store::Store;
-use super::{Lit, Term, Var};
 
+/// What a conflict's bumps are worth after one more conflict.
 const DECAY: f64 = 0.95;
-const ABSENT: u32 = u32::MAX;
+/// Later bumps are made larger in place of earlier ones smaller. Past this size all are scaled
+/// down.
+const LARGEST_BUMP: f64 = 1e100;
+const RESCALE: f64 = 1e-100;
 
 /// Whether and how the search may decide a variable's literals.
 #[derive(Clone, Copy, Debug)]
@@ -19,139 +28,108 @@ pub(crate) enum Branching {
     Split,
 }
 
-#[derive(Default)]
+/// A pair of atoms that was taken off the heap at a level.
+struct Taken {
+    pair: u32,
+    level: usize,
+}
+
 pub(super) struct Activity {
+    // These two are by `Var::number`.
     branching: Vec<Branching>,
-    /// By pair of atoms.
-    score: Vec<f64>,
-    position: Vec<u32>,
-    heap: Vec<u32>,
-    /// Pairs taken off the heap, each with the level that it was taken at.
-    taken: Vec<(u32, usize)>,
-    increment: f64,
-    /// By variable: the value that a Boolean last had.
+    /// The value that a Boolean last had.
     last_value: Vec<Option<bool>>,
-    /// The lower bounds of the best solution, by slot.
-    pub guide: Vec<i64>,
+    /// Of pairs of atoms.
+    heap: Heap,
+    taken: Vec<Taken>,
+    bump: f64,
+}
+
+impl Default for Activity {
+    fn default() -> Self {
+        Self {
+            branching: Vec::new(),
+            last_value: Vec::new(),
+            heap: Heap::default(),
+            taken: Vec::new(),
+            bump: 1.0,
+        }
+    }
 }
 
 impl Activity {
     pub fn add_var(&mut self) {
         self.branching.push(Branching::Never);
         self.last_value.push(None);
-        self.increment = self.increment.max(1.0);
     }
 
     pub fn set_branching(&mut self, var: Var, branching: Branching) {
-        self.branching[var.slot() / 2] = branching;
+        self.branching[var.number()] = branching;
     }
 
+    /// Notes that the lower bound of `var` had risen.
     pub fn remember(&mut self, var: Var) {
-        self.last_value[var.slot() / 2] = Some(!var.is_negated());
+        self.last_value[var.number()] = Some(!var.is_negated());
     }
 
     #[inline]
     pub fn bump(&mut self, lit: Lit, atoms: &mut Atoms) {
-        if matches!(self.branching[lit.var.slot() / 2], Branching::Never) {
-            return;
+        if !matches!(self.branching[lit.var.number()], Branching::Never) {
+            self.heap.raise(atoms.intern(lit).pair(), self.bump);
         }
-        let pair = atoms.intern(lit).index() / 2;
-        if self.score.len() <= pair {
-            self.score.resize(pair + 1, 0.0);
-            self.position.resize(pair + 1, ABSENT);
-        }
-        self.score[pair] += self.increment;
-        self.insert(pair as u32);
     }
 
     pub fn decay(&mut self) {
-        self.increment /= DECAY;
-        if self.increment > 1e100 {
-            self.score.iter_mut().for_each(|score| *score *= 1e-100);
-            self.increment *= 1e-100;
+        self.bump /= DECAY;
+        if self.bump > LARGEST_BUMP {
+            self.heap.scale(RESCALE);
+            self.bump *= RESCALE;
         }
     }
 
     pub fn undo_to(&mut self, level: usize) {
         // One that was taken at this very level was decided, or its guard was still open.
-        while let Some((pair, _)) = self.taken.pop_if(|taken| taken.1 >= level) {
-            self.insert(pair);
+        while let Some(taken) = self.taken.pop_if(|taken| taken.level >= level) {
+            self.heap.insert(taken.pair);
         }
     }
 
-    /// The most active open literal, in the sense that the best solution, or else the last attempt, had it.
-    pub fn pick(&mut self, atoms: &Atoms, store: &Store, guided: bool) -> Option<Lit> {
-        while let Some(pair) = self.pop() {
-            let lit = atoms.literals[Atom::from_raw(2 * pair)];
+    /// The most active open literal, in the sense that the guide, or else the last attempt, had it.
+    pub fn pick(&mut self, atoms: &Atoms, store: &Store, guide: &Guide) -> Option<Lit> {
+        while let Some(pair) = self.heap.pop() {
+            let lit = atoms.literals[Atom::of_pair(pair)];
             if store.is_always(lit) || store.is_never(lit) {
                 continue;
             }
-            self.taken.push((pair, store.level()));
-            if !store.is_open(lit) {
-                continue;
+            let level = store.level();
+            self.taken.push(Taken { pair, level });
+            if store.is_open(lit) && self.matters(lit.var, store) {
+                return Some(if self.prefers(lit, store, guide) { lit } else { !lit });
             }
-            let guide = |term: Term| {
-                self.guide
-                    .get(term.var.slot())
-                    .filter(|_| guided)
-                    .map(|value| value + term.offset)
-            };
-            let (in_guide, last) = (
-                guide(lit.var.into()).map(|value| value >= lit.bound),
-                self.last_value[lit.var.slot() / 2],
-            );
-            let holds = match self.branching[lit.var.slot() / 2] {
-                Branching::Choice(guards) | Branching::Order(guards, ..)
-                    if !guards.iter().all(|&g| store.is_true(g)) =>
-                {
-                    continue;
-                }
-                Branching::Order(_, first, second) => (guide(first).zip(guide(second)).map(|(a, b)| a <= b))
-                    .or(last)
-                    .unwrap_or(store.lower(first) <= store.lower(second)),
-                Branching::Choice(_) => in_guide.or(last).unwrap_or(false),
-                Branching::Split | Branching::Never => in_guide.unwrap_or(false),
-            };
-            return Some(if holds { lit } else { !lit });
         }
         None
     }
 
-    /// Adds a pair to the heap, or moves it up after its score has risen.
-    fn insert(&mut self, pair: u32) {
-        let mut at = self.position[pair as usize] as usize;
-        if at == ABSENT as usize {
-            at = self.heap.len();
-            self.heap.push(pair);
-        }
-        while at > 0 && self.score[self.heap[(at - 1) / 2] as usize] < self.score[pair as usize] {
-            self.place(self.heap[(at - 1) / 2], at);
-            at = (at - 1) / 2;
-        }
-        self.place(pair, at);
-    }
-
-    fn pop(&mut self) -> Option<u32> {
-        let (top, moved) = (*self.heap.first()?, self.heap.pop()?);
-        let mut at = 0;
-        while 2 * at + 1 < self.heap.len() {
-            let score = |at: usize| self.heap.get(at).map_or(-1.0, |&pair| self.score[pair as usize]);
-            let child = 2 * at + 1 + usize::from(score(2 * at + 2) > score(2 * at + 1));
-            if score(child) <= self.score[moved as usize] {
-                break;
+    fn matters(&self, var: Var, store: &Store) -> bool {
+        match self.branching[var.number()] {
+            Branching::Choice(guards) | Branching::Order(guards, ..) => {
+                guards.iter().all(|&guard| store.is_true(guard))
             }
-            self.place(self.heap[child], at);
-            at = child;
+            Branching::Split | Branching::Never => true,
         }
-        if !self.heap.is_empty() {
-            self.place(moved, at);
-        }
-        self.position[top as usize] = ABSENT;
-        Some(top)
     }
 
-    fn place(&mut self, pair: u32, at: usize) {
-        self.heap[at] = pair;
-        self.position[pair as usize] = at as u32;
+    /// Whether a lower bound had better be tried true than false.
+    fn prefers(&self, lit: Lit, store: &Store, guide: &Guide) -> bool {
+        debug_assert!(!lit.var.is_negated());
+        let last = self.last_value[lit.var.number()];
+        match self.branching[lit.var.number()] {
+            Branching::Order(_, first, second) => {
+                let known = guide.orders(first, second).or(last);
+                known.unwrap_or(store.lower(first) <= store.lower(second))
+            }
+            Branching::Choice(_) => guide.holds(lit).or(last).unwrap_or(false),
+            Branching::Split | Branching::Never => guide.holds(lit).unwrap_or(false),
+        }
     }
 }

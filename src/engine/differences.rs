@@ -1,24 +1,17 @@
 //! Difference constraints, each switched on by a literal.
 //!
-//! An edge is switched on only when the bounds are at a fixed point of all others. If its effect then comes back to
-//! its own source, it has closed a cycle of positive length (Cesta and Oddi 1996). So a cycle is caught in one lap,
-//! however far away the horizon is.
+//! An edge is switched on only when the bounds are at a fixed point of all others. If its effect
+//! then comes back to its own source, it has closed a cycle of positive length (Cesta and Oddi
+//! 1996). So a cycle is caught in one lap, however far away the horizon is.
 
-use super::store::{Conflict, Reason, Store};
-use super::{Lit, Var};
+use super::literal::{Lit, Var};
+use super::origin::OriginId;
+use super::reason::{ArcId, EdgeId, Reason};
+use super::store::{Conflict, Store};
 use hashbrown::HashMap;
-use index_vec::{IndexVec, define_index_type};
+use index_vec::IndexVec;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-
-define_index_type! {
-    pub(super) struct EdgeId = u32;
-    DISABLE_MAX_INDEX_CHECK = true;
-}
-
-/// An edge read forwards, on lower bounds, or mirrored, on upper bounds.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct ArcId(u32);
 
 /// `enabler` implies `to >= from + weight`.
 #[derive(Clone, Copy)]
@@ -46,6 +39,7 @@ pub(crate) struct Path {
 #[derive(Default)]
 pub(super) struct Differences {
     edges: IndexVec<EdgeId, Edge>,
+    origins: IndexVec<EdgeId, OriginId>,
     is_on: IndexVec<EdgeId, bool>,
     /// The edges that are on, oldest first, each with its decision level.
     switched: Vec<(EdgeId, usize)>,
@@ -57,45 +51,41 @@ pub(super) struct Differences {
     pub head: usize,
 }
 
-impl ArcId {
-    fn both(edge: EdgeId) -> [Self; 2] {
-        [Self(2 * edge.raw()), Self(2 * edge.raw() + 1)]
-    }
-}
-
 impl Differences {
     pub fn add_var(&mut self) {
         self.leaving.extend([Vec::new(), Vec::new()]);
         self.possible.extend([Vec::new(), Vec::new()]);
     }
 
-    pub fn add(&mut self, edge: Edge, store: &Store) -> EdgeId {
+    pub fn add(&mut self, edge: Edge, origin: OriginId, store: &Store) -> EdgeId {
         debug_assert!(edge.from != edge.to && !edge.from.is_negated() && !edge.to.is_negated());
         let id = self.edges.push(edge);
+        self.origins.push(origin);
         self.is_on.push(false);
-        for id in ArcId::both(id).into_iter().filter(|_| !store.is_always(edge.enabler)) {
-            let Edge {
-                from,
-                to,
-                weight,
-                enabler,
-            } = self.arc(id);
-            self.possible[from.slot()].push((Arc { to, id, weight }, enabler));
+        if !store.is_always(edge.enabler) {
+            for id in ArcId::both(id) {
+                let Edge { from, to, weight, .. } = self.arc(id);
+                self.possible[from.index()].push((Arc { to, id, weight }, edge.enabler));
+            }
         }
         id
     }
 
     pub fn arc(&self, id: ArcId) -> Edge {
-        let edge = self.edges[EdgeId::from_raw(id.0 / 2)];
-        if id.0.is_multiple_of(2) {
-            edge
-        } else {
+        let edge = self.edges[id.edge()];
+        if id.is_mirrored() {
             Edge {
                 from: -edge.to,
                 to: -edge.from,
                 ..edge
             }
+        } else {
+            edge
         }
+    }
+
+    pub fn origin(&self, edge: EdgeId) -> OriginId {
+        self.origins[edge]
     }
 
     pub fn count(&self) -> usize {
@@ -108,13 +98,15 @@ impl Differences {
 
     /// Switches an edge on. The bounds must be at a fixed point.
     pub fn switch_on(&mut self, edge: EdgeId, store: &mut Store) -> Result<(), Conflict> {
-        if std::mem::replace(&mut self.is_on[edge], true) {
+        debug_assert!(store.is_true(self.enabler(edge)) && self.head == store.trail.len());
+        if self.is_on[edge] {
             return Ok(());
         }
+        self.is_on[edge] = true;
         self.switched.push((edge, store.level()));
         for id in ArcId::both(edge) {
             let Edge { from, to, weight, .. } = self.arc(id);
-            self.leaving[from.slot()].push(Arc { to, id, weight });
+            self.leaving[from.index()].push(Arc { to, id, weight });
         }
         for id in ArcId::both(edge) {
             let Edge { from, to, weight, .. } = self.arc(id);
@@ -124,18 +116,19 @@ impl Differences {
         Ok(())
     }
 
-    /// Passes new bounds along the arcs. A rise of `origin`, where they all came from, is a cycle.
+    /// Passes new bounds along the arcs. A rise of `source`, where they all came from, is a cycle.
     #[inline]
-    pub fn propagate(&mut self, store: &mut Store, origin: Option<Var>) -> Result<(), Conflict> {
+    pub fn propagate(&mut self, store: &mut Store, source: Option<Var>) -> Result<(), Conflict> {
         while let Some(&event) = store.trail.get(self.head) {
             self.head += 1;
             if store.lower(event.var) > event.new {
                 continue;
             }
-            for arc in &self.leaving[event.var.slot()] {
+            for arc in &self.leaving[event.var.index()] {
                 let lit = arc.to.at_least(event.new + arc.weight);
                 if !store.is_true(lit) {
-                    if origin == Some(arc.to) {
+                    if source == Some(arc.to) {
+                        store.author = self.origins[arc.id.edge()];
                         return store.fail(self.cycle_closed_by(arc.id, store));
                     }
                     store.set(lit, Reason::Arc(arc.id))?;
@@ -146,9 +139,10 @@ impl Differences {
     }
 
     fn cycle_closed_by(&self, last: ArcId, store: &Store) -> Vec<Lit> {
-        let (origin, mut arc) = (self.arc(last).to, self.arc(last));
+        let mut arc = self.arc(last);
+        let source = arc.to;
         let mut enablers = vec![arc.enabler];
-        while arc.from != origin
+        while arc.from != source
             && let Reason::Arc(id) = store.latest_event(arc.from).reason
         {
             arc = self.arc(id);
@@ -157,15 +151,17 @@ impl Differences {
         enablers
     }
 
-    /// Switches off for good, or until a backjump, each arc from `var` that the bounds leave no room for.
+    /// Switches off for good, or until a backjump, each arc from `var` that the bounds leave no
+    /// room for.
     pub fn rule_out(&mut self, var: Var, store: &mut Store) -> Result<(), Conflict> {
         if store.level() == 0 {
-            self.possible[var.slot()].retain(|&(_, enabler)| store.is_open(enabler));
+            self.possible[var.index()].retain(|&(_, enabler)| store.is_open(enabler));
         }
         let lower = store.lower(var);
-        for &(arc, enabler) in &self.possible[var.slot()] {
+        for &(arc, enabler) in &self.possible[var.index()] {
             let upper = store.upper(arc.to);
             if lower + arc.weight > upper && store.is_open(enabler) {
+                store.author = self.origins[arc.id.edge()];
                 store.imply(!enabler, &[var.at_least(upper - arc.weight + 1), arc.to.at_most(upper)])?;
             }
         }
@@ -173,7 +169,7 @@ impl Differences {
     }
 
     pub fn has_possible(&self, var: Var) -> bool {
-        !self.possible[var.slot()].is_empty()
+        !self.possible[var.index()].is_empty()
     }
 
     pub fn undo_to(&mut self, level: usize, store: &Store) {
@@ -181,7 +177,8 @@ impl Differences {
             self.is_on[edge] = false;
             for id in ArcId::both(edge) {
                 let from = self.arc(id).from;
-                self.leaving[from.slot()].pop();
+                let newest = self.leaving[from.index()].pop();
+                debug_assert!(newest.is_some_and(|arc| arc.id.edge() == edge));
             }
         }
         self.head = self.head.min(store.trail.len());
@@ -189,7 +186,8 @@ impl Differences {
 
     /// The longest paths from `source` to the variables in `ends` that pass through none of them.
     pub fn longest_paths(&self, source: Var, ends: &[Var], store: &Store) -> Vec<Path> {
-        // The lower bounds meet every arc, so an arc's slack at them is a length that Dijkstra's algorithm can use.
+        // The lower bounds meet every arc, so an arc's slack at them is a length that Dijkstra's
+        // algorithm can use.
         let mut best: HashMap<Var, (i64, Option<ArcId>)> = HashMap::from([(source, (0, None))]);
         let mut open = BinaryHeap::from([Reverse((0, source))]);
         let mut paths = Vec::new();
@@ -209,7 +207,7 @@ impl Differences {
                 });
                 continue;
             }
-            for arc in &self.leaving[var.slot()] {
+            for arc in &self.leaving[var.index()] {
                 let slack = slack + store.lower(arc.to) - store.lower(var) - arc.weight;
                 let binds = slack < store.upper(source) - store.lower(source);
                 if binds && best.get(&arc.to).is_none_or(|known| slack < known.0) {

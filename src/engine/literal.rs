@@ -11,14 +11,27 @@ impl Var {
     pub const ZERO: Self = Self(0);
 
     #[inline]
-    pub(super) fn from_slot(slot: usize) -> Self {
-        Self(slot as u32)
+    pub(super) fn from_index(index: usize) -> Self {
+        Self(index as u32)
     }
 
-    /// An index that tells a variable from its negation.
+    /// Its place in tables that tell a variable from its negation: even for the one, and the next
+    /// for the other.
     #[inline]
-    pub fn slot(self) -> usize {
+    pub(super) fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// Its place in tables that do not.
+    #[inline]
+    pub(super) fn number(self) -> usize {
+        self.index() / 2
+    }
+
+    /// The variable itself, if this is its negation.
+    #[inline]
+    pub fn unsigned(self) -> Self {
+        Self(self.0 & !1)
     }
 
     #[inline]
@@ -59,6 +72,10 @@ impl Lit {
         bound: 0,
     };
     pub const FALSE: Self = Self { var: Var(1), bound: 1 };
+
+    pub const fn constant(holds: bool) -> Self {
+        if holds { Self::TRUE } else { Self::FALSE }
+    }
 }
 
 impl Not for Lit {

@@ -1,28 +1,23 @@
 //! The bounds of all variables, and the trail that undoes and explains their changes.
+//!
+//! Invariants:
+//! - No variable is empty: a change that would empty one is refused as a conflict.
+//! - A bound that differs from its root bound has an event on the trail, and the events of one
+//!   variable are linked from the latest back.
+//! - The first event of each level is its decision.
 
-use super::clauses::ClauseId;
-use super::differences::ArcId;
-use super::{Lit, Term, Var};
+use super::literal::{Lit, Term, Var};
+use super::origin::OriginId;
+use super::reason::Reason;
 
-/// Marks the absence of an event.
-const NONE: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Reason {
-    Decision,
-    Clause(ClauseId),
-    Arc(ArcId),
-    /// A stretch of [`Store::explanations`].
-    Written {
-        start: u32,
-        end: u32,
-    },
-}
+/// Stands for no place on the trail.
+const NO_EVENT: u32 = u32::MAX;
 
 /// A rise of one lower bound.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Event {
     pub var: Var,
+    /// The place of the variable's event before this one.
     previous: u32,
     pub level: u32,
     pub old: i64,
@@ -41,40 +36,55 @@ pub(super) enum Cause {
     Literals(Vec<Lit>),
 }
 
+/// The lengths of the trail and of the explanations at a decision.
+#[derive(Clone, Copy)]
+struct Mark {
+    events: usize,
+    explanations: usize,
+}
+
 pub(crate) struct Store {
+    // These three are by `Var::index`.
     lower: Vec<i64>,
     root_lower: Vec<i64>,
     latest: Vec<u32>,
     pub(super) trail: Vec<Event>,
     pub(super) explanations: Vec<Lit>,
-    /// The lengths of the trail and of the explanations at each decision.
-    levels: Vec<(usize, usize)>,
+    levels: Vec<Mark>,
+    /// Of the last conflict.
     pub(super) cause: Cause,
+    /// The constraint on whose behalf [`imply`](Self::imply) and [`fail`](Self::fail) are being
+    /// called.
+    pub(super) author: OriginId,
 }
 
-impl Store {
-    pub(super) fn new() -> Self {
-        let (trail, explanations, levels) = Default::default();
-        let cause = Cause::Literals(Vec::new());
+impl Default for Store {
+    /// A store with only [`Var::ZERO`].
+    fn default() -> Self {
         Self {
             lower: vec![0; 2],
             root_lower: vec![0; 2],
-            latest: vec![NONE; 2],
-            trail,
-            explanations,
-            levels,
-            cause,
+            latest: vec![NO_EVENT; 2],
+            trail: Vec::new(),
+            explanations: Vec::new(),
+            levels: Vec::new(),
+            cause: Cause::Literals(Vec::new()),
+            author: OriginId::new(0),
         }
     }
+}
 
+impl Store {
     pub(super) fn add_var(&mut self, lower: i64, upper: i64) -> Var {
-        let var = Var::from_slot(self.lower.len());
+        debug_assert!(lower <= upper);
+        let var = Var::from_index(self.lower.len());
         self.lower.extend([lower, -upper]);
         self.root_lower.extend([lower, -upper]);
-        self.latest.extend([NONE; 2]);
+        self.latest.extend([NO_EVENT; 2]);
         var
     }
 
+    /// By [`Var::index`].
     pub(super) fn all_lower(&self) -> &[i64] {
         &self.lower
     }
@@ -82,7 +92,7 @@ impl Store {
     #[inline]
     pub fn lower(&self, term: impl Into<Term>) -> i64 {
         let term = term.into();
-        self.lower[term.var.slot()] + term.offset
+        self.lower[term.var.index()] + term.offset
     }
 
     #[inline]
@@ -94,7 +104,7 @@ impl Store {
     #[inline]
     pub fn root_lower(&self, term: impl Into<Term>) -> i64 {
         let term = term.into();
-        self.root_lower[term.var.slot()] + term.offset
+        self.root_lower[term.var.index()] + term.offset
     }
 
     #[inline]
@@ -102,9 +112,16 @@ impl Store {
         -self.root_lower(-term.into())
     }
 
+    /// Whether it has one value whatever is decided.
+    #[inline]
+    pub fn is_constant(&self, term: impl Into<Term>) -> bool {
+        let term = term.into();
+        self.root_lower(term) == self.root_upper(term)
+    }
+
     #[inline]
     pub fn is_true(&self, lit: Lit) -> bool {
-        self.lower[lit.var.slot()] >= lit.bound
+        self.lower[lit.var.index()] >= lit.bound
     }
 
     #[inline]
@@ -117,9 +134,10 @@ impl Store {
         !self.is_true(lit) && !self.is_false(lit)
     }
 
+    /// Whether it is true whatever is decided.
     #[inline]
     pub fn is_always(&self, lit: Lit) -> bool {
-        self.root_lower[lit.var.slot()] >= lit.bound
+        self.root_lower[lit.var.index()] >= lit.bound
     }
 
     #[inline]
@@ -134,10 +152,11 @@ impl Store {
     }
 
     pub fn decisions(&self) -> impl Iterator<Item = Lit> {
-        self.levels
-            .iter()
-            .map(|level| self.trail[level.0])
-            .map(|event| event.var.at_least(event.new))
+        self.levels.iter().map(|level| {
+            let event = self.trail[level.events];
+            debug_assert!(matches!(event.reason, Reason::Decision));
+            event.var.at_least(event.new)
+        })
     }
 
     /// The place on the trail where a true literal became true, unless it always is.
@@ -147,7 +166,7 @@ impl Store {
         if self.is_always(lit) {
             return None;
         }
-        let mut at = self.latest[lit.var.slot()] as usize;
+        let mut at = self.latest[lit.var.index()] as usize;
         while self.trail[at].old >= lit.bound {
             at = self.trail[at].previous as usize;
         }
@@ -159,13 +178,13 @@ impl Store {
     }
 
     pub(super) fn latest_event(&self, var: Var) -> &Event {
-        &self.trail[self.latest[var.slot()] as usize]
+        &self.trail[self.latest[var.index()] as usize]
     }
 
     #[inline]
     pub(super) fn set(&mut self, lit: Lit, reason: Reason) -> Result<(), Conflict> {
-        let (slot, level) = (lit.var.slot(), self.levels.len() as u32);
-        let old = self.lower[slot];
+        let index = lit.var.index();
+        let old = self.lower[index];
         if lit.bound <= old {
             return Ok(());
         }
@@ -173,7 +192,8 @@ impl Store {
             self.cause = Cause::Blocked(lit, reason);
             return Err(Conflict);
         }
-        let previous = std::mem::replace(&mut self.latest[slot], self.trail.len() as u32);
+        let level = self.levels.len() as u32;
+        let previous = std::mem::replace(&mut self.latest[index], self.trail.len() as u32);
         self.trail.push(Event {
             var: lit.var,
             previous,
@@ -182,9 +202,9 @@ impl Store {
             new: lit.bound,
             reason,
         });
-        self.lower[slot] = lit.bound;
+        self.lower[index] = lit.bound;
         if level == 0 {
-            self.root_lower[slot] = lit.bound;
+            self.root_lower[index] = lit.bound;
         }
         Ok(())
     }
@@ -196,39 +216,43 @@ impl Store {
         }
         debug_assert!(because.iter().all(|&reason| self.is_true(reason)));
         let start = self.explanations.len() as u32;
-        self.explanations
-            .extend(because.iter().filter(|lit| self.root_lower[lit.var.slot()] < lit.bound));
-        self.set(
-            lit,
-            Reason::Written {
-                start,
-                end: self.explanations.len() as u32,
-            },
-        )
+        for &reason in because {
+            if !self.is_always(reason) {
+                self.explanations.push(reason);
+            }
+        }
+        let end = self.explanations.len() as u32;
+        self.set(lit, Reason::Written { start, end })
     }
 
-    pub(super) fn fail(&mut self, because: Vec<Lit>) -> Result<(), Conflict> {
+    /// Reports that these true literals cannot hold together.
+    pub(super) fn fail<T>(&mut self, because: Vec<Lit>) -> Result<T, Conflict> {
+        debug_assert!(because.iter().all(|&reason| self.is_true(reason)));
         self.cause = Cause::Literals(because);
         Err(Conflict)
     }
 
     pub(super) fn open_level(&mut self) {
-        self.levels.push((self.trail.len(), self.explanations.len()));
+        self.levels.push(Mark {
+            events: self.trail.len(),
+            explanations: self.explanations.len(),
+        });
     }
 
     pub(super) fn undo_to(&mut self, level: usize, mut undone: impl FnMut(&Event)) {
-        let (events, explanations) = self.levels[level];
-        for event in self.trail.drain(events..).rev() {
-            self.lower[event.var.slot()] = event.old;
-            self.latest[event.var.slot()] = event.previous;
+        let mark = self.levels[level];
+        for event in self.trail.drain(mark.events..).rev() {
+            self.lower[event.var.index()] = event.old;
+            self.latest[event.var.index()] = event.previous;
             undone(&event);
         }
-        self.explanations.truncate(explanations);
+        self.explanations.truncate(mark.explanations);
         self.levels.truncate(level);
     }
 
     /// What holds at the root needs neither undoing nor explaining.
     pub(super) fn forget_root_trail(&mut self) {
+        debug_assert_eq!(self.level(), 0);
         self.trail.clear();
         self.explanations.clear();
     }

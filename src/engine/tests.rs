@@ -2,22 +2,27 @@
 
 use super::propagators::*;
 use super::*;
+use crate::time::Range;
 use fastrand::Rng;
 
 type Check = Box<dyn Fn(&[i64]) -> bool>;
 type Post = Box<dyn Fn(&mut Engine)>;
 
+const ORIGIN: Origin = Origin {
+    claim: "a random constraint holds",
+    subject: None,
+};
 const BOOLEANS: usize = 2;
 const NUMBERS: usize = 4;
 const TOP: i64 = 5;
 
 fn var(index: usize) -> Var {
-    Var::from_slot(2 * index + 2)
+    Var::from_index(2 * index + 2)
 }
 
 fn value(values: &[i64], term: impl Into<Term>) -> i64 {
     let term: Term = term.into();
-    let plain = (term.var.slot() / 2).checked_sub(1).map_or(0, |index| values[index]);
+    let plain = term.var.number().checked_sub(1).map_or(0, |index| values[index]);
     term.offset + if term.var.is_negated() { -plain } else { plain }
 }
 
@@ -57,14 +62,14 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
                 number(rng).at_most(rng.i64(0..TOP)),
             ];
             (
-                Box::new(move |e| e.add_clause(clause)),
+                Box::new(move |e| e.post(ORIGIN).clause(clause)),
                 Box::new(move |v| clause.iter().any(|&lit| holds(v, lit))),
             )
         }
         2 | 3 => {
             let (on, first, second) = (guard(rng), number(rng) + rng.i64(-2..3), number(rng));
             (
-                Box::new(move |e| e.add_precedence(on, first, second)),
+                Box::new(move |e| e.post(ORIGIN).precedence(on, first, second)),
                 Box::new(move |v| !holds(v, on) || value(v, first) <= value(v, second)),
             )
         }
@@ -74,7 +79,10 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
                 [(); 3].map(|()| (rng.i64(-3..4), number(rng))),
                 rng.i64(-6..8),
             );
-            let post = move |e: &mut Engine| _ = e.add_propagator(None, Linear::new(on, terms, most.into(), e));
+            let post = move |e: &mut Engine| {
+                let row = Linear::new(on, terms, most.into(), e);
+                e.post(ORIGIN).propagator(None, row);
+            };
             (
                 Box::new(post),
                 Box::new(move |v| !holds(v, on) || terms.iter().map(|&(c, x)| c * value(v, x)).sum::<i64>() <= most),
@@ -98,7 +106,10 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
                     .sum::<i64>()
             };
             (
-                Box::new(move |e| _ = e.add_propagator(None, Cumulative::new(posted.clone(), 3, e))),
+                Box::new(move |e| {
+                    let cumulative = Cumulative::new(posted.clone(), 3, e);
+                    e.post(ORIGIN).propagator(None, cumulative);
+                }),
                 Box::new(move |v| (0..9).all(|t| load(v, t) <= 3)),
             )
         }
@@ -122,7 +133,7 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
                     .sum::<i64>()
             };
             (
-                Box::new(move |e| _ = e.add_propagator(None, Reservoir::new(changes.to_vec(), 2))),
+                Box::new(move |e| _ = e.post(ORIGIN).propagator(None, Reservoir::new(changes.to_vec(), 2))),
                 Box::new(move |v| (0..=TOP).all(|t| taken(v, t) <= 2)),
             )
         }
@@ -145,7 +156,11 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
             };
             let check = move |v: &[i64]| (0..3).all(|a| (0..a).all(|b| apart(v, &jobs[a], &jobs[b])));
             (
-                Box::new(move |e| _ = e.add_propagator(None, Sequence::new(posted.clone(), Var::ZERO))),
+                Box::new(move |e| {
+                    _ = e
+                        .post(ORIGIN)
+                        .propagator(None, Sequence::new(posted.clone(), Var::ZERO))
+                }),
                 Box::new(check),
             )
         }
@@ -224,8 +239,8 @@ fn answers_match_enumeration_and_no_learned_clause_cuts_off_a_solution() {
 fn a_cycle_is_caught_in_one_lap() {
     let mut engine = Engine::new();
     let [a, b] = [(); 2].map(|()| Term::from(engine.new_var(Range::new(0, crate::time::LARGEST))));
-    engine.add_precedence(Lit::TRUE, a + 1, b);
-    engine.add_precedence(Lit::TRUE, b, a);
+    engine.post(ORIGIN).precedence(Lit::TRUE, a + 1, b);
+    engine.post(ORIGIN).precedence(Lit::TRUE, b, a);
     assert!(engine.propagate().is_err());
     assert!(engine.trail.len() < 10);
 }

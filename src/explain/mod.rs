@@ -1,4 +1,5 @@
-//! Says why a problem has no plan: a minimal set of its parts that cannot hold together, and what would help.
+//! Says why a problem has no plan: a minimal set of its parts that cannot hold together, and what
+//! would help.
 
 mod parts;
 mod remedies;
@@ -52,7 +53,8 @@ impl Oracle<'_> {
     }
 }
 
-/// Explains a problem that [`solve`](crate::solve) has found unsolvable with these options, within their limits.
+/// Explains a problem that [`solve`](crate::solve) has found unsolvable with these options, within
+/// their limits.
 pub fn explain(model: &Model, options: &Options) -> Explanation {
     let mut oracle = Oracle {
         options,
@@ -61,7 +63,8 @@ pub fn explain(model: &Model, options: &Options) -> Explanation {
     };
     let (mut conflict, mut minimal) = (parts::all(model), true);
     let (mut dropped, mut dropped_goals) = (Vec::new(), HashSet::new());
-    // Parts are dropped a kind at a time, in runs that are halved until they can go or are one part that cannot.
+    // Parts are dropped a kind at a time, in runs that are halved until they can go or are one part
+    // that cannot.
     let mut runs: Vec<Vec<Part>> = conflict
         .chunk_by(|a, b| a.kind() == b.kind())
         .rev()

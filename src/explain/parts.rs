@@ -1,7 +1,8 @@
 //! The parts of a problem that an explanation can name, and the problem without some of them.
 //!
-//! Dropping a part only ever makes the problem easier. A fact is therefore not removed but made optional, since rules
-//! may lean on it, and dropping a timeline's observations frees the rules from it.
+//! Dropping a part only ever makes the problem easier. A fact is therefore not removed but made
+//! optional, since rules may lean on it, and dropping a timeline's observations frees the rules
+//! from it.
 
 use crate::decimal::Decimal;
 use crate::model::{ComponentId, Kind, Limit, Mark, Model, Node, Target, TargetId, Window};

@@ -11,7 +11,8 @@ use crate::time::LARGEST;
 /// Goals of a conflict that are tried one by one.
 const MOST_GOALS: usize = 3;
 
-/// A small increase, up to `most`, that gives a plan: `first` is doubled until one does, and the gap is then halved.
+/// A small increase, up to `most`, that gives a plan: `first` is doubled until one does, and the
+/// gap is then halved.
 fn least_increase(first: i64, most: i64, mut gives_plan: impl FnMut(i64) -> bool) -> Option<i64> {
     let mut sizes = std::iter::successors(Some(first.max(1)), |size| Some(size * 2))
         .take(8)

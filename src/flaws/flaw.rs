@@ -1,9 +1,7 @@
 //! Flaws and their mends.
 
-use super::PartialPlan;
-use crate::engine::{Branching, Lit, Store, Term};
+use crate::engine::{Lit, Store, Term};
 use crate::model::ComponentId;
-use crate::time::Range;
 use index_vec::define_index_type;
 use std::cell::Cell;
 
@@ -18,7 +16,9 @@ pub(crate) enum FlawKind {
     Goal,
     /// An argument must avoid a value.
     Argument,
+    /// Two tokens that cannot overlap are in no order yet.
     Overlap,
+    /// Nothing joins two neighbours yet.
     Gap,
     DiscretePeak,
     ReservoirPeak,
@@ -60,6 +60,11 @@ impl Mend {
         }
     }
 
+    /// A mend of one kind for each literal.
+    pub fn each(literals: &[Lit], kind: MendKind) -> Vec<Self> {
+        literals.iter().map(|&lit| Self::new(lit, kind)).collect()
+    }
+
     pub fn ordering(lit: Lit, kind: MendKind, first: Term, second: Term) -> Self {
         Self {
             precedence: Some((first, second)),
@@ -91,6 +96,11 @@ pub(crate) struct Flaw {
 }
 
 impl Flaw {
+    /// A flaw with one cause and one time.
+    pub fn of(kind: FlawKind, component: ComponentId, when: Term, cause: Lit, mends: Vec<Mend>) -> Self {
+        Self::new(kind, component, [when; 2], vec![cause], mends)
+    }
+
     pub fn new(kind: FlawKind, component: ComponentId, when: [Term; 2], cause: Vec<Lit>, mends: Vec<Mend>) -> Self {
         Self {
             kind,
@@ -102,6 +112,13 @@ impl Flaw {
         }
     }
 
+    /// The literals of its clause.
+    pub(super) fn clause(&self) -> impl Iterator<Item = Lit> {
+        let causes = self.cause.iter().map(|&lit| !lit);
+        causes.chain(self.mends.iter().map(|mend| mend.lit))
+    }
+
+    /// Whether its cause holds and no mend does.
     pub fn is_open(&self, store: &Store) -> bool {
         let is_true = |mend: &Mend| store.is_true(mend.lit);
         if self.mends.get(self.mended_by.get()).is_some_and(is_true)
@@ -109,72 +126,20 @@ impl Flaw {
         {
             return false;
         }
-        self.mends
-            .iter()
-            .position(is_true)
-            .map(|at| self.mended_by.set(at))
-            .is_none()
+        let Some(at) = self.mends.iter().position(is_true) else {
+            return true;
+        };
+        self.mended_by.set(at);
+        false
     }
 
+    /// Whether it can never be open again.
     pub fn is_settled(&self, store: &Store) -> bool {
         self.cause.iter().any(|&lit| store.is_never(lit)) || self.mends.iter().any(|mend| store.is_always(mend.lit))
     }
 
+    /// When it comes in the earliest schedule.
     pub fn time(&self, store: &Store) -> i64 {
         store.lower(self.when[0]).max(store.lower(self.when[1]))
-    }
-}
-
-impl PartialPlan<'_> {
-    /// Posts a flaw's clause. If some mends are missing from it, it must not be `complete`.
-    pub(super) fn add_flaw(&mut self, flaw: Flaw, complete: bool) -> FlawId {
-        let doubt = if complete { Lit::FALSE } else { self.doubt() };
-        self.engine.add_clause(
-            flaw.cause
-                .iter()
-                .map(|&lit| !lit)
-                .chain(flaw.mends.iter().map(|mend| mend.lit))
-                .chain([doubt]),
-        );
-        self.flaws.push(flaw)
-    }
-
-    /// Posts a flaw that is open whenever its cause holds and no mend does.
-    pub(super) fn add_structural_flaw(&mut self, flaw: Flaw, complete: bool) {
-        let id = self.add_flaw(flaw, complete);
-        self.structural.push(id);
-    }
-
-    /// A literal that implies `cause`, for the search to choose.
-    pub(super) fn new_choice(&mut self, cause: Lit) -> Lit {
-        let lit = self.engine.new_bool(Branching::Choice([cause, Lit::TRUE]));
-        self.engine.add_implication(lit, cause);
-        lit
-    }
-
-    /// Literals that imply `cause` and exclude each other. With more than two, also the number of the true one.
-    pub(super) fn new_exclusive_choices(&mut self, cause: Lit, count: usize) -> (Vec<Lit>, Option<Term>) {
-        if count == 1 {
-            return (vec![cause], None);
-        }
-        let mut choices: Vec<_> = (0..count.min(1)).map(|_| self.new_choice(cause)).collect();
-        if count == 2 && self.engine.is_always(cause) {
-            return (vec![choices[0], !choices[0]], None);
-        }
-        choices.extend((1..count).map(|_| self.new_choice(cause)));
-        if count <= 2 {
-            self.engine.add_clause(
-                choices
-                    .iter()
-                    .map(|&choice| !choice)
-                    .chain((count == 0).then_some(Lit::TRUE)),
-            );
-            return (choices, None);
-        }
-        let number = Term::from(self.engine.new_var(Range::new(0, count as i64 - 1)));
-        (0..)
-            .zip(&choices)
-            .for_each(|(at, &choice)| self.engine.add_bounds(choice, number, Range::point(at)));
-        (choices, Some(number))
     }
 }

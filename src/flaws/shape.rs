@@ -1,6 +1,7 @@
 //! What a body fixes of each target outright. Such a time or argument needs no variable of its own.
 
-use crate::model::{Body, Model, Node, Operand, Side, TargetId};
+use crate::model::{Body, Model, Node, Operand, Side, Target, TargetId};
+use crate::time::LARGEST;
 use index_vec::IndexVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,62 +20,44 @@ pub(super) struct Shape {
     pub arguments: Vec<Source>,
 }
 
-/// A target's shape, and whether more than its shape and its relations to the rule's own token bears on it.
+/// A target's shape, and whether more than its shape and its relations to the rule's own token
+/// bears on it.
 pub(super) struct Outline {
     pub shape: Shape,
     pub entangled: bool,
 }
 
 pub(super) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline> {
-    let outline = |target: &crate::model::Target| {
-        let times = Side::BOTH.map(|side| target.at.side(side)).map(|at| {
-            if at.is_point() {
-                Source::Constant(at.lo)
-            } else {
-                Source::Free
-            }
-        });
-        Outline {
-            shape: Shape {
-                times,
-                arguments: vec![Source::Free; model.value(target.state).parameters.len()],
-            },
-            entangled: false,
-        }
-    };
+    let outline = |target| Outline::of_window(model, target);
     let mut outlines: IndexVec<TargetId, _> = body.targets.iter().map(outline).collect();
     let mut entangled = Vec::new();
     for difference in &body.differences {
-        match (difference.from, difference.to, difference.range.lo) {
-            ((Node::Own, own), (Node::Target(id), side), offset)
-            | ((Node::Target(id), side), (Node::Own, own), offset) => {
-                if difference.range.is_point() {
-                    let offset = if difference.from.0 == Node::Own {
-                        offset
-                    } else {
-                        -offset
-                    };
-                    outlines[id].shape.times[side as usize] = Source::Time(own, offset);
-                }
+        let range = difference.range;
+        let (own, id, side, offset) = match (difference.from, difference.to) {
+            ((Node::Own, own), (Node::Target(id), side)) => (own, id, side, range.lo),
+            ((Node::Target(id), side), (Node::Own, own)) => (own, id, side, -range.lo),
+            (from, to) => {
+                entangled.extend([from.0, to.0]);
+                continue;
             }
-            (from, to, _) => entangled.extend([from.0, to.0]),
+        };
+        if range.is_point() {
+            outlines[id].shape.times[side as usize] = Source::Time(own, offset);
         }
     }
     for constraint in &body.constraints {
         let equality = constraint.as_equality().map(|(a, b)| (a.min(b), a.max(b)));
-        match (constraint.as_fixing(), equality) {
-            (Some((Operand::Argument(Node::Target(id), at), value)), _) if value.abs() <= crate::time::LARGEST => {
-                outlines[id].shape.arguments[at] = Source::Constant(value);
+        if let Some((Operand::Argument(Node::Target(id), at), value)) = constraint.as_fixing()
+            && value.abs() <= LARGEST
+        {
+            outlines[id].shape.arguments[at] = Source::Constant(value);
+        } else if let Some((Operand::Argument(Node::Own, own), Operand::Argument(Node::Target(id), at))) = equality {
+            let source = &mut outlines[id].shape.arguments[at];
+            if *source == Source::Free {
+                *source = Source::Argument(own);
             }
-            (_, Some((Operand::Argument(Node::Own, own), Operand::Argument(Node::Target(id), at)))) => {
-                let source = &mut outlines[id].shape.arguments[at];
-                *source = if *source == Source::Free {
-                    Source::Argument(own)
-                } else {
-                    *source
-                };
-            }
-            _ => entangled.extend(constraint.terms.iter().map(|term| term.1.node())),
+        } else {
+            entangled.extend(constraint.terms.iter().map(|term| term.1.node()));
         }
     }
     for node in entangled {
@@ -83,4 +66,22 @@ pub(super) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline
         }
     }
     outlines
+}
+
+impl Outline {
+    /// What a target's own `AT` fixes.
+    fn of_window(model: &Model, target: &Target) -> Self {
+        let source = |side| match target.at.side(side) {
+            at if at.is_point() => Source::Constant(at.lo),
+            _ => Source::Free,
+        };
+        let shape = Shape {
+            times: Side::BOTH.map(source),
+            arguments: vec![Source::Free; model.value(target.state).parameters.len()],
+        };
+        Self {
+            shape,
+            entangled: false,
+        }
+    }
 }

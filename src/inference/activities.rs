@@ -1,8 +1,9 @@
 //! What rules imply about the tokens that trigger them.
 //!
-//! A token that must lie within a token of another timeline *holds* that value. Two tokens that hold different values
-//! of one timeline cannot overlap, and the path between those values is a set-up time. A token that must contain
-//! others lasts at least as long as they and their set-up times do. None of this is true of facts.
+//! A token that must lie within a token of another timeline *holds* that value. Two tokens that
+//! hold different values of one timeline cannot overlap, and the path between those values is a
+//! set-up time. A token that must contain others lasts at least as long as they and their set-up
+//! times do. None of this is true of facts.
 
 use super::Fillers;
 use crate::model::rule_times::RuleTimes;
@@ -75,7 +76,8 @@ impl<'m> Activities<'m> {
         self.given.contains(&state)
     }
 
-    /// The durations of the tokens that may serve a target. What was observed may have lasted any time.
+    /// The durations of the tokens that may serve a target. What was observed may have lasted any
+    /// time.
     pub fn durations(&self, state: State) -> Range {
         let observed = self.past.contains(&state) || self.model.is_external(state.component);
         if observed {
@@ -105,7 +107,8 @@ impl<'m> Activities<'m> {
         self.infer(state, 0)
     }
 
-    /// If two different tokens cannot overlap, the least time between the first's end and the second's start.
+    /// If two different tokens cannot overlap, the least time between the first's end and the
+    /// second's start.
     pub fn set_up(&self, first: &Activity, second: &Activity) -> Option<Time> {
         let pairs = first
             .holds
@@ -219,7 +222,8 @@ impl<'m> Activities<'m> {
         (work.fold(length(Node::Own), Time::max), held)
     }
 
-    /// The least time that distinct tokens of one timeline take together: all but the last are followed by a set-up.
+    /// The least time that distinct tokens of one timeline take together: all but the last are
+    /// followed by a set-up.
     fn work(&self, tokens: &[(&Activity, Time)]) -> Time {
         let least_after = |at: usize| {
             let others = tokens.iter().enumerate().filter(|other| other.0 != at);

@@ -1,7 +1,8 @@
 //! A bound on single amounts.
 //!
-//! Changes at one instant are summed, so an amount may exceed its reservoir's whole capacity. But where no production
-//! can coincide with a consumption, it may not, and then total demand forces a number of productions.
+//! Changes at one instant are summed, so an amount may exceed its reservoir's whole capacity. But
+//! where no production can coincide with a consumption, it may not, and then total demand forces a
+//! number of productions.
 
 use super::Activities;
 use crate::model::{Body, ComponentId, Model, Node, Side, State, TargetId, ValueId};
@@ -15,7 +16,8 @@ fn is_tied(body: &Body, target: TargetId, side: Side) -> bool {
         .any(|d| d.range == Range::ZERO && ([d.from, d.to] == ends || [d.to, d.from] == ends))
 }
 
-/// The planned values whose tokens start or end with each event of a resource value. `None` if an event may have none.
+/// The planned values whose tokens start or end with each event of a resource value. `None` if an
+/// event may have none.
 fn hosts(model: &Model, activities: &Activities, state: State) -> Option<Vec<State>> {
     let &(side, _) = model.value(state).events().first()?;
     if model.problem.targets.iter().any(|target| target.state == state) {

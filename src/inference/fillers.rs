@@ -1,7 +1,8 @@
 //! The ways to fill a gap between two values of a timeline.
 //!
-//! A *plain* value has no rule, and no transition constrains its arguments. A run of plain values is no more than a
-//! range of gap lengths, so the search never makes their tokens: they are written out at the end.
+//! A *plain* value has no rule, and no transition constrains its arguments. A run of plain values
+//! is no more than a range of gap lengths, so the search never makes their tokens: they are written
+//! out at the end.
 
 use crate::model::{ComponentId, Model, State, Value, ValueId};
 use crate::time::{INFINITY, Range, Time, add_lengths};
@@ -20,11 +21,13 @@ const MOST_ROUTES: usize = 64;
 pub(crate) struct Route {
     pub values: Vec<ValueId>,
     pub length: Range,
-    /// The gap must be free to grow this long, and to shrink this short, or an uncontrollable token is squeezed.
+    /// The gap must be free to grow this long, and to shrink this short, or an uncontrollable token
+    /// is squeezed.
     pub must_reach: Range,
 }
 
-/// The routes from one value to another, shortest first. None of them is better than another in every way.
+/// The routes from one value to another, shortest first. None of them is better than another in
+/// every way.
 #[derive(Debug, Default)]
 pub(crate) struct Routes {
     pub routes: Vec<Route>,
@@ -41,7 +44,8 @@ struct Departures {
 
 type Cache<K, V> = RefCell<HashMap<K, Rc<V>>>;
 
-/// Answers are worked out when first asked for. `None` for a value stands for the origin or the horizon.
+/// Answers are worked out when first asked for. `None` for a value stands for the origin or the
+/// horizon.
 pub(crate) struct Fillers<'m> {
     model: &'m Model,
     plain: Cache<ComponentId, IndexVec<ValueId, bool>>,
@@ -115,7 +119,8 @@ impl<'m> Fillers<'m> {
         })
     }
 
-    /// The least time from the end of a `from` token to the start of a later `to` token; infinite if none can follow.
+    /// The least time from the end of a `from` token to the start of a later `to` token; infinite
+    /// if none can follow.
     pub fn distance(&self, from: State, to: ValueId) -> Time {
         let distances = cached(&self.distances, from, || {
             let values = &self.model.components[from.component].values;

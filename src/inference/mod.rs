@@ -1,4 +1,5 @@
-//! What follows from a model before any search: the ways across a gap, set-up times and least durations.
+//! What follows from a model before any search: the ways across a gap, set-up times and least
+//! durations.
 
 mod activities;
 mod amounts;
@@ -6,4 +7,4 @@ mod fillers;
 
 pub(crate) use activities::{Activities, Activity};
 pub(crate) use amounts::greatest_amount;
-pub(crate) use fillers::{Fillers, Route};
+pub(crate) use fillers::{Fillers, Route, Routes};

@@ -69,8 +69,8 @@ impl Board {
         self.lock().clone()
     }
 
-    /// Rises whenever the best plan changes, from 0 when there is none. Read it before [`best`](Self::best), so that
-    /// no change is missed.
+    /// Rises whenever the best plan changes, from 0 when there is none. Read it before
+    /// [`best`](Self::best), so that no change is missed.
     pub fn version(&self) -> u64 {
         self.version.load(SeqCst)
     }

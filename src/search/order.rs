@@ -1,9 +1,10 @@
 //! Which flaw to mend next, and which of its mends to try.
 
-use crate::engine::{Engine, Store, Term};
+use crate::engine::{Guide, Store, Term};
 use crate::flaws::{Flaw, FlawId, FlawKind, Mend, MendKind, PartialPlan};
 use crate::model::{ComponentId, Model};
 use crate::options::{FlawOrder, Options, Resolver, Search};
+use crate::time::Time;
 use index_vec::IndexVec;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -16,10 +17,67 @@ pub(super) struct Order {
     resolvers: Vec<Resolver>,
 }
 
+/// Which kind of mend comes first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Preference {
+    /// As the options list them.
+    AsAsked,
+    /// Amounts are changed before anything else is tried.
+    UpdateFirst,
+}
+
+/// Among flaws of one time, what a token does is settled before where it goes, and that before
+/// which tokens it leans on.
+#[derive(PartialEq, PartialOrd)]
+enum Question {
+    What,
+    Where,
+    WithWhich,
+}
+
+/// How hard a flaw is to mend. The harder one is less.
+#[derive(PartialEq, PartialOrd)]
+struct Freedom {
+    open_mends: u32,
+    mean_space: f64,
+}
+
+/// What speaks against a mend: the least is tried first. The mends of one flaw all fall in one
+/// group.
+#[derive(PartialEq, PartialOrd)]
+enum Cost {
+    // To serve a target. A token that is there is better than a new one, unless waiting for it
+    // delays its user.
+    /// A token of the plan that starts this long before the target could.
+    InPlan {
+        lead: Time,
+    },
+    /// A slot that is not in the plan yet, and would start just when the target could.
+    JustInTime,
+    OwnToken,
+    NotInPlan {
+        lead: Time,
+    },
+    Late {
+        delay: Time,
+    },
+
+    // To cross a gap.
+    Fits,
+    /// The token before the gap must move.
+    Drags,
+    Detour,
+
+    // Any other.
+    Measured(f64),
+}
+
 /// Components whose rules name each other share a level.
 fn levels(model: &Model) -> IndexVec<ComponentId, usize> {
     let mut graph = DiGraph::<(), ()>::new();
-    model.components.iter().for_each(|_| _ = graph.add_node(()));
+    for _ in &model.components {
+        graph.add_node(());
+    }
     for trigger in model.triggers() {
         let targets = model.rule(trigger).iter().flat_map(|body| &body.targets);
         graph.extend_with_edges(targets.map(|target| (trigger.component.raw(), target.state.component.raw())));
@@ -27,20 +85,25 @@ fn levels(model: &Model) -> IndexVec<ComponentId, usize> {
     let mut levels = vec![0; model.components.len()];
     for peers in kosaraju_scc(&graph).into_iter().rev() {
         let level = peers.iter().map(|node| levels[node.index()]).max().unwrap_or(0);
-        peers
-            .iter()
-            .flat_map(|&node| graph.neighbors(node))
-            .for_each(|below| levels[below.index()] = levels[below.index()].max(level + 1));
-        peers.iter().for_each(|node| levels[node.index()] = level);
+        for below in peers.iter().flat_map(|&node| graph.neighbors(node)) {
+            levels[below.index()] = levels[below.index()].max(level + 1);
+        }
+        for node in peers {
+            levels[node.index()] = level;
+        }
     }
     levels.into()
 }
 
-/// The share of the pairs of times within the two points' bounds that have `first <= second` (Laborie 2003).
+/// The share of the pairs of times within the two points' bounds that have `first <= second`
+/// (Laborie 2003).
 fn preserved_space(store: &Store, (first, second): (Term, Term)) -> f64 {
-    let base = store.lower(first);
-    let [width, from, to] =
-        [store.upper(first) + 1, store.lower(second), store.upper(second) + 1].map(|time| (time - base) as f64);
+    // Times are measured from the first point's earliest, and each range ends before its `width` or
+    // `to`.
+    let measured = |time: Time| (time - store.lower(first)) as f64;
+    let width = measured(store.upper(first) + 1);
+    let from = measured(store.lower(second));
+    let to = measured(store.upper(second) + 1);
     // The pairs with `first <= second < limit`.
     let below = |limit: f64| {
         let rising = limit.clamp(0.0, width);
@@ -49,33 +112,62 @@ fn preserved_space(store: &Store, (first, second): (Term, Term)) -> f64 {
     (below(to) - below(from)) / (width * (to - from))
 }
 
+/// How far a precedence pushes its second point at once, less the slack that it leaves.
+fn pressure(store: &Store, (first, second): (Term, Term)) -> Time {
+    let push = store.lower(first) - store.lower(second);
+    let slack = store.upper(second) - store.lower(first);
+    push - slack
+}
+
 fn open_mends<'f>(flaw: &'f Flaw, store: &Store) -> impl Iterator<Item = &'f Mend> {
     flaw.mends.iter().filter(|mend| store.is_open(mend.lit))
 }
 
+/// The first of the items with the least key.
 fn least_by<T, K: PartialOrd>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Option<T> {
-    items
-        .map(|item| (key(&item), item))
-        .min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal))
-        .map(|pair| pair.1)
+    let keyed = items.map(|item| (key(&item), item));
+    let (_, least) = keyed.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal))?;
+    Some(least)
+}
+
+impl Question {
+    fn of(kind: FlawKind) -> Self {
+        match kind {
+            FlawKind::Rule | FlawKind::Argument => Self::What,
+            FlawKind::Overlap | FlawKind::DiscretePeak | FlawKind::ReservoirPeak => Self::Where,
+            FlawKind::Goal | FlawKind::Gap => Self::WithWhich,
+        }
+    }
+}
+
+impl Freedom {
+    fn of(flaw: &Flaw, store: &Store) -> Self {
+        let mut count = 0;
+        let mut space = 0.0;
+        for mend in open_mends(flaw, store) {
+            count += 1;
+            space += mend.precedence.map_or(1.0, |points| preserved_space(store, points));
+        }
+        Self {
+            open_mends: count,
+            mean_space: space / f64::from(count.max(1)),
+        }
+    }
 }
 
 impl Order {
     pub fn new(model: &Model, options: &Options) -> Self {
-        let usual = if options.search == Search::Learning {
-            FlawOrder::Earliest
-        } else {
-            FlawOrder::Hierarchy
+        let usual = match options.search {
+            Search::Learning => FlawOrder::Earliest,
+            _ => FlawOrder::Hierarchy,
         };
         let flaws = options.flaw_order.unwrap_or(usual);
-        let levels = if flaws == FlawOrder::Hierarchy {
-            levels(model)
-        } else {
-            IndexVec::new()
-        };
         Self {
             flaws,
-            levels,
+            levels: match flaws {
+                FlawOrder::Hierarchy => levels(model),
+                _ => IndexVec::new(),
+            },
             resolvers: options.resolvers.clone(),
         }
     }
@@ -86,71 +178,67 @@ impl Order {
     }
 
     pub fn flaw(&self, plan: &PartialPlan, candidates: &[FlawId]) -> Option<FlawId> {
-        let store: &Store = &plan.engine;
-        let key = |&id: &FlawId| {
-            let flaw = &plan.flaws[id];
-            if self.flaws == FlawOrder::Earliest {
-                // What a token does is settled before where it goes, and that before which tokens it leans on.
-                let rank = match flaw.kind {
-                    FlawKind::Rule | FlawKind::Argument => 0,
-                    FlawKind::Overlap | FlawKind::DiscretePeak | FlawKind::ReservoirPeak => 1,
-                    FlawKind::Goal | FlawKind::Gap => 2,
-                };
-                return (flaw.time(store), rank, 0, 0.0);
-            }
-            let spaces = open_mends(flaw, store)
-                .map(|mend| mend.precedence.map_or(1.0, |points| preserved_space(store, points)));
-            let (count, space) = spaces.fold((0, 0.0), |sum, space| (sum.0 + 1, sum.1 + space));
-            let (level, kind) = self
-                .levels
-                .get(flaw.component)
-                .map_or((0, 0), |&level| (level as i64, flaw.kind as usize));
-            (level, kind, count, space / f64::from(count.max(1)))
-        };
-        least_by(
-            candidates.iter().copied().filter(|&id| plan.flaws[id].is_open(store)),
-            key,
-        )
+        let store: &Store = plan.engine();
+        let flaws = plan.flaws();
+        let open = candidates.iter().copied().filter(|&id| flaws[id].is_open(store));
+        match self.flaws {
+            FlawOrder::Earliest => least_by(open, |&id| (flaws[id].time(store), Question::of(flaws[id].kind))),
+            FlawOrder::FailFirst => least_by(open, |&id| Freedom::of(&flaws[id], store)),
+            FlawOrder::Hierarchy => least_by(open, |&id| {
+                let flaw = &flaws[id];
+                (self.levels[flaw.component], flaw.kind, Freedom::of(flaw, store))
+            }),
+        }
     }
 
-    /// With `update_first`, amounts are changed before anything else is tried.
-    pub fn mend(&self, engine: &Engine, flaw: &Flaw, update_first: bool, guided: bool) -> Option<Mend> {
+    pub fn mend(&self, store: &Store, flaw: &Flaw, preference: Preference, guide: &Guide) -> Option<Mend> {
+        if preference == Preference::UpdateFirst
+            && let Some(&update) = open_mends(flaw, store).find(|mend| mend.kind == MendKind::Update)
+        {
+            return Some(update);
+        }
+        let follows_guide = matches!(flaw.kind, FlawKind::Rule | FlawKind::Goal);
         let key = |mend: &&Mend| {
-            let resolver = match mend.kind_now(engine) {
-                MendKind::Update if update_first => return (0, 0, 0.0),
-                MendKind::Schedule => Some(Resolver::Schedule),
-                MendKind::Update => Some(Resolver::Update),
-                MendKind::Plan => Some(Resolver::Plan),
-                _ => None,
-            };
-            let rank = resolver
-                .and_then(|resolver| self.resolvers.iter().position(|&listed| listed == resolver))
-                .map_or(0, |at| at + 1);
-            let is_known =
-                guided && matches!(flaw.kind, FlawKind::Rule | FlawKind::Goal) && engine.is_in_guide(mend.lit);
-            (rank, usize::from(!is_known), self.cost(engine, flaw, mend))
+            let is_known = follows_guide && guide.holds(mend.lit) == Some(true);
+            (
+                self.place(mend.kind_now(store)),
+                !is_known,
+                self.cost(store, flaw, mend),
+            )
         };
-        least_by(open_mends(flaw, engine), key).copied()
+        least_by(open_mends(flaw, store), key).copied()
     }
 
-    fn cost(&self, store: &Store, flaw: &Flaw, mend: &Mend) -> f64 {
-        let absent = f64::from(!store.is_true(mend.brings));
+    /// Where the options list a kind of reservoir mend. `None`, which comes first, for any other
+    /// kind.
+    fn place(&self, kind: MendKind) -> Option<usize> {
+        let resolver = match kind {
+            MendKind::Schedule => Resolver::Schedule,
+            MendKind::Update => Resolver::Update,
+            MendKind::Plan => Resolver::Plan,
+            _ => return None,
+        };
+        self.resolvers.iter().position(|&listed| listed == resolver)
+    }
+
+    fn cost(&self, store: &Store, flaw: &Flaw, mend: &Mend) -> Cost {
+        let is_absent = !store.is_true(mend.brings);
         match (mend.kind, mend.precedence) {
-            // A token that is there is better than a new one, unless waiting for it delays its user.
-            (MendKind::Unify, Some((start, _))) => {
-                let delay = store.lower(start) - flaw.time(store);
-                if delay > 0 {
-                    delay as f64 + absent
-                } else {
-                    absent - 1.0 / (1 - delay) as f64
-                }
-            }
-            (MendKind::Expand, _) if flaw.kind == FlawKind::Goal => 0.0,
-            (MendKind::Fill, Some((first, second))) => f64::from(store.lower(first) > store.lower(second)) / 2.0,
-            (MendKind::Expand, _) => 0.75,
-            (_, Some(points)) if self.looks_ahead() => -preserved_space(store, points),
-            (_, Some((first, second))) => (2 * store.lower(first) - store.lower(second) - store.upper(second)) as f64,
-            _ => absent,
+            (MendKind::Unify, Some((start, _))) => match flaw.time(store) - store.lower(start) {
+                lead if lead < 0 => Cost::Late {
+                    delay: Time::from(is_absent) - lead,
+                },
+                lead if !is_absent => Cost::InPlan { lead },
+                0 => Cost::JustInTime,
+                lead => Cost::NotInPlan { lead },
+            },
+            (MendKind::Expand, _) if flaw.kind == FlawKind::Goal => Cost::OwnToken,
+            (MendKind::Expand, _) => Cost::Detour,
+            (MendKind::Fill, Some((first, second))) if store.lower(first) > store.lower(second) => Cost::Drags,
+            (MendKind::Fill, _) => Cost::Fits,
+            (_, Some(points)) if self.looks_ahead() => Cost::Measured(-preserved_space(store, points)),
+            (_, Some(points)) => Cost::Measured(pressure(store, points) as f64),
+            (_, None) => Cost::Measured(f64::from(is_absent)),
         }
     }
 }
@@ -158,6 +246,7 @@ impl Order {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::engine::Engine;
     use crate::time::Range;
 
     #[test]

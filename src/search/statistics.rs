@@ -31,13 +31,19 @@ pub struct Statistics {
     pub phases: Vec<(String, Duration)>,
 }
 
-/// `DiscretePeak` as `discrete peak`.
-pub(super) fn in_words(kind: impl fmt::Debug) -> String {
-    let spaced = format!("{kind:?}")
-        .chars()
-        .flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain([c]))
-        .collect::<String>();
-    spaced.trim().to_lowercase()
+/// Counts by the names of their kinds, with `DiscretePeak` as `discrete peak`.
+pub(super) fn in_words(counts: BTreeMap<impl fmt::Debug, u64>) -> BTreeMap<String, u64> {
+    let named = |(kind, count)| {
+        let mut words = String::new();
+        for letter in format!("{kind:?}").chars() {
+            if letter.is_uppercase() && !words.is_empty() {
+                words.push(' ');
+            }
+            words.push(letter.to_ascii_lowercase());
+        }
+        (words, count)
+    };
+    counts.into_iter().map(named).collect()
 }
 
 impl Statistics {
@@ -49,9 +55,9 @@ impl Statistics {
         self.backend_calls += other.backend_calls;
         self.backend_fallbacks += other.backend_fallbacks;
         for (own, other) in [(&mut self.flaws, other.flaws), (&mut self.mends, other.mends)] {
-            other
-                .into_iter()
-                .for_each(|(kind, count)| *own.entry(kind).or_default() += count);
+            for (kind, count) in other {
+                *own.entry(kind).or_default() += count;
+            }
         }
     }
 }

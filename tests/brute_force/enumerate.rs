@@ -1,4 +1,5 @@
-//! The least makespan of a small model, by trying every schedule and every way to satisfy the rules in it.
+//! The least makespan of a small model, by trying every schedule and every way to satisfy the rules
+//! in it.
 
 use crate::model::{Amount, Effect, INF, Mark, Model, Range, Tie};
 
@@ -309,7 +310,8 @@ impl Search<'_> {
             };
             (0..=self.model.horizon).all(|time| self.model.allows(of_crew, total(time)))
         };
-        // A best plan's earliest schedule is among the candidates, so one that ends no sooner than the best is no use.
+        // A best plan's earliest schedule is among the candidates, so one that ends no sooner than
+        // the best is no use.
         let may_improve = self
             .best
             .is_none_or(|best| candidate.makespan(|at| candidate.tokens[at].times[1]) < best);

@@ -1,4 +1,5 @@
-//! The pseudo-controllable plans that can be made of a schedule, by trying every set of orderings that agrees with it.
+//! The pseudo-controllable plans that can be made of a schedule, by trying every set of orderings
+//! that agrees with it.
 
 use crate::enumerate::Candidate;
 use crate::model::{INF, Model, Range};
@@ -69,7 +70,8 @@ fn is_whole(model: &Model, candidate: &Candidate, distances: &Distances) -> bool
     })
 }
 
-/// Every set of events that is closed under "is surely no later than" must leave the level within its limits.
+/// Every set of events that is closed under "is surely no later than" must leave the level within
+/// its limits.
 fn is_safe(model: &Model, changes: &[(usize, i64)], of_crew: bool, distances: &Distances) -> bool {
     (0..1_u32 << changes.len()).all(|set| {
         let side = |done: bool| {

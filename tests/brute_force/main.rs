@@ -1,4 +1,5 @@
-//! The solver against brute force on small random models: for "unsolvable", and for the least makespan.
+//! The solver against brute force on small random models: for "unsolvable", and for the least
+//! makespan.
 
 mod enumerate;
 mod flexible;

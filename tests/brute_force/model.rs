@@ -58,7 +58,8 @@ pub struct Alternative {
     pub usage: Option<(Effect, Amount)>,
 }
 
-/// Points are numbered: own start, own end, target's start, target's end. Each entry bounds `second - first`.
+/// Points are numbered: own start, own end, target's start, target's end. Each entry bounds
+/// `second - first`.
 #[derive(Debug)]
 pub struct Relation(pub &'static str, pub &'static [(usize, usize, Range)]);
 

@@ -20,7 +20,8 @@ pub struct Variable {
     pub lower: i64,
     /// Its greatest value.
     pub upper: i64,
-    /// What one unit adds to the total that should be least: 0 for arguments and durations. Never negative.
+    /// What one unit adds to the total that should be least: 0 for arguments and durations. Never
+    /// negative.
     pub cost: i64,
 }
 
@@ -49,7 +50,8 @@ pub enum Amounts {
     Chosen(Vec<i64>),
     /// These rows cannot hold together. The fewer they are, the more the search learns.
     Conflict(Vec<RowId>),
-    /// A conflict with its proof: the sum of these rows, each times its positive weight, cannot hold.
+    /// A conflict with its proof: the sum of these rows, each times its positive weight, cannot
+    /// hold.
     Refuted(Vec<(i64, RowId)>),
 }
 
@@ -108,7 +110,8 @@ impl AmountProblem {
             && self.rows.iter().all(|row| row.at_most >= sum(row))
     }
 
-    /// Whether the weighted sum of these rows is out of reach of the variables' bounds, in exact arithmetic.
+    /// Whether the weighted sum of these rows is out of reach of the variables' bounds, in exact
+    /// arithmetic.
     pub fn is_refuted_by(&self, weighted: &[(i64, RowId)]) -> bool {
         self.shortfall(weighted).is_some_and(|shortfall| shortfall > 0)
     }

@@ -1,7 +1,8 @@
 //! The interface between Timeloom's search and the code that reasons about resource amounts.
 //!
-//! A backend sees whole-number variables, linear rows and partly ordered events, never a token. The planner confirms
-//! every answer in exact arithmetic, so a backend may be approximate: a wrong answer costs time, not correctness.
+//! A backend sees whole-number variables, linear rows and partly ordered events, never a token. The
+//! planner confirms every answer in exact arithmetic, so a backend may be approximate: a wrong
+//! answer costs time, not correctness.
 
 mod amounts;
 mod profile;
@@ -19,7 +20,8 @@ pub trait Backend: Send + Sync {
     /// Gives every variable a value that meets every row, or names rows that cannot hold together.
     fn choose_amounts(&self, problem: &AmountProblem) -> Result<Amounts, BackendError>;
 
-    /// Finds the prefix with the greatest total change: the events that are done when the level is at its highest.
+    /// Finds the prefix with the greatest total change: the events that are done when the level is
+    /// at its highest.
     fn heaviest_prefix(&self, problem: &ProfileProblem) -> Result<Vec<EventId>, BackendError>;
 }
 

@@ -9,8 +9,8 @@ define_index_type! {
 
 /// Changes to a level, and which of them come surely no later than others.
 ///
-/// A *prefix* is a set of events that holds, with each member, every event that is no later than it. The prefixes are
-/// exactly the sets that some schedule has done at some time.
+/// A *prefix* is a set of events that holds, with each member, every event that is no later than
+/// it. The prefixes are exactly the sets that some schedule has done at some time.
 #[derive(Clone, Debug, Default)]
 pub struct ProfileProblem {
     changes: IndexVec<EventId, i64>,
@@ -23,7 +23,8 @@ impl ProfileProblem {
         self.changes.push(change)
     }
 
-    /// States that `earlier` is no later than `later`. The order may have cycles and need not be transitive.
+    /// States that `earlier` is no later than `later`. The order may have cycles and need not be
+    /// transitive.
     pub fn add_order(&mut self, earlier: EventId, later: EventId) {
         self.order.push((earlier, later));
     }

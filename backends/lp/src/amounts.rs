@@ -1,14 +1,15 @@
 //! Amounts of least total: linear programs, with branching where their optimum is not whole.
 //!
-//! The branching is done here, not by microlp, because it must end after a fixed amount of work and its integer
-//! variables stop at 32 bits.
+//! The branching is done here, not by microlp, because it must end after a fixed amount of work and
+//! its integer variables stop at 32 bits.
 
 use crate::refutation;
 use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable};
 use num_integer::Integer;
 use timeloom_backend_api::{AmountProblem, Amounts, BackendError, RowId};
 
-/// Programs solved for one problem before the best amounts so far are taken, and as many again to shrink a conflict.
+/// Programs solved for one problem before the best amounts so far are taken, and as many again to
+/// shrink a conflict.
 const MOST_NODES: usize = 200;
 /// Larger numbers lose whole units in the solver's tolerances.
 pub(crate) const LARGEST: i128 = 1_000_000_000;
@@ -123,7 +124,8 @@ fn costs(problem: &AmountProblem) -> Vec<f64> {
         .collect()
 }
 
-/// The rows in small numbers, with those on one variable moved into `bounds`. `None` if one alone cannot hold.
+/// The rows in small numbers, with those on one variable moved into `bounds`. `None` if one alone
+/// cannot hold.
 fn shift(problem: &AmountProblem, bounds: &mut Node) -> Result<Option<Vec<Shifted>>, BackendError> {
     let mut rows = Vec::new();
     for row in problem.rows() {

@@ -1,7 +1,8 @@
 //! Timeloom's linear-programming backend, on good_lp with microlp.
 //!
-//! The solver works in floating point and gives no certificates, so this crate keeps its numbers small, rounds each
-//! answer, and returns only what exact arithmetic confirms. Anything else is an error.
+//! The solver works in floating point and gives no certificates, so this crate keeps its numbers
+//! small, rounds each answer, and returns only what exact arithmetic confirms. Anything else is an
+//! error.
 
 mod amounts;
 mod profile;
@@ -9,7 +10,8 @@ mod refutation;
 
 use timeloom_backend_api::{AmountProblem, Amounts, Backend, BackendError, EventId, ProfileProblem};
 
-/// Chooses the amounts of least total by a mixed-integer program, and bounds profiles by a linear one.
+/// Chooses the amounts of least total by a mixed-integer program, and bounds profiles by a linear
+/// one.
 ///
 /// Between equal totals it gives to later variables first.
 #[derive(Clone, Copy, Debug, Default)]

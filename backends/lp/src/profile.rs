@@ -1,4 +1,5 @@
-//! The heaviest prefix as a linear program. Its rows are differences, so its optimal vertices are whole.
+//! The heaviest prefix as a linear program. Its rows are differences, so its optimal vertices are
+//! whole.
 
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, microlp, variable};
 use timeloom_backend_api::{BackendError, EventId, ProfileProblem};

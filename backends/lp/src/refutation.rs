@@ -1,7 +1,7 @@
 //! Proofs that rows cannot hold together (Farkas's lemma).
 //!
-//! microlp gives no duals, so the weights come from a second program. Its optimal vertex weights few rows, which
-//! makes the conflict small.
+//! microlp gives no duals, so the weights come from a second program. Its optimal vertex weights
+//! few rows, which makes the conflict small.
 
 use crate::amounts::LARGEST;
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, microlp, variable};

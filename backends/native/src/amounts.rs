@@ -1,7 +1,8 @@
 //! Amounts by bounds propagation and branching.
 //!
-//! The rows of a reservoir bound long sums that share most of their terms, and bounds alone learn little from those.
-//! So the sum of two rows is added wherever it is shorter than both: it bounds what happens between two moments.
+//! The rows of a reservoir bound long sums that share most of their terms, and bounds alone learn
+//! little from those. So the sum of two rows is added wherever it is shorter than both: it bounds
+//! what happens between two moments.
 
 use num_integer::Integer;
 use timeloom_backend_api::{AmountProblem, Amounts, RowId, VariableId};
@@ -158,7 +159,8 @@ impl Inequality {
 }
 
 impl Search {
-    /// Tightens the bounds to a fixed point. `false` if they admit nothing; `None` if the work runs out.
+    /// Tightens the bounds to a fixed point. `false` if they admit nothing; `None` if the work runs
+    /// out.
     fn propagate(&mut self, bounds: &mut Bounds) -> Option<bool> {
         let mut changed = true;
         while std::mem::take(&mut changed) {

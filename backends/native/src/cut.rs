@@ -1,8 +1,9 @@
 //! The heaviest prefix as a minimum cut (Picard 1976; Muscettola 2002).
 //!
-//! Gains hang from a source and losses from a sink, and an unbounded arc leads from each event to those that are no
-//! later. After a maximum flow, what the source still reaches is the heaviest prefix. The flow is computed here, not
-//! by the crate that the validator uses, so that the two are independent.
+//! Gains hang from a source and losses from a sink, and an unbounded arc leads from each event to
+//! those that are no later. After a maximum flow, what the source still reaches is the heaviest
+//! prefix. The flow is computed here, not by the crate that the validator uses, so that the two are
+//! independent.
 
 use std::collections::VecDeque;
 use timeloom_backend_api::{EventId, ProfileProblem};

@@ -7,8 +7,8 @@ use timeloom_backend_api::{AmountProblem, Amounts, Backend, BackendError, EventI
 
 /// Chooses amounts by propagation and branching, and bounds profiles by a minimum cut.
 ///
-/// Of all feasible amounts it takes the first in the order of the variables, lowest values first. It gives up on a
-/// problem after a fixed amount of work.
+/// Of all feasible amounts it takes the first in the order of the variables, lowest values first.
+/// It gives up on a problem after a fixed amount of work.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Native;

@@ -1,12 +1,20 @@
-//! Time-table reasoning on a discrete resource, with pointwise explanations (Schutt, Feydy, Stuckey and Wallace 2011).
+//! Time-table reasoning on a discrete resource, with pointwise explanations (Schutt, Feydy, Stuckey
+//! and Wallace 2011).
 //!
-//! A use surely runs between its latest start and its earliest end. Those parts add up to a profile, and no other use
-//! can run where the profile leaves it no room.
+//! A use surely runs between its latest start and its earliest end. Those parts add up to a
+//! profile, and no other use can run where the profile leaves it no room.
+//!
+//! Invariants, once the profile is built:
+//! - Its blocks are sorted, disjoint and not empty, and none is higher than the capacity.
+//! - A block lies wholly inside or wholly outside each sure part.
 
-use super::{Interval, Propagator};
-use crate::engine::{Conflict, Lit, Store, Term, Var};
+use super::interval::Interval;
+use crate::engine::literal::{Lit, Term, Var};
+use crate::engine::propagator::Propagator;
+use crate::engine::store::{Conflict, Store};
 
-/// A use is pushed over a stretch in this many pointwise steps at most; a longer stretch is explained as a whole.
+/// A use is pushed over a stretch in this many pointwise steps at most; a longer stretch is
+/// explained as a whole.
 const MOST_STEPS: i64 = 8;
 
 #[derive(Clone, Copy, Debug)]
@@ -15,12 +23,60 @@ pub(crate) struct Use {
     pub demand: Term,
 }
 
-/// From `from` up to but not including `to`.
-#[derive(Clone, Copy, Default)]
-struct Block {
+/// The instants from `from` up to but not including `to`. The instant `t` lasts from time `t` to
+/// time `t + 1`.
+#[derive(Clone, Copy)]
+struct Stretch {
     from: i64,
     to: i64,
+}
+
+impl Stretch {
+    fn instant(at: i64) -> Self {
+        Self { from: at, to: at + 1 }
+    }
+
+    fn is_empty(self) -> bool {
+        self.from >= self.to
+    }
+
+    fn covers(self, other: Self) -> bool {
+        self.from <= other.from && other.to <= self.to
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Block {
+    stretch: Stretch,
     height: i64,
+}
+
+/// Which way a use is pushed. To push it earlier is to push it later with all times negated.
+#[derive(Clone, Copy)]
+enum Push {
+    Later,
+    Earlier,
+}
+
+impl Push {
+    /// The end of an interval that the push moves first, and the other one, in the push's own time.
+    fn ends(self, interval: Interval) -> [Term; 2] {
+        match self {
+            Self::Later => [interval.start, interval.end],
+            Self::Earlier => [-interval.end, -interval.start],
+        }
+    }
+
+    /// Takes a stretch into the push's own time, or back.
+    fn view(self, stretch: Stretch) -> Stretch {
+        match self {
+            Self::Later => stretch,
+            Self::Earlier => Stretch {
+                from: -stretch.to,
+                to: -stretch.from,
+            },
+        }
+    }
 }
 
 pub(crate) struct Cumulative {
@@ -29,7 +85,9 @@ pub(crate) struct Cumulative {
     capacity: i64,
     /// By use: its sure part, which may be empty, and its least demand, or 0 if it may be absent.
     parts: Vec<Block>,
+    /// The times at which the height changes, and by how much.
     steps: Vec<(i64, i64)>,
+    /// Only the blocks that could push some use.
     profile: Vec<Block>,
     reasons: Vec<Lit>,
 }
@@ -37,100 +95,144 @@ pub(crate) struct Cumulative {
 impl Cumulative {
     pub fn new(mut uses: Vec<Use>, capacity: i64, store: &Store) -> Self {
         uses.sort_by_key(|of| -store.root_lower(of.demand));
-        let (parts, steps, profile, reasons) = Default::default();
         Self {
             uses,
             capacity,
-            parts,
-            steps,
-            profile,
-            reasons,
+            parts: Vec::new(),
+            steps: Vec::new(),
+            profile: Vec::new(),
+            reasons: Vec::new(),
         }
     }
 
-    /// Builds the blocks that could push some use, and returns the highest.
-    fn build_profile(&mut self, store: &mut Store) -> Result<i64, Conflict> {
+    /// Finds the sure parts and their steps. Returns the greatest demand.
+    fn find_parts(&mut self, store: &Store) -> i64 {
         self.parts.clear();
         self.steps.clear();
-        self.profile.clear();
-        let mut largest = 0;
+        let mut greatest = 0;
         for Use { interval, demand } in &self.uses {
-            let height = if store.is_true(interval.present) {
-                store.lower(*demand)
-            } else {
-                0
-            };
-            let part = Block {
+            let is_present = store.is_true(interval.present);
+            let height = if is_present { store.lower(*demand) } else { 0 };
+            let stretch = Stretch {
                 from: store.upper(interval.start),
                 to: store.lower(interval.end),
-                height,
             };
-            if part.from < part.to && height > 0 {
-                self.steps.extend([(part.from, height), (part.to, -height)]);
+            if !stretch.is_empty() && height > 0 {
+                self.steps.extend([(stretch.from, height), (stretch.to, -height)]);
             }
-            largest = largest.max(height);
-            self.parts.push(part);
+            greatest = greatest.max(height);
+            self.parts.push(Block { stretch, height });
         }
+        // At one time the falls come before the rises, so no height on the way is above the true
+        // one.
         self.steps.sort_unstable();
-        let (mut height, mut highest) = (0, 0);
+        greatest
+    }
+
+    /// Builds the profile, and returns its greatest height.
+    fn build_profile(&mut self, store: &mut Store) -> Result<i64, Conflict> {
+        let greatest_demand = self.find_parts(store);
+        self.profile.clear();
+        let mut height = 0;
+        let mut highest = 0;
         for at in 1..self.steps.len() {
-            let ((from, change), (to, _)) = (self.steps[at - 1], self.steps[at]);
+            let (from, change) = self.steps[at - 1];
+            let to = self.steps[at].0;
             height += change;
             if height > self.capacity {
+                // The middle instant asks least of the bounds on both sides.
                 let middle = from + (to - from - 1).max(0) / 2;
-                self.explain(None, middle, middle, self.capacity);
-                return store.fail(self.reasons.clone()).map(|()| 0);
+                self.explain(None, Stretch::instant(middle), self.capacity);
+                return store.fail(self.reasons.clone());
             }
-            if from < to && height + largest > self.capacity {
-                self.profile.push(Block { from, to, height });
+            if from < to && height + greatest_demand > self.capacity {
+                let stretch = Stretch { from, to };
+                self.profile.push(Block { stretch, height });
                 highest = highest.max(height);
             }
         }
         Ok(highest)
     }
 
-    /// Why the uses but one take more than `room` from `first` to `last`, both included.
-    fn explain(&mut self, except: Option<usize>, first: i64, last: i64, mut room: i64) {
+    /// Why the uses but one take more than `room` all through a stretch.
+    fn explain(&mut self, except: Option<usize>, stretch: Stretch, mut room: i64) {
         self.reasons.clear();
-        for (at, (Use { interval, demand }, part)) in self.uses.iter().zip(&self.parts).enumerate() {
-            if room >= 0 && part.from <= first && last < part.to && part.height > 0 && Some(at) != except {
+        for (at, (of, part)) in self.uses.iter().zip(&self.parts).enumerate() {
+            if room < 0 {
+                break;
+            }
+            if part.stretch.covers(stretch) && part.height > 0 && Some(at) != except {
                 room -= part.height;
-                let covers = [interval.start.at_most(first), interval.end.at_least(last + 1)];
-                self.reasons.extend(
-                    covers
-                        .into_iter()
-                        .chain([interval.present, demand.at_least(part.height)]),
-                );
+                self.reasons.extend([
+                    of.interval.start.at_most(stretch.from),
+                    of.interval.end.at_least(stretch.to),
+                    of.interval.present,
+                    of.demand.at_least(part.height),
+                ]);
             }
         }
+        debug_assert!(room < 0, "the profile is made of these parts");
     }
 
-    /// Pushes a use out of a block: to after it, or, with time mirrored, to before it.
-    fn push(&mut self, at: usize, block: Block, mirrored: bool, store: &mut Store) -> Result<(), Conflict> {
-        let (Use { interval, demand }, height) = (self.uses[at], self.parts[at].height);
-        let (start, end) = if mirrored {
-            (-interval.end, -interval.start)
-        } else {
-            (interval.start, interval.end)
-        };
-        let (from, to) = if mirrored {
-            (-block.to, -block.from)
-        } else {
-            (block.from, block.to)
-        };
-        while store.lower(start) < to && store.lower(end) > from.max(store.lower(start)) {
-            let first = to.min(store.lower(end)) - 1;
-            let is_long = interval.length > 0 && (to - first) / interval.length > MOST_STEPS;
-            let last = if is_long { to - 1 } else { first };
-            let (earliest, latest) = if mirrored {
-                (-last - 1, -first - 1)
-            } else {
-                (first, last)
-            };
-            self.explain(Some(at), earliest, latest, self.capacity - height);
-            self.reasons
-                .extend([end.at_least(first + 1), interval.present, demand.at_least(height)]);
-            store.imply(start.at_least(last + 1), &self.reasons)?;
+    /// Whether a block has no room for a use that is not already part of it.
+    fn bars(&self, block: Block, at: usize) -> bool {
+        let part = self.parts[at];
+        block.height + part.height > self.capacity && !part.stretch.covers(block.stretch)
+    }
+
+    /// Pushes a use out of a block that bars it.
+    fn push(&mut self, at: usize, block: Block, push: Push, store: &mut Store) -> Result<(), Conflict> {
+        let Use { interval, demand } = self.uses[at];
+        let height = self.parts[at].height;
+        let [start, end] = push.ends(interval);
+        let barred = push.view(block.stretch);
+        while store.lower(start) < barred.to && store.lower(end) > barred.from.max(store.lower(start)) {
+            // The use ends after this instant and cannot run in it, so it starts after it.
+            let reached = barred.to.min(store.lower(end)) - 1;
+            let mut step = Stretch::instant(reached);
+            if interval.length > 0 && (barred.to - reached) / interval.length > MOST_STEPS {
+                step.to = barred.to;
+            }
+            debug_assert!(barred.covers(step));
+            self.explain(Some(at), push.view(step), self.capacity - height);
+            self.reasons.push(end.at_least(reached + 1));
+            self.reasons.push(interval.present);
+            self.reasons.push(demand.at_least(height));
+            store.imply(start.at_least(step.to), &self.reasons)?;
+        }
+        Ok(())
+    }
+
+    /// Pushes a use past the blocks that it would run into at its earliest.
+    fn push_later(&mut self, at: usize, store: &mut Store) -> Result<(), Conflict> {
+        let interval = self.uses[at].interval;
+        let earliest = store.lower(interval.start);
+        let first = self.profile.partition_point(|block| block.stretch.to <= earliest);
+        for index in first..self.profile.len() {
+            let block = self.profile[index];
+            if block.stretch.from >= store.lower(interval.end) {
+                break;
+            }
+            if self.bars(block, at) {
+                self.push(at, block, Push::Later, store)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Pushes a use ahead of the blocks that it would run into at its latest.
+    fn push_earlier(&mut self, at: usize, store: &mut Store) -> Result<(), Conflict> {
+        let interval = self.uses[at].interval;
+        let latest = store.upper(interval.end);
+        let count = self.profile.partition_point(|block| block.stretch.from < latest);
+        for index in (0..count).rev() {
+            let block = self.profile[index];
+            if block.stretch.to <= store.upper(interval.start) {
+                break;
+            }
+            if self.bars(block, at) {
+                self.push(at, block, Push::Earlier, store)?;
+            }
         }
         Ok(())
     }
@@ -138,47 +240,27 @@ impl Cumulative {
 
 impl Propagator for Cumulative {
     fn watched(&self) -> Vec<Var> {
-        self.uses
-            .iter()
-            .flat_map(|of| of.interval.watched().into_iter().chain([of.demand.var]))
-            .collect()
+        let of = |Use { interval, demand }: &Use| {
+            let start = interval.start.var;
+            let end = interval.end.var;
+            [start, -start, end, -end, interval.present.var, demand.var]
+        };
+        self.uses.iter().flat_map(of).collect()
     }
 
     fn propagate(&mut self, store: &mut Store) -> Result<(), Conflict> {
         let highest = self.build_profile(store)?;
         for at in 0..self.uses.len() {
-            let (part, interval) = (self.parts[at], self.uses[at].interval);
+            let part = self.parts[at];
             if part.height + highest <= self.capacity {
                 continue;
             }
-            let room = self.capacity - part.height;
-            let blocks = |block: &Block| block.height > room && !(part.from <= block.from && block.to <= part.to);
-            if store.lower(interval.start) < part.from {
-                let first = self
-                    .profile
-                    .partition_point(|block| block.to <= store.lower(interval.start));
-                for index in first..self.profile.len() {
-                    let block = self.profile[index];
-                    if block.from >= store.lower(interval.end) {
-                        break;
-                    } else if blocks(&block) {
-                        self.push(at, block, false, store)?;
-                    }
-                }
+            let interval = self.uses[at].interval;
+            if store.lower(interval.start) < part.stretch.from {
+                self.push_later(at, store)?;
             }
-            if store.upper(interval.end) > part.to {
-                for index in (0..self
-                    .profile
-                    .partition_point(|block| block.from < store.upper(interval.end)))
-                    .rev()
-                {
-                    let block = self.profile[index];
-                    if block.to <= store.upper(interval.start) {
-                        break;
-                    } else if blocks(&block) {
-                        self.push(at, block, true, store)?;
-                    }
-                }
+            if store.upper(interval.end) > part.stretch.to {
+                self.push_earlier(at, store)?;
             }
         }
         Ok(())

@@ -1,14 +1,17 @@
 //! Time-table reasoning on one limit of a reservoir.
 //!
-//! At any time the level is at best where it would be if every harmful change waited as long as it can and every
-//! helpful one came as early as it can. Where that leaves little room, harmful changes must wait and helpful ones
-//! must come.
+//! At any time the level is at best where it would be if every harmful change waited as long as it
+//! can and every helpful one came as early as it can. Where that leaves little room, harmful
+//! changes must wait and helpful ones must come.
 
-use super::Propagator;
-use crate::engine::{Conflict, Lit, Store, Term, Var};
+use crate::engine::literal::{Lit, Term, Var};
+use crate::engine::propagator::Propagator;
+use crate::engine::store::{Conflict, Store};
 
 /// More than any sum of amounts.
 const UNLIMITED: i128 = 1 << 100;
+/// Later than any time, and far from overflow.
+const FOR_EVER: i64 = i64::MAX / 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Change {
@@ -20,59 +23,115 @@ pub(crate) struct Change {
     pub harmful: bool,
 }
 
+/// A change in the best case.
+#[derive(Clone, Copy)]
+struct Step {
+    time: i64,
+    /// What it takes of the room: negative if it helps, and 0 if it does not count.
+    taken: i128,
+}
+
+/// The times from `first` to `last`, both included, at which the best case leaves less room than
+/// some change needs.
+#[derive(Clone, Copy)]
+struct Tight {
+    first: i64,
+    last: i64,
+    left: i128,
+}
+
+/// Bounds of one change, and the room that would be gained without them.
+struct Blame {
+    bounds: [Lit; 3],
+    at_stake: i128,
+}
+
 pub(crate) struct Reservoir {
     changes: Vec<Change>,
     room: i128,
-    /// By change: when it counts in the best case, and what it then takes of the room.
-    best: Vec<(i64, i128)>,
-    steps: Vec<(i64, i128)>,
-    /// The first and last time of each stretch with little room, and the room left in it.
-    tight: Vec<(i64, i64, i128)>,
+    /// By change.
+    best: Vec<Step>,
+    /// Those that count, in time order.
+    steps: Vec<Step>,
+    /// In time order.
+    tight: Vec<Tight>,
     reasons: Vec<Lit>,
 }
 
-impl Reservoir {
-    pub fn new(changes: Vec<Change>, room: i64) -> Self {
-        let (best, steps, tight, reasons) = Default::default();
-        Self {
-            changes,
-            room: room.into(),
-            best,
-            steps,
-            tight,
-            reasons,
+impl Change {
+    fn at_best(&self, store: &Store) -> Step {
+        match self.amount {
+            Some(amount) if self.harmful && store.is_true(self.present) => Step {
+                time: store.upper(self.time),
+                taken: store.lower(amount).into(),
+            },
+            amount if !self.harmful && !store.is_false(self.present) => Step {
+                time: store.lower(self.time),
+                taken: -amount.map_or(UNLIMITED, |amount| store.upper(amount).into()),
+            },
+            _ => Step { time: 0, taken: 0 },
         }
     }
 
-    /// Why the changes but one leave, at `time`, `surplus` less room than would be enough.
+    /// Why it leaves no more room at `time` than it does in the best case. `None` if it could not
+    /// leave more.
+    #[inline]
+    fn blame(&self, best: Step, time: i64, store: &Store) -> Option<Blame> {
+        let counts = best.time <= time && best.taken != 0;
+        if self.harmful {
+            let amount = self.amount.filter(|_| counts)?;
+            let is_done = self.time.at_most(time);
+            return Some(Blame {
+                bounds: [self.present, is_done, amount.at_least(best.taken as i64)],
+                at_stake: best.taken,
+            });
+        }
+        let bound = if store.is_false(self.present) {
+            !self.present
+        } else if best.time > time {
+            self.time.at_least(time + 1)
+        } else {
+            self.amount?.at_most(-best.taken as i64)
+        };
+        let most = self.amount.map_or(UNLIMITED, |amount| store.root_upper(amount).into());
+        Some(Blame {
+            bounds: [bound, Lit::TRUE, Lit::TRUE],
+            at_stake: if counts { most + best.taken } else { most },
+        })
+    }
+}
+
+impl Reservoir {
+    /// `room` is how far the level may move from the initial one towards the limit.
+    pub fn new(changes: Vec<Change>, room: i64) -> Self {
+        debug_assert!(changes.iter().all(|change| change.amount.is_some() || !change.harmful));
+        Self {
+            changes,
+            room: room.into(),
+            best: Vec::new(),
+            steps: Vec::new(),
+            tight: Vec::new(),
+            reasons: Vec::new(),
+        }
+    }
+
+    /// Why the changes but one leave too little room at `time`. They still would with `surplus`
+    /// more.
     fn explain(&mut self, except: Option<usize>, time: i64, mut surplus: i128, store: &Store) {
+        debug_assert!(surplus >= 0);
         self.reasons.clear();
-        for (at, (change, &(counts_at, taken))) in self.changes.iter().zip(&self.best).enumerate() {
-            let counts = counts_at <= time && taken != 0;
-            let (at_stake, reasons) = match (change.harmful, change.amount) {
-                _ if Some(at) == except => continue,
-                (true, Some(amount)) if counts => (
-                    taken,
-                    [change.present, change.time.at_most(time), amount.at_least(taken as i64)],
-                ),
-                (true, _) => continue,
-                (false, amount) => {
-                    let most = amount.map_or(UNLIMITED, |amount| store.root_upper(amount).into());
-                    let reason = match amount {
-                        _ if store.is_false(change.present) => !change.present,
-                        _ if counts_at > time => change.time.at_least(time + 1),
-                        Some(amount) => amount.at_most(-taken as i64),
-                        None => Lit::TRUE,
-                    };
-                    (if counts { most + taken } else { most }, [reason, Lit::TRUE, Lit::TRUE])
-                }
+        for (at, (change, &best)) in self.changes.iter().zip(&self.best).enumerate() {
+            let Some(blame) = change.blame(best, time, store) else {
+                continue;
             };
-            if reasons.iter().all(|&reason| store.is_always(reason)) {
-            } else if at_stake <= surplus {
-                surplus -= at_stake;
+            if Some(at) == except || blame.bounds.iter().all(|&bound| store.is_always(bound)) {
+                continue;
+            }
+            if blame.at_stake <= surplus {
+                surplus -= blame.at_stake;
             } else {
-                self.reasons
-                    .extend(reasons.into_iter().filter(|&reason| reason != Lit::TRUE));
+                let bounds = blame.bounds.into_iter();
+                self.reasons.extend(bounds.filter(|&bound| bound != Lit::TRUE));
             }
         }
     }
@@ -80,33 +139,65 @@ impl Reservoir {
     fn find_tight_stretches(&mut self, store: &mut Store) -> Result<(), Conflict> {
         self.best.clear();
         self.best
-            .extend(self.changes.iter().map(|change| match (change.harmful, change.amount) {
-                (true, Some(amount)) if store.is_true(change.present) => {
-                    (store.upper(change.time), store.lower(amount).into())
-                }
-                (false, amount) if !store.is_false(change.present) => (
-                    store.lower(change.time),
-                    -amount.map_or(UNLIMITED, |amount| store.upper(amount).into()),
-                ),
-                _ => (0, 0),
-            }));
+            .extend(self.changes.iter().map(|change| change.at_best(store)));
         self.steps.clear();
-        self.steps.extend(self.best.iter().filter(|step| step.1 != 0));
-        self.steps.sort_unstable_by_key(|step| step.0);
-        let largest = self.best.iter().map(|step| step.1.abs()).max().unwrap_or(0);
+        self.steps.extend(self.best.iter().filter(|step| step.taken != 0));
+        self.steps.sort_unstable_by_key(|step| step.time);
+        let largest = self.steps.iter().map(|step| step.taken.abs()).max().unwrap_or(0);
+        self.steps.push(Step {
+            time: FOR_EVER,
+            taken: 0,
+        });
         self.tight.clear();
-        let (mut from, mut left) = (i64::MIN / 4, self.room);
-        for at in 0..=self.steps.len() {
-            let (to, taken) = self.steps.get(at).copied().unwrap_or((i64::MAX / 4, 0));
-            if from < to && left < 0 {
-                self.explain(None, from, -left - 1, store);
+        let mut first = -FOR_EVER;
+        let mut left = self.room;
+        for at in 0..self.steps.len() {
+            let step = self.steps[at];
+            // Changes at one time are summed before the level is read.
+            if first < step.time && left < 0 {
+                self.explain(None, first, -left - 1, store);
                 return store.fail(self.reasons.clone());
-            } else if from < to && left < largest {
-                self.tight.push((from, to - 1, left));
             }
-            (from, left) = (to, left - taken);
+            if first < step.time && left < largest {
+                let last = step.time - 1;
+                self.tight.push(Tight { first, last, left });
+            }
+            first = step.time;
+            left -= step.taken;
         }
         Ok(())
+    }
+
+    /// A harmful change waits until after the last stretch that has no room for it.
+    fn delay(&mut self, at: usize, amount: Term, store: &mut Store) -> Result<(), Conflict> {
+        let change = self.changes[at];
+        let Step { time, taken } = self.best[at];
+        let before = &self.tight[..self.tight.partition_point(|tight| tight.first < time)];
+        let earliest = store.lower(change.time);
+        let mut within = before.iter().rev().take_while(|tight| tight.last >= earliest);
+        let Some(&tight) = within.find(|tight| tight.left < taken) else {
+            return Ok(());
+        };
+        self.explain(Some(at), tight.last, taken - tight.left - 1, store);
+        self.reasons.extend([change.present, amount.at_least(taken as i64)]);
+        store.imply(change.time.at_least(tight.last + 1), &self.reasons)
+    }
+
+    /// A helpful change comes by the first stretch that cannot do without it.
+    fn hasten(&mut self, at: usize, store: &mut Store) -> Result<(), Conflict> {
+        let change = self.changes[at];
+        let Step { time, taken } = self.best[at];
+        let given = -taken;
+        let after = &self.tight[self.tight.partition_point(|tight| tight.last < time)..];
+        let is_sure = store.is_true(change.present);
+        let sure_from = if is_sure { store.upper(change.time) } else { FOR_EVER };
+        let mut within = after.iter().take_while(|tight| tight.first < sure_from);
+        let Some(&tight) = within.find(|tight| tight.left < given) else {
+            return Ok(());
+        };
+        self.explain(Some(at), tight.first, given - tight.left - 1, store);
+        store.imply(change.present, &self.reasons)?;
+        store.imply(change.time.at_most(tight.first), &self.reasons)
     }
 }
 
@@ -123,27 +214,11 @@ impl Propagator for Reservoir {
     fn propagate(&mut self, store: &mut Store) -> Result<(), Conflict> {
         self.find_tight_stretches(store)?;
         for at in 0..self.changes.len() {
-            let (change, (counts_at, taken)) = (self.changes[at], self.best[at]);
-            let size = taken.abs();
-            if let Some(amount) = change.amount.filter(|_| taken > 0) {
-                let before = self.tight[..self.tight.partition_point(|stretch| stretch.0 < counts_at)]
-                    .iter()
-                    .rev();
-                let mut within = before.take_while(|stretch| stretch.1 >= store.lower(change.time));
-                if let Some(&(_, last, left)) = within.find(|stretch| stretch.2 < size) {
-                    self.explain(Some(at), last, size - left - 1, store);
-                    self.reasons.extend([change.present, amount.at_least(size as i64)]);
-                    store.imply(change.time.at_least(last + 1), &self.reasons)?;
-                }
-            } else if taken < 0 {
-                let sure = store.is_true(change.present);
-                let after = self.tight[self.tight.partition_point(|stretch| stretch.1 < counts_at)..].iter();
-                let mut within = after.take_while(|stretch| !sure || stretch.0 < store.upper(change.time));
-                if let Some(&(first, _, left)) = within.find(|stretch| stretch.2 < size) {
-                    self.explain(Some(at), first, size - left - 1, store);
-                    store.imply(change.present, &self.reasons)?;
-                    store.imply(change.time.at_most(first), &self.reasons)?;
-                }
+            let taken = self.best[at].taken;
+            match self.changes[at].amount {
+                Some(amount) if taken > 0 => self.delay(at, amount, store)?,
+                _ if taken < 0 => self.hasten(at, store)?,
+                _ => {}
             }
         }
         Ok(())

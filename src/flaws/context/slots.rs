@@ -1,0 +1,232 @@
+//! Makes slots and enlists them.
+
+use super::posting::Coverage;
+use super::state::{Context, Need};
+use crate::engine::{Lit, Term};
+use crate::flaws::flaw::{Flaw, FlawKind, Mend, MendKind};
+use crate::flaws::shape::Source;
+use crate::flaws::slot::{Alternative, Name, Request, Server, Slot, SlotId};
+use crate::inference;
+use crate::model::{ComponentId, Mark, Parameter, Place, State};
+use crate::time::{INFINITY, Range};
+
+impl Context<'_> {
+    /// Makes a slot that is not enlisted yet.
+    pub fn new_slot(&mut self, request: Request) -> SlotId {
+        let Request { state, needed, .. } = request;
+        let model = self.model();
+        let id = self.slots.next_idx();
+        let durations = self.activities.durations(state);
+        let times = self.new_times(&request, durations);
+        let mut post = self.post("a token has its value's durations, between origin and horizon", id);
+        post.difference(needed, times[0], times[1], durations);
+        for time in times {
+            post.bounds(needed, time, model.span_of_time());
+        }
+        let count = model.value(state).parameters.len();
+        let arguments = (0..count).map(|at| self.new_argument(&request, at, times[0])).collect();
+        let is_given = request.mark.is_some_and(Mark::is_given);
+        let activity = if is_given || model.is_external(state.component) {
+            self.activities.bare(state)
+        } else {
+            self.activities.planned(state)
+        };
+        if let Name::Problem(target) = request.name {
+            let listed = self.problem.push(id);
+            debug_assert_eq!(listed, target, "the problem's slots are made in order");
+        }
+        self.slots.push(Slot {
+            name: request.name,
+            state,
+            mark: request.mark,
+            times,
+            arguments,
+            needed,
+            present: Lit::FALSE,
+            enlisted: false,
+            servers: Vec::new(),
+            alternatives: None,
+            depth: request.depth,
+            previous: None,
+            activity,
+        })
+    }
+
+    /// The term that a shape gives a time or an argument, unless it leaves it free.
+    fn shared_term(&self, name: Name, source: Source) -> Option<Term> {
+        match source {
+            Source::Constant(value) => Some(Term::constant(value)),
+            Source::Time(side, offset) => Some(self[name.parent()?].time(side) + offset),
+            Source::Argument(at) => Some(self[name.parent()?].arguments[at]),
+            Source::Free => None,
+        }
+    }
+
+    /// A token of a fixed duration needs one variable at most.
+    fn new_times(&mut self, request: &Request, durations: Range) -> [Term; 2] {
+        let shared = |side: usize| self.shared_term(request.name, request.shape?.times[side]);
+        let [start, end] = [0, 1].map(shared);
+        let length = durations.is_point().then_some(durations.lo);
+        let start = match (start, end, length) {
+            (Some(start), ..) => start,
+            (None, Some(end), Some(length)) => end - length,
+            _ => self.new_time(),
+        };
+        let end = match (end, length) {
+            (Some(end), _) => end,
+            (None, Some(length)) => start + length,
+            (None, None) => self.new_time(),
+        };
+        [start, end]
+    }
+
+    fn new_argument(&mut self, request: &Request, at: usize, when: Term) -> Term {
+        let Request { state, needed, .. } = *request;
+        let id = self.slots.next_idx();
+        let parameter = &self.model().value(state).parameters[at];
+        let mut range = parameter.range();
+        let source = request.shape.map_or(Source::Free, |shape| shape.arguments[at]);
+        let mut shared = self.shared_term(request.name, source);
+        if *parameter == Parameter::Amount {
+            // The rows of a peak count on the amounts of absent tokens not being negative either.
+            shared = shared.filter(|&term| self.root_lower(term) >= 0);
+            if shared.is_none() {
+                range.hi = self.greatest_amount(state.component).unwrap_or(range.hi);
+            }
+        }
+        let argument = shared.unwrap_or_else(|| self.engine.new_var(range).into());
+        self.post("an argument lies in its parameter's range", id)
+            .bounds(needed, argument, range);
+        // Enumerations that share symbols leave holes in each other's numbers.
+        if let Parameter::Symbols(ids) = parameter
+            && (ids.len() as i64) <= range.hi - range.lo
+        {
+            for pair in ids.windows(2).filter(|pair| pair[0] + 1 < pair[1]) {
+                let below = argument.at_most(pair[0].raw().into());
+                let above = argument.at_least(pair[1].raw().into());
+                let mends = Mend::each(&[below, above], MendKind::Bind);
+                let flaw = Flaw::of(FlawKind::Argument, state.component, when, needed, mends);
+                self.add_structural_flaw(flaw, id, Coverage::Complete);
+            }
+        }
+        argument
+    }
+
+    fn greatest_amount(&mut self, resource: ComponentId) -> Option<i64> {
+        let model = self.model();
+        let infer = || inference::greatest_amount(model, &mut self.activities, resource);
+        *self.greatest_amounts.entry(resource).or_insert_with(infer)
+    }
+
+    /// Makes a slot that is a token of its own whenever it is needed.
+    pub fn new_token(&mut self, request: Request) -> SlotId {
+        let chosen = request.needed;
+        let slot = self.new_slot(request);
+        self.enlist(slot, vec![Server { chosen, slot }]);
+        slot
+    }
+
+    /// Gives a slot its servers, its place in the order in which slots may unify, and what holds of
+    /// it as a token. If it may serve itself, that comes last.
+    pub fn enlist(&mut self, id: SlotId, servers: Vec<Server>) {
+        debug_assert!(!self[id].enlisted);
+        debug_assert!(
+            servers
+                .iter()
+                .all(|server| server.slot == id || self[server.slot].enlisted)
+        );
+        let itself = servers.last().filter(|server| server.slot == id);
+        let present = itself.map_or(Lit::FALSE, |server| server.chosen);
+        let slot = &mut self.slots[id];
+        slot.present = present;
+        slot.servers = servers;
+        slot.enlisted = true;
+        if !self.is_never(present) {
+            self.admit(id);
+        }
+    }
+
+    fn admit(&mut self, id: SlotId) {
+        let model = self.model();
+        let Slot {
+            state,
+            present,
+            depth,
+            times: [start, end],
+            ..
+        } = self[id];
+        let past = self[id].past();
+        if past.is_none() && !model.is_external(state.component) {
+            let least = self[id].activity.least_duration.min(INFINITY - 1);
+            let durations = model.value(state).duration.intersect(Range::at_least(least));
+            let mut post = self.post("a token lasts as long as its rule needs, and is not in the past", id);
+            post.difference(present, start, end, durations);
+            post.implication(present, start.at_least(model.now));
+        }
+        if !self[id].is_given() && !model.rule(state).is_empty() {
+            self.when_true(present, Need::Rule(id), depth);
+        }
+        if past.is_none() && model.resource(state.component).is_none() && self.has_ended(state.component) {
+            self.post("a timeline that has ended gets no new token", id)
+                .clause([!present]);
+        }
+        self.tokens.push(id);
+        if past.is_none_or(|past| past.usable) {
+            self.by_state.entry(state).or_default().push(id);
+        }
+        if past.is_none_or(|past| past.place != Place::Behind) {
+            self.members[state.component].push(id);
+        }
+    }
+
+    /// Records that a slot's rule has been stated.
+    pub fn set_alternatives(&mut self, id: SlotId, alternatives: Vec<Alternative>) {
+        debug_assert!(self[id].alternatives.is_none());
+        self.slots[id].alternatives = Some(alternatives);
+    }
+
+    /// Puts one of two interchangeable slots after the other.
+    pub fn put_after(&mut self, first: SlotId, second: SlotId) {
+        let state = self[first].state;
+        debug_assert_eq!(state, self[second].state);
+        let distance = self.fillers().distance(state, state.value).min(INFINITY / 2);
+        let end = self[first].end() + distance;
+        let start = self[second].start();
+        self.post("interchangeable tokens may come in the order of their slots", second)
+            .precedence(Lit::TRUE, end, start);
+        self.slots[second].previous = Some(first);
+    }
+
+    /// The last `<!>` target of the problem itself that any token of this value could serve.
+    pub fn unrestricted(&self, state: State) -> Option<SlotId> {
+        self.unrestricted.get(&state).copied()
+    }
+
+    pub fn mark_unrestricted(&mut self, id: SlotId) {
+        self.unrestricted.insert(self.slots[id].state, id);
+    }
+
+    /// A slot's name in words, from the slot back to the problem.
+    pub fn describe(&self, id: SlotId) -> String {
+        let model = self.model();
+        let words = |id: SlotId| {
+            let value = model.describe(self[id].state);
+            match self[id].name {
+                Name::Problem(target) => format!("`{}` ({value})", model.problem.targets[target].label),
+                Name::Target {
+                    of,
+                    alternative,
+                    target,
+                } => {
+                    let label = &model.rule(self[of].state)[alternative].targets[target].label;
+                    format!("the target `{label}` ({value}) of")
+                }
+                Name::Next { after: Some(_) } => format!("the {value} after"),
+                Name::Next { after: None } => format!("the {value} after the origin"),
+                Name::Spare => format!("an added {value}"),
+            }
+        };
+        let path = std::iter::successors(Some(id), |&id| self[id].parent());
+        path.map(words).collect::<Vec<_>>().join(" ")
+    }
+}

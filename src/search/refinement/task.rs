@@ -1,0 +1,41 @@
+//! What a complete search is asked, and what that makes of its partial plan.
+
+use crate::flaws::{ReservoirMends, Setup};
+use crate::model::{ComponentId, Model};
+use crate::objective::{Objective, Score};
+use crate::options::{Options, Resolver, Search};
+use crate::search::order::Order;
+
+/// What to plan for.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub model: &'a Model,
+    pub options: &'a Options,
+    /// The timelines that must run from the origin to the horizon.
+    pub closed: &'a [ComponentId],
+    /// Only plans with at most this score are wanted.
+    pub at_most: Score,
+}
+
+impl<'a> Task<'a> {
+    pub(super) fn setup(self, order: &Order) -> Setup<'a> {
+        let options = self.options;
+        let uses = |resolver| options.resolvers.contains(&resolver);
+        Setup {
+            model: self.model,
+            closed: self.closed,
+            overlap_functional: options.overlap_functional,
+            controllability: options.controllability,
+            profile: options.profile,
+            objective: Objective::of(self.model),
+            at_most: self.at_most,
+            schedules_first: options.search == Search::Learning && uses(Resolver::Schedule),
+            lists_all_collisions: order.looks_ahead(),
+            reservoir_mends: ReservoirMends {
+                schedule: uses(Resolver::Schedule),
+                update: uses(Resolver::Update),
+                plan: uses(Resolver::Plan),
+            },
+        }
+    }
+}
