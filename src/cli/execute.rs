@@ -9,7 +9,8 @@ use std::io::{BufRead, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
+use timeloom::Stop;
 use timeloom::execution::{Command, Event, Executive, Phase, Simulation, Summary, Trace};
 
 /// The longest message, in bytes.
@@ -71,6 +72,11 @@ impl Execute {
             .map(|path| Destination::new(Some(path), &self.files))
             .transpose()?;
         let (model, mut options) = (input::load_problem(&self.files)?, self.strategy.options(&self.demands));
+        // A platform sets the pace of a real run, so there the limit is on each search. A simulation is over within it.
+        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        if self.simulate {
+            options.time_limit = options.time_limit.map(|limit| limit / 2);
+        }
         let cancel = options.cancel.insert(settings::cancel_on_interrupt()).clone();
         let progress = settings::show_progress(&mut options);
         let executive = Executive::new(&model, &options);
@@ -87,7 +93,7 @@ impl Execute {
             }
         };
         let (verdict, trace) = if self.simulate {
-            self.simulate(&executive, &cancel)?
+            self.simulate(&executive, deadline)?
         } else {
             drive(executive, &cancel)
         };
@@ -101,20 +107,27 @@ impl Execute {
         Ok(verdict)
     }
 
-    fn simulate(&self, executive: &Executive, cancel: &AtomicBool) -> Outcome<(Verdict, Trace)> {
-        let (mut simulation, mut summary) = (Simulation::default(), Summary::default());
-        (simulation.seed, simulation.overrun_rate, simulation.failure_rate) =
-            (self.demands.seed, self.overrun_rate, self.failure_rate);
+    fn simulate(&self, executive: &Executive, deadline: Option<Instant>) -> Outcome<(Verdict, Trace)> {
+        let mut simulation = Simulation::default();
+        simulation.seed = self.demands.seed;
+        simulation.overrun_rate = self.overrun_rate;
+        simulation.failure_rate = self.failure_rate;
+        simulation.deadline = deadline;
+        let mut summary = Summary::default();
         let mut kept = simulation.run(executive, &mut summary);
-        while summary.runs < self.runs && !cancel.load(Relaxed) {
+        while summary.runs < self.runs && summary.stop.is_none() {
             let trace = simulation.run(executive, &mut summary);
-            kept = if kept.verdict.is_ok() { trace } else { kept };
+            if kept.verdict.is_ok() && summary.stop.is_none() {
+                kept = trace;
+            }
         }
-        if summary.runs < self.runs {
-            output::tell(&format!(
-                "note: interrupted after {} of {} runs\n",
-                summary.runs, self.runs
-            ));
+        if let Some(stop) = summary.stop {
+            let what = if stop == Stop::Cancelled {
+                "interrupted".to_owned()
+            } else {
+                stop.to_string()
+            };
+            output::tell(&format!("note: {what} after {} of {} runs\n", summary.runs, self.runs));
         }
         output::print(&match self.format {
             TextOrJson::Text => summary.to_string(),
@@ -159,18 +172,14 @@ fn lines() -> mpsc::Receiver<Result<String, String>> {
     receiver
 }
 
-/// Sends messages, and says whether the platform is still listening.
-fn send(messages: &[impl serde::Serialize]) -> bool {
-    let lines = messages
-        .iter()
-        .filter_map(|message| serde_json::to_string(message).ok())
-        .map(|json| json + "\n");
-    output::try_print(&lines.collect::<String>()).unwrap_or(false)
+/// Sends a message, and says whether the platform is still listening.
+fn send(message: &impl serde::Serialize) -> bool {
+    serde_json::to_string(message).is_ok_and(|json| output::try_print(&(json + "\n")).unwrap_or(false))
 }
 
 fn drive(mut executive: Executive, cancel: &AtomicBool) -> (Verdict, Trace) {
     let (lines, mut number) = (lines(), 0);
-    let mut trouble = (!send(&[serde_json::json!({"type": "wait", "until": executive.now()})]))
+    let mut trouble = (!send(&serde_json::json!({"type": "wait", "until": executive.now()})))
         .then(|| "the platform is not listening".to_owned());
     while trouble.is_none() && executive.phase() == Phase::Running {
         let line = match lines.recv_timeout(Duration::from_millis(100)) {
@@ -188,7 +197,7 @@ fn drive(mut executive: Executive, cancel: &AtomicBool) -> (Verdict, Trace) {
     match (trouble, &trace.verdict) {
         (Some(trouble), _) => {
             if executive.phase() == Phase::Running {
-                send(&[serde_json::json!({"type": "aborted", "time": executive.now(), "reason": trouble})]);
+                send(&serde_json::json!({"type": "aborted", "time": executive.now(), "reason": trouble}));
             }
             output::tell(&format!("error: at time {}: {trouble}\n", executive.now()));
         }
@@ -217,21 +226,19 @@ fn answer(
     let event = line.and_then(|line| {
         serde_json::from_str::<Event>(&line).map_err(|error| format!("this is not an event: {error}"))
     });
-    let commands = event.and_then(|event| executive.handle(&event).map_err(|rejected| rejected.to_string()));
-    let is_heard = match &commands {
-        Ok(commands) => send(commands),
-        Err(reason) => {
-            output::tell(&format!("warning: line {number} is ignored: {reason}\n"));
-            send(&[serde_json::json!({"type": "rejected", "line": number, "reason": reason})])
+    let mut is_heard = true;
+    let mut aborted = None;
+    let pass_on = |command: Command| {
+        is_heard &= send(&command);
+        if let Command::Aborted { reason, .. } = command {
+            aborted = Some(reason);
         }
     };
-    let aborted = commands.into_iter().flatten().find_map(|command| {
-        if let Command::Aborted { reason, .. } = command {
-            Some(reason)
-        } else {
-            None
-        }
-    });
+    let handled = event.and_then(|event| executive.handle_with(&event, pass_on).map_err(|why| why.to_string()));
+    if let Err(reason) = handled {
+        output::tell(&format!("warning: line {number} is ignored: {reason}\n"));
+        is_heard = send(&serde_json::json!({"type": "rejected", "line": number, "reason": reason}));
+    }
     if is_heard {
         Ok(aborted)
     } else {

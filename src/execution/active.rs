@@ -1,13 +1,15 @@
 //! The plan that is being executed, made ready for dispatching.
 
-use crate::flexible::{Draft, Network, Point, TokenId};
+use crate::flexible::{Draft, DraftToken, Network, Point, TokenId};
 use crate::model::{ComponentId, Side};
 use crate::options::Options;
 use crate::plan::Controllability;
 use crate::resume::Residual;
 use crate::search::{self, Budget, Stop};
 use crate::stnu::{Dispatcher, PointId};
+use crate::time::{Range, Time};
 use index_vec::IndexVec;
+use std::time::Instant;
 
 /// Steps spent on improving a new plan, while the platform waits.
 const REPLANNING_WORK: u64 = 5000;
@@ -24,6 +26,8 @@ pub(super) struct Active {
     pub at_point: IndexVec<PointId, Vec<Point>>,
     /// Whether it is the world that makes a point happen.
     pub is_contingent: IndexVec<PointId, bool>,
+    /// The greatest duration that the model lets each token have.
+    pub longest: IndexVec<TokenId, Time>,
     /// Before anything has been dispatched.
     pub dispatcher: Dispatcher,
 }
@@ -59,6 +63,11 @@ impl Active {
             .flat_map(|line| line.iter().enumerate())
             .for_each(|(at, &token)| ranks[token].1 = at);
         Ok(Self {
+            longest: draft
+                .tokens
+                .indices()
+                .map(|token| network.asked_duration(token).hi)
+                .collect(),
             residual,
             draft,
             points,
@@ -69,46 +78,55 @@ impl Active {
         })
     }
 
-    /// Plans quickly, and asks for less controllability rather than give up.
-    pub fn replan(residual: &Residual, options: &Options) -> Option<Self> {
+    /// Plans quickly, and asks for less controllability rather than give up. The time limit is for all of that.
+    pub fn replan(residual: &Residual, options: &Options) -> Result<Self, Option<Stop>> {
+        let started = Instant::now();
+        let attempt = |controllability, first, work_limit| {
+            let options = Options {
+                controllability,
+                first,
+                work_limit: Some(work_limit),
+                time_limit: options.time_limit.map(|limit| limit.saturating_sub(started.elapsed())),
+                closed: false,
+                on_progress: None,
+                ..options.clone()
+            };
+            Self::plan(residual.clone(), &options)
+        };
+        let to_improve = options
+            .work_limit
+            .map_or(REPLANNING_WORK, |work| work.min(REPLANNING_WORK));
+        let to_find = REPLANNING_WORK * (residual.model.goal_count() as u64 + SPARE_GOALS);
         let levels = [Controllability::Dynamic, Controllability::Pseudo, Controllability::None];
-        levels
-            .into_iter()
-            .skip_while(|&level| level != options.controllability)
-            .find_map(|controllability| {
-                let options = Options {
-                    controllability,
-                    closed: false,
-                    on_progress: None,
-                    ..options.clone()
-                };
-                let work_limit = Some(
-                    options
-                        .work_limit
-                        .map_or(REPLANNING_WORK, |work| work.min(REPLANNING_WORK)),
-                );
-                match Self::plan(
-                    residual.clone(),
-                    &Options {
-                        work_limit,
-                        ..options.clone()
-                    },
-                ) {
-                    Err(Some(Stop::Work)) => {
-                        let enough = REPLANNING_WORK * (residual.model.goal_count() as u64 + SPARE_GOALS);
-                        let work_limit = options.work_limit.or(Some(enough));
-                        Self::plan(
-                            residual.clone(),
-                            &Options {
-                                first: true,
-                                work_limit,
-                                ..options
-                            },
-                        )
-                        .ok()
-                    }
-                    outcome => outcome.ok(),
-                }
-            })
+        let mut outcome = Err(None);
+        for level in levels.into_iter().skip_while(|&level| level != options.controllability) {
+            outcome = attempt(level, options.first, to_improve);
+            if matches!(outcome, Err(Some(Stop::Work))) {
+                outcome = attempt(level, true, options.work_limit.unwrap_or(to_find));
+            }
+            if matches!(outcome, Ok(_) | Err(Some(Stop::Time | Stop::Memory | Stop::Cancelled))) {
+                break;
+            }
+        }
+        outcome
+    }
+
+    /// The token of the history that a token of this plan is, if it is one.
+    pub fn begun(&self, token: TokenId) -> Option<TokenId> {
+        self.residual.begun(self.draft.tokens[token].role?)
+    }
+
+    pub fn contingent(&self, token: TokenId) -> Option<Range> {
+        self.draft.contingent(&self.residual.model, token)
+    }
+
+    /// When a token that began at `start` must be stopped, if that is the executive's to do and the model limits it.
+    pub fn stop_by(&self, token: TokenId, start: Time) -> Option<Time> {
+        let model = &self.residual.model;
+        let DraftToken { state, role, .. } = self.draft.tokens[token];
+        let deadline = role.map_or(Time::MAX, |role| model.problem.targets[role].at.end.hi);
+        let limit = deadline.min(start + self.longest[token]);
+        let is_ours = self.contingent(token).is_none() && !model.is_external(state.component);
+        (is_ours && limit < model.horizon).then_some(limit)
     }
 }

@@ -2,11 +2,14 @@
 
 use super::{Command, Event, Executive, Phase, Trace};
 use crate::model::Model;
+use crate::search::Stop;
 use crate::time::{Range, Time};
 use fastrand::Rng;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 /// A run that replans this often is going nowhere.
 const MOST_REPLANS: usize = 10_000;
@@ -22,6 +25,8 @@ pub struct Simulation {
     pub overrun_rate: f64,
     /// The chance that an uncontrollable token fails when it ends.
     pub failure_rate: f64,
+    /// A run that is not over by then is cut short, with any search that it is in.
+    pub deadline: Option<Instant>,
 }
 
 /// The results of simulated runs.
@@ -36,6 +41,13 @@ pub struct Summary {
     pub makespans: Vec<Time>,
     /// Each run that did not, and why.
     pub failures: Vec<(u64, String)>,
+    /// Whether a run failed though the world kept to the model, because the plan is not dynamically controllable.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub needs_dynamic: bool,
+    /// What cut the last run short: the deadline, or the executive's [`cancel`](crate::Options::cancel). Such a run is
+    /// not counted.
+    #[serde(skip)]
+    pub stop: Option<Stop>,
 }
 
 struct World {
@@ -44,6 +56,8 @@ struct World {
     /// By time, then by the order of drawing.
     coming: BTreeMap<(Time, usize), Event>,
     drawn: usize,
+    /// Whether it has drawn an overrun or a failure.
+    has_strayed: bool,
 }
 
 impl World {
@@ -94,10 +108,20 @@ impl Simulation {
             run,
             coming: BTreeMap::new(),
             drawn: 0,
+            has_strayed: false,
         };
         world.draw_observations(executive.model);
         let (mut wake, mut trouble) = (executive.now(), None);
-        while executive.phase() == Phase::Running && executive.replans() < MOST_REPLANS {
+        let is_controllable = executive.is_dynamically_controllable();
+        let time_limit = executive.options.time_limit;
+        while executive.phase() == Phase::Running
+            && executive.replans() < MOST_REPLANS
+            && self.stop(&executive).is_none()
+        {
+            let left = self
+                .deadline
+                .map(|deadline| deadline.saturating_duration_since(Instant::now()));
+            executive.options.time_limit = time_limit.into_iter().chain(left).min();
             let event = world
                 .coming
                 .first_entry()
@@ -116,6 +140,7 @@ impl Simulation {
                         let time = time
                             + world.draw(overruns.map_or(range, |hi| Range::new(hi + 1, hi + 1 + (hi - range.lo))));
                         let fails = world.rng.f64() < self.failure_rate;
+                        world.has_strayed |= fails || overruns.is_some();
                         world.expect(if fails {
                             Event::Failed { time, token }
                         } else {
@@ -129,7 +154,13 @@ impl Simulation {
             }
         }
         let trace = executive.trace();
-        (summary.runs, summary.replans) = (run + 1, summary.replans + executive.replans());
+        summary.stop = self.stop(&executive).filter(|_| executive.phase() != Phase::Finished);
+        if summary.stop.is_some() {
+            return trace;
+        }
+        summary.runs += 1;
+        summary.replans += executive.replans();
+        summary.needs_dynamic |= trace.verdict.is_err() && !is_controllable && !world.has_strayed;
         match &trace.verdict {
             Ok(makespan) => summary
                 .makespans
@@ -139,6 +170,15 @@ impl Simulation {
                 .push((run, trouble.unwrap_or_else(|| violation.message.clone()))),
         }
         trace
+    }
+
+    fn stop(&self, executive: &Executive) -> Option<Stop> {
+        if executive.options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            return Some(Stop::Cancelled);
+        }
+        self.deadline
+            .filter(|&deadline| Instant::now() >= deadline)
+            .map(|_| Stop::Time)
     }
 }
 
@@ -160,13 +200,18 @@ impl fmt::Display for Summary {
                 spread[successes / 2]
             )?;
         }
-        self.failures
-            .iter()
-            .take(SHOWN)
-            .try_for_each(|(run, reason)| writeln!(f, "run {run} failed: {reason}"))?;
-        self.failures
-            .len()
-            .checked_sub(SHOWN + 1)
-            .map_or(Ok(()), |more| writeln!(f, "and {} more", more + 1))
+        for (run, reason) in self.failures.iter().take(SHOWN) {
+            writeln!(f, "run {run} failed: {reason}")?;
+        }
+        if self.failures.len() > SHOWN {
+            writeln!(f, "and {} more", self.failures.len() - SHOWN)?;
+        }
+        if self.needs_dynamic {
+            writeln!(
+                f,
+                "the plan is not dynamically controllable: ask for one that is with --controllability dynamic"
+            )?;
+        }
+        Ok(())
     }
 }

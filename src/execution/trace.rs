@@ -14,7 +14,7 @@ use index_vec::IndexVec;
 pub struct Trace {
     /// As a plan file. A token that has not ended may end at any time from now to the horizon.
     pub answer: Answer,
-    /// The ids of the tokens that failed, or whose times the world took outside the model's ranges.
+    /// The ids of the tokens that failed, or whose times the world or a late tick took outside the model's ranges.
     pub deviations: Vec<String>,
     /// The makespan, if the trace is whole and, deviations aside, meets the model; or what it breaks.
     pub verdict: Result<Time, Violation>,
@@ -74,8 +74,10 @@ impl Trace {
             .iter_enumerated()
             .filter(|(_, begun)| deviates(model, begun));
         let deviations: Vec<_> = deviating.map(|(id, _)| names[id].clone()).collect();
+        let restored = history.tokens.iter_enumerated().filter(|(_, begun)| begun.is_restored);
+        let excused = deviations.iter().chain(restored.map(|(id, _)| &names[id]));
         let verdict = match is_whole {
-            true => validate_trace(model, &plan, &deviations.iter().map(String::as_str).collect::<Vec<_>>()),
+            true => validate_trace(model, &plan, &excused.map(String::as_str).collect::<Vec<_>>()),
             false => Err(Violation {
                 message: "the execution did not finish".to_owned(),
                 schedule: Vec::new(),
@@ -101,15 +103,14 @@ impl Trace {
     }
 }
 
-fn deviates(model: &Model, Begun { token, known, past, .. }: &Begun) -> bool {
-    let (value, [start, end]) = (model.value(token.state), token.times);
-    match token
-        .role
-        .filter(|_| model.is_external(token.state.component))
-        .map(|role| model.problem.targets[role].at)
-    {
-        _ if !past.usable => true,
-        _ if !known[1] => false,
+fn deviates(model: &Model, begun: &Begun) -> bool {
+    let value = model.value(begun.token.state);
+    let [start, end] = begun.token.times;
+    let role = begun.token.role.map(|role| &model.problem.targets[role]);
+    match role.filter(|role| role.mark.is_given()).map(|fact| fact.at) {
+        _ if begun.is_restored => false,
+        _ if begun.is_late || !begun.past.usable => true,
+        _ if !begun.known[1] => false,
         Some(at) => !(at.start.contains(start) && at.end.contains(end) && at.duration.contains(end - start)),
         None => value.is_uncontrollable() && !value.duration.contains(end - start),
     }
@@ -123,6 +124,7 @@ fn write_token(model: &Model, begun: &Begun, names: &IndexVec<TokenId, String>, 
         let served = model.rule(state)[begun.alternative].targets.iter().zip(&begun.targets);
         let targets = served
             .filter_map(|(target, &token)| Some((target.label.clone(), names[token?].clone())))
+            .filter(|(_, name)| !name.is_empty())
             .collect();
         Witness {
             alternative: begun.alternative,

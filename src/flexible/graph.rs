@@ -1,8 +1,7 @@
 //! Difference constraints between points, with each point's earliest and latest time. It knows nothing of tokens.
 
-use super::bounds::{Step, Tree};
 use super::network::ZERO;
-use crate::stnu::{Edge, EdgeId, PointId};
+use crate::stnu::{Edge, EdgeId, PointId, Step, Tree};
 use crate::time::Time;
 use index_vec::{IndexVec, index_vec};
 use petgraph::algo::kosaraju_scc;

@@ -1,7 +1,6 @@
 //! From tokens with one safe schedule to a flexible plan that is safe in all of its schedules.
 
 mod batches;
-mod bounds;
 mod chaining;
 mod closing;
 mod draft;

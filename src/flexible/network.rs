@@ -42,8 +42,8 @@ pub(super) struct Stated {
 pub(crate) struct Network {
     /// A resource token that equals its trigger shares the trigger's points, and so do observations that meet.
     points: IndexVec<TokenId, [PointId; 2]>,
-    /// The least duration that the model asks of each token by name.
-    least_durations: IndexVec<TokenId, Time>,
+    /// The durations that the model asks of each token by name: by its value, its targets and their constraints.
+    asked_durations: IndexVec<TokenId, Range>,
     pub(super) owners: IndexVec<PointId, Option<Point>>,
     pub(super) whys: IndexVec<EdgeId, Why>,
     pub(super) stated: Vec<Stated>,
@@ -54,7 +54,7 @@ pub(crate) struct Network {
 #[derive(Default)]
 struct Builder {
     points: IndexVec<TokenId, [PointId; 2]>,
-    least_durations: IndexVec<TokenId, Time>,
+    asked_durations: IndexVec<TokenId, Range>,
     owners: IndexVec<PointId, Option<Point>>,
     edges: IndexVec<EdgeId, Edge>,
     whys: IndexVec<EdgeId, Why>,
@@ -87,7 +87,7 @@ impl Network {
         Some(Self {
             graph: Graph::new(builder.edges, in_time_order(&builder.owners, draft))?,
             points: builder.points,
-            least_durations: builder.least_durations,
+            asked_durations: builder.asked_durations,
             owners: builder.owners,
             whys: builder.whys,
             stated: builder.stated,
@@ -148,13 +148,13 @@ impl Network {
                 self.graph.tree_to_zero(in_time_order(&self.owners, draft), is_no_pin)
             });
             let unpinned = open.as_ref().map_or(model.horizon, |tree| -tree.distance[end]);
-            unpinned.max(time(start) + self.least_durations[token])
+            unpinned.max(time(start) + self.asked_durations[token].lo)
         };
         draft.counted(model).map(end).fold(model.origin, Time::max)
     }
 
-    pub(super) fn least_duration(&self, token: TokenId) -> Time {
-        self.least_durations[token]
+    pub fn asked_duration(&self, token: TokenId) -> Range {
+        self.asked_durations[token]
     }
 }
 
@@ -210,8 +210,8 @@ impl Builder {
         }
     }
 
-    fn lasts_at_least(&mut self, token: TokenId, least: Time) {
-        self.least_durations[token] = self.least_durations[token].max(least);
+    fn ask_duration(&mut self, token: TokenId, range: Range) {
+        self.asked_durations[token] = self.asked_durations[token].intersect(range);
     }
 
     fn add(&mut self, from: PointId, to: PointId, range: Range, why: Why) {
@@ -244,7 +244,7 @@ impl Builder {
             self.add(ZERO, start, Range::at_least(soonest), why);
             self.add(ZERO, end, Range::new(-INFINITY, model.horizon), why);
             self.add(start, end, duration, why);
-            self.least_durations.push(duration.lo);
+            self.asked_durations.push(duration);
         }
     }
 
@@ -287,7 +287,7 @@ impl Builder {
             self.add(ZERO, start, target.at.start, why);
             self.add(ZERO, end, target.at.end, why);
             self.add(start, end, target.at.duration, why);
-            self.lasts_at_least(token, target.at.duration.lo);
+            self.ask_duration(token, target.at.duration);
         }
         for difference in &instance.body.differences {
             let Some((from, to)) = instance.points(difference) else {
@@ -307,7 +307,7 @@ impl Builder {
             {
                 self.state((token, Side::Start), (token, Side::End), range, Why::Timed(owner, node));
                 if constraint.test != Test::NotEqual {
-                    self.lasts_at_least(token, range.lo);
+                    self.ask_duration(token, range);
                 }
             }
         }

@@ -1,13 +1,12 @@
 //! What a network leaves to the world: pseudo-controllability, and its network with uncertainty.
 
-use super::bounds::Tree;
 use super::network::ZERO;
 use super::paths::Paths;
 use super::stretch::Span;
 use super::{Draft, Network, Point, TokenId, Why};
 use crate::model::{Mark, Model, Past, Side};
 use crate::plan::Controllability;
-use crate::stnu::{Dispatcher, Edge, EdgeId, Link, PointId, Stnu};
+use crate::stnu::{Dispatcher, Edge, EdgeId, Link, PointId, Stnu, Tree};
 use crate::time::{Range, Time};
 
 /// Constraints that together take a choice from the world.
@@ -33,10 +32,13 @@ impl Draft {
     /// The durations that the world picks from, if it is the world that ends this token.
     pub fn contingent(&self, model: &Model, id: TokenId) -> Option<Range> {
         let token = &self.tokens[id];
+        let is_promised = token
+            .role
+            .is_some_and(|role| model.promised.binary_search(&role).is_ok());
         match token.role.map(|role| &model.problem.targets[role]) {
             _ if model.is_external(token.state.component) => None,
             Some(past) if matches!(past.mark, Mark::Past(Past { running: true, .. })) => Some(past.at.duration),
-            Some(fact) if fact.mark.is_given() => None,
+            Some(fact) if fact.mark.is_given() && !is_promised => None,
             _ => model
                 .value(token.state)
                 .is_uncontrollable()

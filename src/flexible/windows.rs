@@ -40,7 +40,7 @@ impl<'a> Windows<'a> {
         for token in counted {
             let points = Side::BOTH.map(|side| network.point((token, side)));
             for point in points {
-                guards[point].push(Guard::Counts(points, network.least_duration(token)));
+                guards[point].push(Guard::Counts(points, network.asked_duration(token).lo));
             }
         }
         if asked != Controllability::None {

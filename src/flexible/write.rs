@@ -20,6 +20,23 @@ impl Model {
         };
         self.value(state).parameters.iter().zip(values).map(argument).collect()
     }
+
+    /// The other way round. `None` if they do not fit the value's parameters.
+    pub(crate) fn argument_values(&self, state: State, arguments: &[Argument]) -> Option<Vec<i64>> {
+        let places = self.resource(state.component).map_or(0, |resource| resource.places);
+        let value = |(parameter, argument): (&Parameter, &Argument)| match (parameter, argument) {
+            (Parameter::Symbols(ids), Argument::Symbol(name)) => ids
+                .iter()
+                .find(|&&id| self.symbols[id] == *name)
+                .map(|id| id.raw().into()),
+            (Parameter::Number(_) | Parameter::Amount, Argument::Number(number)) => {
+                number.to_units(places).filter(|&value| parameter.admits(value))
+            }
+            _ => None,
+        };
+        let parameters = &self.value(state).parameters;
+        (parameters.len() == arguments.len()).then(|| parameters.iter().zip(arguments).map(value).collect())?
+    }
 }
 
 pub(crate) fn write(

@@ -30,6 +30,9 @@ pub struct Model {
     pub(crate) symbols: Arc<IndexVec<SymbolId, String>>,
     pub(crate) components: IndexVec<ComponentId, Component>,
     pub(crate) problem: Body,
+    /// In a resumed problem, the facts that stand for tokens still to begin whose rules are already stated. The world
+    /// picks their durations as it would a goal's. Sorted.
+    pub(crate) promised: Vec<TargetId>,
     diagnostics: Arc<Diagnostics>,
 }
 
@@ -120,19 +123,14 @@ impl Model {
 
     /// The same domain with another problem, to be planned from `now` on.
     pub(crate) fn with_problem(&self, problem: Body, now: Time) -> Self {
-        let (name, symbols, components, diagnostics) = (
-            self.name.clone(),
-            self.symbols.clone(),
-            self.components.clone(),
-            self.diagnostics.clone(),
-        );
         Self {
-            name,
+            name: self.name.clone(),
             now,
-            symbols,
-            components,
+            symbols: self.symbols.clone(),
+            components: self.components.clone(),
             problem,
-            diagnostics,
+            promised: Vec::new(),
+            diagnostics: self.diagnostics.clone(),
             ..*self
         }
     }
@@ -214,10 +212,8 @@ impl Model {
 
     /// Whether the problem says things that no file can, as when it resumes a plan or leaves a fact open.
     pub(crate) fn is_relaxed(&self) -> bool {
-        self.problem
-            .targets
-            .iter()
-            .any(|target| !matches!(target.mark, Mark::Fact | Mark::Goal))
+        let is_written = |target: &Target| matches!(target.mark, Mark::Fact | Mark::Goal);
+        !self.promised.is_empty() || !self.problem.targets.iter().all(is_written)
     }
 
     /// `Component.Value`, for messages.

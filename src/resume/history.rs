@@ -2,9 +2,9 @@
 
 use super::residual::{Origin, Residual};
 use crate::flexible::{Draft, DraftToken, TokenId, Witness};
-use crate::model::{Body, ComponentId, Effect, Mark, Model, Node, Operand, Past, Place, Side, TargetId};
+use crate::model::{Body, ComponentId, Mark, Model, Node, Operand, Past, Place, Side, TargetId};
 use crate::time::{Range, Time};
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Begun {
@@ -12,13 +12,40 @@ pub(crate) struct Begun {
     pub token: DraftToken,
     pub alternative: usize,
     pub targets: IndexVec<TargetId, Option<TokenId>>,
-    /// Whether its start and its end are known. An observation is here before either is.
+    /// Whether its start and its end are known. An observation is here before either is, and so is a promised token.
     pub known: [bool; 2],
     /// How long it may yet turn out to have lasted.
     pub duration: Range,
     pub past: Past,
     /// Whether it answers to its rule: it is not a fact, and nothing that it was part of has failed.
     pub has_rule: bool,
+    /// It was stopped later than the model allows, because the clock was reported late.
+    pub is_late: bool,
+    /// No plan asked for it: it is what its timeline held after a failure.
+    pub is_restored: bool,
+}
+
+impl Begun {
+    /// A token that has no rule, of which neither end is known yet.
+    pub(super) fn new(model: &Model, token: DraftToken) -> Self {
+        Self {
+            duration: model.value(token.state).duration,
+            token,
+            alternative: 0,
+            targets: IndexVec::new(),
+            known: [false; 2],
+            past: Past::NEW,
+            has_rule: false,
+            is_late: false,
+            is_restored: false,
+        }
+    }
+
+    /// Whether it has yet to begin, though a resource token that is there for it already has. A new token would need a
+    /// resource token of its own, so every later plan must hold this very one. It is on no line until it begins.
+    pub(super) fn is_promised(&self) -> bool {
+        self.has_rule && !self.known[0]
+    }
 }
 
 /// What has become of a token of a resumed plan.
@@ -65,13 +92,10 @@ impl History {
                 ..DraftToken::filler(model, target.state, 0)
             };
             let id = history.tokens.push(Begun {
-                token,
-                alternative: 0,
-                targets: IndexVec::new(),
                 known,
                 duration: target.at.duration,
                 past,
-                has_rule: false,
+                ..Begun::new(model, token)
             });
             history.lines[target.state.component].extend((past.place != Place::Behind).then_some(id));
             history.served[role] = Some(id);
@@ -106,41 +130,36 @@ impl History {
                 }
             })
             .collect();
+        let is_new = |id: TokenId| place[id].is_none();
+        let is_promised = promised(model, draft, is_new, |id| seen(id).known[0]);
         let mut fresh = Vec::new();
         for (component, line) in draft.lines.iter_enumerated() {
-            for &id in line
-                .iter()
-                .filter(|&&id| place[id].is_none() && seen(id).known[0])
-                .collect::<Vec<_>>()
-            {
-                let token = &draft.tokens[id];
-                let role = if let Some(Origin::Problem(role)) = origin(id) {
-                    Some(role)
-                } else {
-                    None
+            for &id in line {
+                let has_begun = seen(id).known[0];
+                let joins_line = match place[id] {
+                    Some(old) => has_begun && self.tokens[old].is_promised(),
+                    None if has_begun || is_promised[id] => {
+                        let role = match origin(id) {
+                            Some(Origin::Problem(role)) => Some(role),
+                            _ => None,
+                        };
+                        place[id] = Some(self.add(model, &draft.tokens[id], role));
+                        fresh.push(id);
+                        has_begun
+                    }
+                    None => false,
                 };
-                let begun = Begun {
-                    token: DraftToken {
-                        role,
-                        rule: None,
-                        ..token.clone()
-                    },
-                    alternative: token.rule.as_ref().map_or(0, |rule| rule.alternative),
-                    targets: token.rule.iter().flat_map(|rule| &rule.targets).map(|_| None).collect(),
-                    known: [false; 2],
-                    duration: model.value(token.state).duration,
-                    past: Past::NEW,
-                    has_rule: token.rule.is_some(),
-                };
-                place[id] = Some(self.tokens.push(begun));
-                self.lines[component].extend(place[id]);
-                fresh.push(id);
+                self.lines[component].extend(place[id].filter(|_| joins_line));
             }
         }
         for (id, begun) in place.iter_enumerated().filter_map(|(id, place)| Some((id, (*place)?))) {
-            let (Seen { times, known }, begun) = (seen(id), &mut self.tokens[begun]);
-            for side in (0..2).filter(|&side| !begun.known[side]).collect::<Vec<_>>() {
-                (begun.token.times[side], begun.known[side]) = (times[side], known[side]);
+            let Seen { times, known } = seen(id);
+            let begun = &mut self.tokens[begun];
+            for side in 0..2 {
+                if !begun.known[side] {
+                    begun.token.times[side] = times[side];
+                    begun.known[side] = known[side];
+                }
             }
             begun.token.arguments.clone_from(&draft.tokens[id].arguments);
         }
@@ -182,44 +201,19 @@ impl History {
         place
     }
 
-    /// Records that a token failed. It serves nothing and is owed nothing. What it had consumed stays consumed, and
-    /// what it was to produce is not. Returns the resource tokens that this cuts short.
-    pub fn fail(&mut self, model: &Model, failed: TokenId) -> Vec<TokenId> {
-        let is_resource = |begun: &Begun| model.resource(begun.token.state.component).is_some();
-        let own = self.tokens[failed].targets.iter().flatten().copied();
-        let leaning = self
-            .tokens
-            .iter_enumerated()
-            .filter(|(_, begun)| begun.targets.contains(&Some(failed)))
-            .map(|pair| pair.0);
-        let lost: Vec<_> = own
-            .chain(leaning)
-            .filter(|&id| is_resource(&self.tokens[id]))
-            .chain([failed])
-            .collect();
-        let ended = self.tokens[failed].token.times[Side::End as usize];
-        let mut cut_short = Vec::new();
-        for &id in &lost {
-            let begun = &mut self.tokens[id];
-            if !begun.known[1] {
-                (begun.token.times[1], begun.known[1]) = (ended, true);
-                cut_short.extend((id != failed).then_some(id));
-            }
-            if model.value(begun.token.state).effect == Some(Effect::Production) && begun.token.times[1] >= ended {
-                begun.token.arguments[0] = 0;
-            }
-            (begun.past.usable, begun.has_rule, begun.token.role) = (false, false, None);
-            begun.targets.clear();
-        }
-        let servers = self
-            .tokens
-            .iter_mut()
-            .flat_map(|begun| &mut begun.targets)
-            .chain(&mut self.served);
-        servers
-            .filter(|server| **server == Some(failed))
-            .for_each(|server| *server = None);
-        cut_short
+    /// Adds a token of a plan, with none of its targets served yet.
+    fn add(&mut self, model: &Model, token: &DraftToken, role: Option<TargetId>) -> TokenId {
+        let bare = DraftToken {
+            role,
+            rule: None,
+            ..token.clone()
+        };
+        self.tokens.push(Begun {
+            alternative: token.rule.as_ref().map_or(0, |rule| rule.alternative),
+            targets: token.rule.iter().flat_map(|rule| &rule.targets).map(|_| None).collect(),
+            has_rule: token.rule.is_some(),
+            ..Begun::new(model, bare)
+        })
     }
 
     /// Whether times that are already known break a bound or a relation of the problem or of a rule.
@@ -232,12 +226,12 @@ impl History {
             let point = |(node, side)| time(if let Node::Target(id) = node { served[id] } else { own }, side);
             let misses = |range: Range, value: Option<Time>| value.is_some_and(|value| !range.contains(value));
             let between = |from: Option<Time>, to: Option<Time>| Some(to? - from?);
-            // An observation that is not as foretold is the world's deviation, not the plan's.
+            // A fact that is not as foretold is the world's deviation, not the plan's.
             let mut bounded = body
                 .targets
                 .iter()
                 .zip(served)
-                .filter(|(target, _)| own.is_some() || !model.is_external(target.state.component));
+                .filter(|(target, _)| target.mark != Mark::Fact);
             body.differences
                 .iter()
                 .any(|difference| misses(difference.range, between(point(difference.from), point(difference.to))))
@@ -279,4 +273,34 @@ impl History {
             ..Draft::new(model, overlap_functional)
         })
     }
+}
+
+/// The new tokens of a draft that have not begun, but own one that has, or one that is promised in its turn.
+fn promised(
+    model: &Model,
+    draft: &Draft,
+    is_new: impl Fn(TokenId) -> bool,
+    has_begun: impl Fn(TokenId) -> bool,
+) -> IndexVec<TokenId, bool> {
+    let mut owners = index_vec![None; draft.tokens.len()];
+    for (id, token) in draft.tokens.iter_enumerated() {
+        let Some(rule) = token.rule.as_ref().filter(|_| is_new(id) && !has_begun(id)) else {
+            continue;
+        };
+        let targets = &model.rule(token.state)[rule.alternative].targets;
+        for (target, &server) in targets.iter().zip(&rule.targets) {
+            if target.mark == Mark::Own || model.resource(target.state.component).is_some() {
+                owners[server] = Some(id);
+            }
+        }
+    }
+    let mut is_promised = index_vec![false; draft.tokens.len()];
+    let is_resource = |id: TokenId| model.resource(draft.tokens[id].state.component).is_some();
+    for mut id in draft.tokens.indices().filter(|&id| is_resource(id) && has_begun(id)) {
+        while let Some(owner) = owners[id].take() {
+            is_promised[owner] = true;
+            id = owner;
+        }
+    }
+    is_promised
 }

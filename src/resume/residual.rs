@@ -83,8 +83,9 @@ impl Residual {
             },
             included: HashMap::new(),
         };
+        builder.include_promised();
         builder.include_past();
-        let problem = &whole.problem;
+        let problem = &builder.problem_as_it_stands();
         let mut bind = |(role, target): (TargetId, &Target)| {
             let is_wanted = target.mark != Mark::Goal || scope.goals.is_none_or(|goals| goals.contains(&role));
             builder.bind(
@@ -151,6 +152,39 @@ impl Builder<'_> {
         !self.history.tokens[id].known[1] && self.included.contains_key(&id)
     }
 
+    /// The whole problem, with room for the facts that the clock has passed before they could begin. They are given, so
+    /// they hold all the same: from as soon as can be, and to as much later as they began.
+    fn problem_as_it_stands(&self) -> Body {
+        let mut problem = self.whole.problem.clone();
+        for (fact, served) in problem.targets.iter_mut().zip(&self.history.served) {
+            if !self.scope.is_real || fact.mark != Mark::Fact || self.whole.is_external(fact.state.component) {
+                continue;
+            }
+            let start = served.map_or(self.scope.now, |id| self.history.tokens[id].token.times[0]);
+            let delay = Range::new(0, (start - fact.at.start.hi).max(0));
+            fact.at = Window {
+                start: fact.at.start.plus(delay).intersect(Range::at_least(start)),
+                end: fact.at.end.plus(delay),
+                duration: fact.at.duration.plus(delay.negated()),
+            };
+        }
+        problem
+    }
+
+    /// A promised token goes in as a fact, since its rule is stated with those of the tokens that have begun.
+    fn include_promised(&mut self) {
+        for (id, begun) in self.history.tokens.iter_enumerated() {
+            if begun.is_promised() {
+                let at = Window {
+                    start: Range::at_least(self.scope.now),
+                    ..Window::ANY
+                };
+                let target = self.add_begun(id, Mark::Fact, at, true);
+                self.residual.model.promised.push(target);
+            }
+        }
+    }
+
     fn include_past(&mut self) {
         let (whole, history, scope) = (self.whole, self.history, self.scope);
         let rules = whole
@@ -197,7 +231,10 @@ impl Builder<'_> {
                 && (wanted.contains(&(state, false)) || (!begun.past.owned && wanted.contains(&(state, true))));
             let count = recalled.entry(state).or_default();
             *count += usize::from(may_serve);
-            if (!begun.known[1] || (may_serve && *count <= scope.recalled)) && !self.included.contains_key(&id) {
+            if begun.known[0]
+                && (!begun.known[1] || (may_serve && *count <= scope.recalled))
+                && !self.included.contains_key(&id)
+            {
                 self.include(id, Place::Behind, true);
             }
         }
@@ -321,35 +358,31 @@ impl Builder<'_> {
                 duration.intersect(so_far)
             },
         };
-        let (past, span) = (
-            Past {
-                place,
-                running: past.running && !known[1],
-                ..*past
-            },
-            self.whole.problem.span,
-        );
-        let target = self.add_target(
-            Target {
-                label: String::new(),
-                state: token.state,
-                mark: Mark::Past(past),
-                at,
-                span,
-            },
-            Origin::Begun(id),
-        );
-        let fixings = token
-            .arguments
-            .iter()
-            .enumerate()
-            .map(|(at, &value)| Constraint::fixing(Operand::Argument(Node::Target(target), at), value, span));
-        self.residual
-            .model
-            .problem
-            .constraints
-            .extend(fixings.filter(|_| fix_arguments));
+        let past = Past {
+            place,
+            running: past.running && !known[1],
+            ..*past
+        };
+        self.add_begun(id, Mark::Past(past), at, fix_arguments);
+    }
+
+    fn add_begun(&mut self, id: TokenId, mark: Mark, at: Window, fix_arguments: bool) -> TargetId {
+        let token = &self.history.tokens[id].token;
+        let span = self.whole.problem.span;
+        let target = Target {
+            label: String::new(),
+            state: token.state,
+            mark,
+            at,
+            span,
+        };
+        let target = self.add_target(target, Origin::Begun(id));
+        for (at, &value) in token.arguments.iter().enumerate().filter(|_| fix_arguments) {
+            let fixing = Constraint::fixing(Operand::Argument(Node::Target(target), at), value, span);
+            self.residual.model.problem.constraints.push(fixing);
+        }
         self.included.insert(id, target);
+        target
     }
 
     fn bind(&mut self, begun: Option<TokenId>, wanted: Option<(&Target, Origin)>) -> Binding {
@@ -374,8 +407,19 @@ impl Builder<'_> {
             {
                 let at = &mut problem.targets[id].at;
                 at.end = at.end.intersect(target.at.end);
+                if tokens[begun].is_promised() {
+                    at.start = at.start.intersect(target.at.start);
+                }
                 if !tokens[begun].past.running {
                     at.duration = at.duration.intersect(target.at.duration);
+                } else if !target.at.duration.covers(at.duration) {
+                    // Its own window says what the world may pick, so what is asked of it is stated apart.
+                    problem.differences.push(Difference {
+                        from: (Node::Target(id), Side::Start),
+                        to: (Node::Target(id), Side::End),
+                        range: target.at.duration,
+                        span: target.span,
+                    });
                 }
             }
         }

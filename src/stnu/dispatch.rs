@@ -5,13 +5,13 @@
 //! network is not dynamically controllable, its links are read as plain requirements, and the deadlines tell when
 //! that hope has failed.
 
-use super::{Edge, PointId, Stnu, backpropagation};
+use super::{Edge, EdgeId, Link, PointId, Step, Stnu, Tree, backpropagation};
 use crate::time::{INFINITY, Time};
-use index_vec::{IndexVec, define_index_type};
+use index_vec::{IndexVec, define_index_type, index_vec};
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::DiGraph;
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::{BTreeSet, BinaryHeap};
 
 define_index_type! { struct GroupId = u32; }
 define_index_type! { struct WaitId = u32; }
@@ -42,11 +42,54 @@ pub(crate) struct Dispatcher {
     consequences: IndexVec<PointId, Vec<Consequence>>,
     timers: BinaryHeap<Reverse<(Time, Timer)>>,
     times: IndexVec<PointId, Option<Time>>,
-    leaving: IndexVec<PointId, Vec<(PointId, Time)>>,
+    leaving: IndexVec<PointId, Vec<(EdgeId, Edge)>>,
     latest: IndexVec<PointId, Time>,
-    deadlines: BinaryHeap<Reverse<(Time, PointId)>>,
+    /// The latest time of each point that is still to happen and has one.
+    deadlines: BTreeSet<(Time, PointId)>,
     /// A point that happened, or must happen, before its time.
     broken: Option<PointId>,
+    is_controllable: bool,
+}
+
+/// The classes of points that wait for one another with no delay, and so must happen at one instant.
+fn simultaneous(points: usize, bounds: impl Iterator<Item = Edge>) -> IndexVec<PointId, GroupId> {
+    let mut graph = DiGraph::<(), ()>::new();
+    for _ in 0..points {
+        graph.add_node(());
+    }
+    graph.extend_with_edges(
+        bounds
+            .filter(|edge| edge.most == 0)
+            .map(|edge| (edge.from.raw(), edge.to.raw())),
+    );
+    let mut classes = index_vec![GroupId::new(0); points];
+    for (class, nodes) in kosaraju_scc(&graph).into_iter().enumerate() {
+        for node in nodes {
+            classes[PointId::new(node.index())] = GroupId::new(class);
+        }
+    }
+    classes
+}
+
+/// A link that must take no time would have its start wait for its end. What is caught in such a circle follows the
+/// link's start instead.
+fn break_circles(stnu: &Stnu, bounds: &mut [Edge]) {
+    let instant = stnu.links.iter().filter(|link| link.duration.lo == 0);
+    let begun = instant.clone().map(|link| Edge {
+        from: link.contingent,
+        to: link.activation,
+        most: 0,
+    });
+    let circles = simultaneous(stnu.points, bounds.iter().copied().chain(begun));
+    let mut activations = index_vec![None; stnu.points];
+    for link in instant {
+        activations[link.contingent] = Some(link.activation);
+    }
+    for edge in bounds {
+        while let Some(activation) = activations[edge.to].filter(|_| circles[edge.from] == circles[edge.to]) {
+            edge.to = activation;
+        }
+    }
 }
 
 impl Dispatcher {
@@ -56,83 +99,80 @@ impl Dispatcher {
             links: IndexVec::new(),
             ..stnu.clone()
         };
-        stnu.links
-            .iter()
-            .for_each(|link| plain.require(link.activation, link.contingent, link.duration));
-        let closure = backpropagation::close(stnu, true)
-            .or_else(|_| backpropagation::close(&plain, true))
-            .ok()?;
+        for link in &stnu.links {
+            plain.require(link.activation, link.contingent, link.duration);
+        }
+        let strategy = backpropagation::close(stnu, true);
+        let is_controllable = strategy.is_ok();
+        let closure = strategy.or_else(|_| backpropagation::close(&plain, true)).ok()?;
+
+        let mut leaving = index_vec![Vec::new(); stnu.points];
+        for (id, &edge) in plain.edges.iter_enumerated() {
+            leaving[edge.from].push((id, edge));
+        }
+        let step = |&(edge, Edge { to, most, .. }): &(EdgeId, Edge)| Step {
+            edge,
+            far: to,
+            length: most,
+        };
+        let latest = Tree::new(leaving.indices().collect(), |point| leaving[point].iter().map(step))?.distance;
+        let deadlines = latest.iter_enumerated().map(|(point, &time)| (time, point));
         let mut dispatcher = Self {
             groups: IndexVec::new(),
             waits: IndexVec::new(),
-            consequences: IndexVec::from_vec(vec![Vec::new(); stnu.points]),
+            consequences: index_vec![Vec::new(); stnu.points],
             timers: BinaryHeap::new(),
-            times: IndexVec::from_vec(vec![None; stnu.points]),
-            leaving: IndexVec::from_vec(vec![Vec::new(); stnu.points]),
-            latest: IndexVec::from_vec(vec![INFINITY; stnu.points]),
-            deadlines: BinaryHeap::new(),
+            times: index_vec![None; stnu.points],
+            leaving,
+            deadlines: deadlines.filter(|deadline| deadline.0 < INFINITY).collect(),
+            latest,
             broken: None,
+            is_controllable,
         };
-        plain
-            .edges
-            .iter()
-            .for_each(|edge| dispatcher.leaving[edge.from].push((edge.to, edge.most)));
         dispatcher.wire(stnu, closure);
         dispatcher.happen(Stnu::ORIGIN, 0);
         Some(dispatcher)
     }
 
+    /// Whether it meets every requirement whatever the world picks.
+    pub fn is_controllable(&self) -> bool {
+        self.is_controllable
+    }
+
     fn wire(&mut self, stnu: &Stnu, closure: Vec<Edge>) {
-        let mut ours = vec![true; stnu.points];
-        stnu.links
-            .iter()
-            .map(|link| link.contingent)
-            .chain([Stnu::ORIGIN])
-            .for_each(|point| ours[point.index()] = false);
+        let mut is_ours = index_vec![true; stnu.points];
+        is_ours[Stnu::ORIGIN] = false;
+        for link in &stnu.links {
+            is_ours[link.contingent] = false;
+        }
         let link_of = |point: PointId| point.index().checked_sub(stnu.points).map(|link| &stnu.links.raw[link]);
-        let on_us = closure
-            .into_iter()
-            .filter(|edge| ours.get(edge.from.index()) == Some(&true));
+        let on_us = closure.into_iter().filter(|edge| is_ours.get(edge.from) == Some(&true));
         let (waits, mut bounds): (Vec<_>, Vec<_>) = on_us.partition(|edge| edge.most < 0 && link_of(edge.to).is_some());
         for edge in &mut bounds {
             if let Some(link) = link_of(edge.to) {
-                (edge.to, edge.most) = (link.activation, -link.duration.lo);
+                edge.to = link.activation;
+                edge.most = -link.duration.lo;
             }
         }
-        let mut simultaneous = DiGraph::<(), ()>::new();
-        (0..stnu.points).for_each(|_| _ = simultaneous.add_node(()));
-        simultaneous.extend_with_edges(
-            bounds
-                .iter()
-                .filter(|e| e.most == 0)
-                .map(|e| (e.from.raw(), e.to.raw())),
+        break_circles(stnu, &mut bounds);
+
+        let group_of = simultaneous(stnu.points, bounds.iter().copied());
+        self.groups.resize(
+            group_of.iter().max().map_or(0, |last| last.index() + 1),
+            Group::default(),
         );
-        let mut group_of = vec![GroupId::new(0); stnu.points];
-        for component in kosaraju_scc(&simultaneous) {
-            let points: Vec<_> = component
-                .iter()
-                .map(|node: &NodeIndex| PointId::new(node.index()))
-                .collect();
-            points
-                .iter()
-                .for_each(|point| group_of[point.index()] = self.groups.next_idx());
-            let unmet = usize::from(!ours[points[0].index()]);
-            self.groups.push(Group {
-                points,
-                unmet,
-                earliest: 0,
-            });
+        for (point, &group) in group_of.iter_enumerated() {
+            self.groups[group].points.push(point);
+            // A point of the world's is alone in its group, which is never due.
+            self.groups[group].unmet += usize::from(!is_ours[point]);
         }
-        for edge in bounds
-            .iter()
-            .filter(|edge| group_of[edge.from.index()] != group_of[edge.to.index()])
-        {
-            self.groups[group_of[edge.from.index()]].unmet += 1;
-            self.consequences[edge.to].push(Consequence(Timer::Group(group_of[edge.from.index()]), -edge.most));
+        for edge in bounds.iter().filter(|edge| group_of[edge.from] != group_of[edge.to]) {
+            self.groups[group_of[edge.from]].unmet += 1;
+            self.consequences[edge.to].push(Consequence(Timer::Group(group_of[edge.from]), -edge.most));
         }
         for (edge, link) in waits.iter().filter_map(|edge| Some((edge, link_of(edge.to)?))) {
-            self.groups[group_of[edge.from.index()]].unmet += 1;
-            let wait = Timer::Wait(self.waits.push(Some(group_of[edge.from.index()])));
+            self.groups[group_of[edge.from]].unmet += 1;
+            let wait = Timer::Wait(self.waits.push(Some(group_of[edge.from])));
             self.consequences[link.activation].push(Consequence(wait, link.duration.lo - edge.most));
             self.consequences[link.contingent].push(Consequence(wait, 0));
         }
@@ -178,23 +218,27 @@ impl Dispatcher {
         if now > self.latest[point] {
             self.broken.get_or_insert(point);
         }
-        let mut open = VecDeque::from([(point, now)]);
+        self.deadlines.remove(&(self.latest[point], point));
         self.latest[point] = now;
-        while let Some((from, latest)) = open.pop_front() {
-            for &(to, most) in self.leaving[from]
-                .iter()
-                .filter(|_| self.latest[from] == latest)
-                .collect::<Vec<_>>()
-            {
-                if latest + most >= self.latest[to] {
+        // The greatest change first, so that each deadline moves once.
+        let mut open = BinaryHeap::from([(0, point, now)]);
+        while let Some((_, from, latest)) = open.pop() {
+            if latest > self.latest[from] {
+                continue;
+            }
+            for &(_, Edge { to, most, .. }) in &self.leaving[from] {
+                let change = self.latest[to] - (latest + most);
+                if change <= 0 {
                     continue;
-                } else if self.times[to].is_some() {
+                }
+                if self.times[to].is_some() {
                     self.broken.get_or_insert(point);
                     continue;
                 }
+                self.deadlines.remove(&(self.latest[to], to));
                 self.latest[to] = latest + most;
-                self.deadlines.push(Reverse((latest + most, to)));
-                open.push_back((to, latest + most));
+                self.deadlines.insert((latest + most, to));
+                open.push((change, to, latest + most));
             }
         }
     }
@@ -216,19 +260,12 @@ impl Dispatcher {
     }
 
     /// The soonest deadline among the points still to happen.
-    pub fn next_deadline(&mut self) -> Option<(Time, PointId)> {
-        while self
-            .deadlines
-            .peek()
-            .is_some_and(|deadline| self.times[deadline.0.1].is_some())
-        {
-            self.deadlines.pop();
-        }
-        self.deadlines.peek().map(|deadline| deadline.0)
+    pub fn next_deadline(&self) -> Option<(Time, PointId)> {
+        self.deadlines.first().copied()
     }
 
     /// A point that shows that the requirements can no longer be met, if what has not happened is at `now` or later.
-    pub fn violation(&mut self, now: Time) -> Option<PointId> {
+    pub fn violation(&self, now: Time) -> Option<PointId> {
         self.broken.or_else(|| {
             self.next_deadline()
                 .filter(|deadline| deadline.0 < now)
@@ -237,7 +274,7 @@ impl Dispatcher {
     }
 
     /// Runs to the end, with each link lasting as `duration` says.
-    pub fn run(&mut self, stnu: &Stnu, mut duration: impl FnMut(&super::Link) -> Time) {
+    pub fn run(&mut self, stnu: &Stnu, mut duration: impl FnMut(&Link) -> Time) {
         let mut activated = IndexVec::<PointId, Vec<_>>::from_vec(vec![Vec::new(); stnu.points]);
         stnu.links
             .iter()

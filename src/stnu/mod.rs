@@ -1,10 +1,12 @@
 //! Simple temporal networks with uncertainty: dynamic controllability, and dispatching.
 
 mod backpropagation;
+mod bounds;
 mod dispatch;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use bounds::{Step, Tree};
 pub(crate) use dispatch::Dispatcher;
 
 use crate::time::{Range, Time};

@@ -93,7 +93,8 @@ fn check(
 }
 
 /// Checks what was executed, and returns its makespan. The world did not keep to the model for the tokens in `excused`,
-/// so their durations are not checked, nor an observation's times, nor a rule that they do not give.
+/// so their durations are not checked, nor a fact's times, nor a rule that they do not give, nor the step from a failed
+/// token to the one that took its place.
 pub(crate) fn validate_trace(model: &Model, trace: &Plan, excused: &[&str]) -> Result<Time, Violation> {
     let mut checker = Checker::read(model, trace, excused)?;
     checker.check_instances(None).map(|_| checker.makespan())

@@ -126,8 +126,7 @@ impl Checker<'_> {
             entry.is_named |= target.mark != Mark::Existing;
             entry.owners += usize::from(!matches!(target.mark, Mark::Existing | Mark::Shared));
             for (what, bound) in entry.bounds([target.at.start, target.at.end, target.at.duration]) {
-                if bound.2 != Range::ALL && !(self.entries[id].is_excused && model.is_external(target.state.component))
-                {
+                if bound.2 != Range::ALL && !(self.entries[id].is_excused && self.entries[id].is_fact) {
                     self.require_implied(bound, |this| {
                         format!("{}: the {what} of {}", quote(target.span), this.entries[id].token.id)
                     })?;

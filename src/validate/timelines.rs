@@ -62,7 +62,9 @@ impl Checker<'_> {
                         .iter()
                         .all(|constraint| constraint.holds(argument, Range::ZERO))
                 });
-                require(is_allowed, || {
+                // After a failure a timeline holds what the world says it does.
+                let is_restored = left.is_excused && right.is_excused && !right.token.deviation;
+                require(is_allowed || is_restored, || {
                     format!(
                         "{} ({}) may not follow {} ({})",
                         right.token.id, right.token, left.token.id, left.token

@@ -54,12 +54,9 @@ fn a_pseudo_controllable_plan_fails_where_the_dynamic_one_does_not() {
         &validate(&model, &pseudo).unwrap_err().message,
         &["not dynamically controllable"],
     );
-    assert!(
-        simulate(&executive(&model, Controllability::Pseudo), 40, |_| {})
-            .failures
-            .len()
-            > 10
-    );
+    let hopeful = simulate(&executive(&model, Controllability::Pseudo), 40, |_| {});
+    assert!(hopeful.failures.len() > 10);
+    assert_contains(&hopeful.to_string(), &["--controllability dynamic"]);
     let summary = simulate(&executive(&model, Controllability::Dynamic), 40, |_| {});
     assert_eq!(
         (

@@ -9,6 +9,7 @@ mod execution;
 mod files;
 mod language;
 mod missions;
+mod replanning;
 mod reports;
 mod resolvers;
 mod snapshots;

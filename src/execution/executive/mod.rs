@@ -1,5 +1,7 @@
 //! The executive's state, and its answer to each event.
 
+mod commands;
+mod events;
 mod replanning;
 
 use super::active::Active;
@@ -10,9 +12,12 @@ use crate::options::Options;
 use crate::resume::{History, Residual};
 use crate::search::Stop;
 use crate::stnu::{Dispatcher, PointId};
-use crate::time::{LARGEST, Time};
+use crate::time::Time;
+use events::News;
 use hashbrown::HashMap;
 use index_vec::IndexVec;
+use replanning::Cause;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// Where an execution stands.
@@ -36,22 +41,35 @@ pub struct NoPlan {
     pub stop: Option<Stop>,
 }
 
+/// What the platform knows of a token of the active plan.
+#[derive(Clone, Default)]
+struct Told {
+    /// It has one once it has begun.
+    name: Option<String>,
+    /// Whether its start and its end have been ordered or reported.
+    sides: [bool; 2],
+}
+
 /// Plans for a model and sees the plan through. A clone goes on from the same state.
 #[derive(Clone)]
 pub struct Executive<'a> {
     pub(super) model: &'a Model,
-    options: Options,
+    pub(super) options: Options,
     /// What had begun when the active plan was made, and the names of those tokens.
     history: History,
     past_names: IndexVec<TokenId, String>,
     active: Arc<Active>,
     dispatcher: Dispatcher,
-    /// For the active plan's tokens: the name, once there is one, and which of its ends the platform knows of.
-    names: IndexVec<TokenId, (Option<String>, [bool; 2])>,
+    told: IndexVec<TokenId, Told>,
     by_name: HashMap<String, TokenId>,
     begun_on: IndexVec<ComponentId, usize>,
     points_left: usize,
+    /// The running tokens that the model wants stopped by some time, with that time.
+    limits: BTreeSet<(Time, TokenId)>,
+    /// The time of the latest event. Commands are dated so.
     now: Time,
+    /// The time in the plan: the same, but for a tick that comes after the horizon.
+    time: Time,
     phase: Phase,
     replans: usize,
     /// Whether the history holds all that has happened, as it does after a failed attempt to replan.
@@ -63,28 +81,25 @@ impl<'a> Executive<'a> {
     pub fn new(model: &'a Model, options: &Options) -> Result<Self, NoPlan> {
         let history = History::new(model);
         let active = Arc::new(Active::plan(Residual::whole(model, &history), options).map_err(|stop| NoPlan { stop })?);
-        let mut past_names: IndexVec<TokenId, _> = history.tokens.iter().map(|_| String::new()).collect();
-        for (component, line) in model.components.iter().zip(&history.lines) {
-            line.iter()
-                .enumerate()
-                .for_each(|(at, &id)| past_names[id] = format!("{}#{at}", component.name));
-        }
         let mut executive = Self {
             model,
             options: options.clone(),
             begun_on: history.lines.iter().map(Vec::len).collect(),
             history,
-            past_names,
+            past_names: IndexVec::new(),
             dispatcher: active.dispatcher.clone(),
             active: active.clone(),
-            names: IndexVec::new(),
+            told: IndexVec::new(),
+            limits: BTreeSet::new(),
+            now: model.origin,
             by_name: HashMap::new(),
             points_left: 0,
-            now: model.origin,
+            time: model.origin,
             phase: Phase::Running,
             replans: 0,
             is_recorded: false,
         };
+        executive.past_names = executive.names_by_place(&executive.history);
         executive.activate(active);
         Ok(executive)
     }
@@ -104,6 +119,11 @@ impl<'a> Executive<'a> {
         self.replans
     }
 
+    /// Whether the plan in force is met whatever the world picks within the model's ranges.
+    pub(super) fn is_dynamically_controllable(&self) -> bool {
+        self.dispatcher.is_controllable()
+    }
+
     /// What has happened so far.
     pub fn trace(&self) -> Trace {
         let (mut history, mut names) = (self.history.clone(), self.past_names.clone());
@@ -121,58 +141,80 @@ impl<'a> Executive<'a> {
 
     /// Takes in an event. The last of the commands is a `Wait`, a `Finished` or an `Aborted`.
     pub fn handle(&mut self, event: &Event) -> Result<Vec<Command>, Rejected> {
-        let observed = self.interpret(event)?;
-        self.now = event.time();
-        let (mut commands, mut failed) = (Vec::new(), None);
-        match (event, observed) {
-            (Event::Failed { .. }, Some((token, _))) => failed = Some(token),
-            (_, Some((token, side))) => {
-                let point = self.active.points[token][side as usize];
-                self.dispatcher.happen(point, self.clock());
-                self.announce(&[point], &mut commands);
-            }
-            _ => {}
-        }
-        let trouble = match (failed, self.dispatcher.violation(self.clock())) {
-            (Some(token), _) => Some(format!("{} failed", self.describe(token))),
-            (None, point) => point.map(|point| self.explain(point)),
-        };
-        if let Some(reason) = trouble {
-            if let Err(why) = self.replan(failed, &mut commands) {
-                commands.push(self.abort(format!("{reason}, and {why}")));
-                return Ok(commands);
-            }
-            commands.push(Command::Replanned { time: self.now, reason });
-        }
-        loop {
-            match &self.dispatcher.take_due(self.clock())[..] {
-                [] => break,
-                points => self.announce(points, &mut commands),
-            }
-        }
-        let overdue = self.dispatcher.next_deadline().map(|deadline| deadline.0 + 1);
-        commands.push(
-            match overdue
-                .into_iter()
-                .chain(self.dispatcher.next_due())
-                .min()
-                .filter(|_| self.points_left > 0)
-            {
-                Some(until) => Command::Wait {
-                    until: until + self.model.origin,
-                },
-                None => self.finish(),
-            },
-        );
+        let mut commands = Vec::new();
+        self.handle_with(event, |command| commands.push(command))?;
         Ok(commands)
     }
 
-    fn abort(&mut self, reason: String) -> Command {
-        self.phase = Phase::Aborted;
-        Command::Aborted { time: self.now, reason }
+    /// Like [`handle`](Self::handle), but hands over each command as soon as it is decided. So the stops that cannot
+    /// wait are out before a search for a new plan begins.
+    pub fn handle_with(&mut self, event: &Event, mut send: impl FnMut(Command)) -> Result<(), Rejected> {
+        let news = self.interpret(event)?;
+        self.now = event.time();
+        // The model ends at the horizon, so what is due then cannot be late.
+        if matches!(news, News::Tick) && self.time < self.model.horizon && self.model.horizon < self.now {
+            self.time = self.model.horizon;
+            let last = self.step(News::Tick, &mut send);
+            if self.phase != Phase::Running {
+                send(last);
+                return Ok(());
+            }
+        }
+        self.time = self.now;
+        let last = self.step(news, &mut send);
+        send(last);
+        Ok(())
     }
 
-    fn finish(&mut self) -> Command {
+    /// Sends all the commands that are due but the last, which it returns.
+    fn step(&mut self, news: News, send: &mut dyn FnMut(Command)) -> Command {
+        let is_tick = matches!(news, News::Tick);
+        if let News::Happened(point) = news {
+            self.dispatcher.happen(point, self.clock());
+            self.announce(&[point], send);
+        }
+        let trouble = match news {
+            News::Failed(token, held) => Some((format!("{} failed", self.describe(token)), Cause::Failed(token, held))),
+            _ => self
+                .dispatcher
+                .violation(self.clock())
+                .map(|point| (self.explain(point), Cause::Broken)),
+        };
+        if let Some((reason, cause)) = trouble {
+            if let Err(why) = self.replan(cause, send) {
+                return self.abort(format!("{reason}, and {why}"));
+            }
+            send(Command::Replanned { time: self.now, reason });
+        }
+        let may_hear_more = self.dispatch(send);
+
+        // A token at its limit that is still held up waits for the world. It is stopped all the same. If no plan can do
+        // with that, the old one stays: the platform may yet report at this very instant.
+        if let Some((limit, token)) = self.next_limit()
+            && limit <= self.time
+            && is_tick
+            && !may_hear_more
+        {
+            let reason = format!(
+                "{} may last no longer, though what it waits for has not come",
+                self.describe(token)
+            );
+            if self.replan(Cause::HeldUp, send).is_ok() {
+                send(Command::Replanned { time: self.now, reason });
+                self.dispatch(send);
+            }
+        }
+        self.wait_or_finish()
+    }
+
+    fn wait_or_finish(&mut self) -> Command {
+        let overdue = self.dispatcher.next_deadline().map(|deadline| deadline.0 + 1);
+        let on_the_clock = overdue.into_iter().chain(self.dispatcher.next_due());
+        let limit = self.next_limit().map(|limit| limit.0);
+        let next = on_the_clock.map(|time| time + self.model.origin).chain(limit).min();
+        if let Some(until) = next.filter(|_| self.points_left > 0) {
+            return Command::Wait { until };
+        }
         self.phase = Phase::Finished;
         // One plan that was met is valid. Several in a row need not be, and a platform must not take that for success.
         match (self.replans > 0).then(|| self.trace().verdict) {
@@ -184,112 +226,24 @@ impl<'a> Executive<'a> {
         }
     }
 
-    fn clock(&self) -> Time {
-        self.now - self.model.origin
+    fn abort(&mut self, reason: String) -> Command {
+        self.phase = Phase::Aborted;
+        Command::Aborted { time: self.now, reason }
     }
 
-    /// The point that an event says has happened, unless the plan had it happen by the clock.
-    fn interpret(&self, event: &Event) -> Result<Option<(TokenId, Side)>, Rejected> {
-        let (time, refuse) = (event.time(), |reason: String| Err(Rejected(reason)));
-        if self.phase != Phase::Running {
-            return refuse("the execution is over".to_owned());
-        } else if time < self.now {
-            return refuse(format!(
-                "this is late: it is dated {time}, and the clock is at {}",
-                self.now
-            ));
-        } else if time > LARGEST {
-            return refuse(format!("the time {time} is beyond the limit of 10^15"));
-        }
-        let (name, side) = match event {
-            Event::Tick { .. } => return Ok(None),
-            Event::Started { token, .. } => (token, Side::Start),
-            Event::Completed { token, .. } | Event::Failed { token, .. } => (token, Side::End),
-        };
-        let Some(&token) = self.by_name.get(name) else {
-            return refuse(format!("no token `{name}` is running"));
-        };
-        let (point, component) = (
-            self.active.points[token][side as usize],
-            self.active.draft.tokens[token].state.component,
-        );
-        let (is_observation, is_over) = (self.model.is_external(component), self.dispatcher.time(point).is_some());
-        let by_the_clock = self.active.draft.time((token, side)) == time
-            || self.dispatcher.time(point) == Some(time - self.model.origin);
-        match event {
-            Event::Failed { .. } if is_observation || self.model.resource(component).is_some() => {
-                refuse(format!("`{name}` is not an activity, so it cannot fail"))
-            }
-            _ if is_observation && by_the_clock && (is_over || !self.active.is_contingent[point]) => Ok(None),
-            _ if is_over => refuse(format!(
-                "`{name}` has already {}",
-                if side == Side::End { "ended" } else { "started" }
-            )),
-            Event::Failed { .. } => Ok(Some((token, side))),
-            _ if !self.active.is_contingent[point] && is_observation => {
-                refuse(format!("the problem fixes this time of `{name}`"))
-            }
-            _ if !self.active.is_contingent[point] => {
-                refuse(format!("`{name}` is controllable: a stop command ends it"))
-            }
-            _ if side == Side::End && self.is_awaited(self.active.points[token][0]) => {
-                refuse(format!("`{name}` has not started"))
-            }
-            _ => Ok(Some((token, side))),
-        }
+    /// The time from the origin, which is the dispatcher's.
+    fn clock(&self) -> Time {
+        self.time - self.model.origin
     }
 
     fn is_awaited(&self, point: PointId) -> bool {
         self.active.is_contingent[point] && self.dispatcher.time(point).is_none()
     }
 
-    /// Tells the platform of the starts and stops at these points, in an order that it can carry out.
-    fn announce(&mut self, points: &[PointId], commands: &mut Vec<Command>) {
-        let (active, time) = (self.active.clone(), self.now);
-        self.points_left -= points.len();
-        let mut events: Vec<_> = points
-            .iter()
-            .flat_map(|&point| &active.at_point[point])
-            .copied()
-            .collect();
-        events.sort_by_key(|&(token, side)| (!self.names[token].1[0], active.ranks[token], side));
-        for (id, side) in events {
-            let (token, was_known) = (
-                &active.draft.tokens[id],
-                std::mem::replace(&mut self.names[id].1[side as usize], true),
-            );
-            let (component, contingent) = (
-                &self.model.components[token.state.component].name,
-                active.draft.contingent(&active.residual.model, id),
-            );
-            if was_known || self.model.is_external(token.state.component) {
-            } else if side == Side::Start {
-                let name = format!("{component}#{}", self.begun_on[token.state.component]);
-                self.begun_on[token.state.component] += 1;
-                self.by_name.insert(name.clone(), id);
-                self.names[id].0 = Some(name.clone());
-                let (value, args) = (
-                    self.model.value(token.state).name.clone(),
-                    self.model.arguments(token.state, &token.arguments),
-                );
-                commands.push(Command::Start {
-                    time,
-                    token: name,
-                    component: component.clone(),
-                    value,
-                    args,
-                    contingent,
-                });
-            } else if contingent.is_none() {
-                commands.extend(self.names[id].0.clone().map(|token| Command::Stop { time, token }));
-            }
-        }
-    }
-
     fn describe(&self, token: TokenId) -> String {
         let what = self.model.describe(self.active.draft.tokens[token].state);
-        self.names[token]
-            .0
+        self.told[token]
+            .name
             .as_ref()
             .map_or(what.clone(), |name| format!("{name} ({what})"))
     }

@@ -1,116 +1,199 @@
 //! Takes the executive from a plan that has failed to a new one.
 
-use super::Executive;
+use super::{Executive, Told};
 use crate::execution::active::Active;
-use crate::execution::protocol::Command;
-use crate::flexible::{DraftToken, TokenId};
-use crate::resume::{History, Residual, Scope, Seen};
-use crate::time::Range;
-use index_vec::IndexVec;
+use crate::execution::{Command, Trace};
+use crate::flexible::TokenId;
+use crate::resume::{Held, History, Residual, Scope, Seen};
+use crate::search::Stop;
+use crate::time::{Range, Time};
+use index_vec::{IndexVec, index_vec};
 use std::sync::Arc;
 
+/// Why a new plan is needed.
+pub(super) enum Cause {
+    /// Something came too early, or has not come in time.
+    Broken,
+    Failed(TokenId, Option<Held>),
+    /// A token has reached its limit while it waits for the world. What has not been reported is taken to come later.
+    HeldUp,
+}
+
+/// The place in a history of each token of the active plan.
+type Places = IndexVec<TokenId, Option<TokenId>>;
+
 impl Executive<'_> {
-    /// Adds what has happened under the active plan to a history, and returns the place of each token in it.
-    pub(super) fn record(
-        &self,
-        history: &mut History,
-        names: &mut IndexVec<TokenId, String>,
-    ) -> IndexVec<TokenId, Option<TokenId>> {
+    /// Adds what has happened under the active plan to a history.
+    pub(super) fn record(&self, history: &mut History, names: &mut IndexVec<TokenId, String>) -> Places {
         let seen = |token: TokenId| {
             let times = self.active.points[token].map(|point| self.dispatcher.time(point));
             Seen {
-                times: times.map(|time| time.map_or(self.now, |time| time + self.model.origin)),
+                times: times.map(|time| time.map_or(self.time, |time| time + self.model.origin)),
                 known: times.map(|time| time.is_some()),
             }
         };
         let places = history.absorb(self.model, &self.active.residual, &self.active.draft, seen);
         names.resize(history.tokens.len(), String::new());
-        for (place, name) in places
-            .iter()
-            .zip(&self.names)
-            .filter_map(|(&place, name)| place.zip(name.0.as_ref()))
-        {
-            names[place].clone_from(name);
+        for (place, told) in places.iter().zip(&self.told) {
+            if let Some((place, name)) = place.zip(told.name.as_ref()) {
+                names[place].clone_from(name);
+            }
         }
         places
     }
 
-    pub(super) fn replan(&mut self, failed: Option<TokenId>, commands: &mut Vec<Command>) -> Result<(), &'static str> {
-        let (mut history, mut names) = (self.history.clone(), self.past_names.clone());
+    /// Takes up a new plan, or says why there is none. Either way it first stops what no plan could let go on.
+    pub(super) fn replan(&mut self, cause: Cause, send: &mut dyn FnMut(Command)) -> Result<(), String> {
+        let mut history = self.history.clone();
+        let mut names = self.past_names.clone();
         let places = self.record(&mut history, &mut names);
-        for (token, begun) in places
-            .iter_enumerated()
-            .filter_map(|(token, place)| Some((token, (*place)?)))
+        let is_ahead = matches!(cause, Cause::HeldUp);
+        self.allow_for_overruns(&mut history, &places, self.time + Time::from(is_ahead));
+
+        let mut restored = None;
+        if let Cause::Failed(token, held) = cause
+            && let Some(failed) = places[token]
         {
-            let (begun, is_contingent) = (
-                &mut history.tokens[begun],
-                self.active
-                    .draft
-                    .contingent(&self.active.residual.model, token)
-                    .is_some(),
-            );
-            let (so_far, allowed) = (
-                self.now - begun.token.times[0],
-                self.model.value(begun.token.state).duration,
-            );
-            begun.past.running = is_contingent;
-            // What has overrun is given as long again as it was uncertain.
-            if !begun.known[1] && so_far > begun.duration.hi {
-                begun.duration = Range::new(
-                    so_far,
-                    so_far
-                        + if is_contingent {
-                            (allowed.hi - allowed.lo).max(1)
-                        } else {
-                            0
-                        },
-                );
+            for id in history.fail(self.model, failed) {
+                send(Command::Stop {
+                    time: self.now,
+                    token: names[id].clone(),
+                });
+            }
+            let component = history.tokens[failed].token.state.component;
+            if self.model.is_chained(component, self.options.overlap_functional) {
+                restored = history.restore(self.model, failed, held);
+                names.extend(restored.map(|_| self.next_name(component)));
             }
         }
-        let cut_short = failed
-            .and_then(|token| places[token])
-            .map_or(Vec::new(), |token| history.fail(self.model, token));
-        commands.extend(cut_short.iter().map(|&token| Command::Stop {
-            time: self.now,
-            token: names[token].clone(),
-        }));
-        let (now, overlap_functional) = (self.now, self.options.overlap_functional);
+        self.stop_at_limits(&mut history, &places, send);
+
+        let active = self.plan_from(&history);
+        if active.is_ok() || !is_ahead {
+            self.history = history;
+            self.past_names = names;
+            self.is_recorded = active.is_err();
+        }
+        self.activate(Arc::new(active?));
+        self.replans += 1;
+        if let Some(restored) = restored.filter(|&id| !self.history.tokens[id].known[1]) {
+            self.start_anew(restored);
+        }
+        Ok(())
+    }
+
+    /// Has the world's running tokens end at `soonest` or later. One that then overruns is given as long again as it
+    /// was uncertain.
+    fn allow_for_overruns(&self, history: &mut History, places: &Places, soonest: Time) {
+        for (token, &place) in places.iter_enumerated() {
+            let Some(begun) = place.map(|place| &mut history.tokens[place]) else {
+                continue;
+            };
+            begun.past.running = begun.known == [true, false] && self.active.contingent(token).is_some();
+            if !begun.past.running {
+                continue;
+            }
+            begun.token.times[1] = soonest;
+            let so_far = soonest - begun.token.times[0];
+            let allowed = self.model.value(begun.token.state).duration;
+            if so_far > begun.duration.hi {
+                begun.duration = Range::new(so_far, so_far + (allowed.hi - allowed.lo).max(1));
+            }
+        }
+    }
+
+    /// Stops the tokens that have lasted as long as they may, and records that.
+    fn stop_at_limits(&mut self, history: &mut History, places: &Places, send: &mut dyn FnMut(Command)) {
+        let reached = self.limits.iter().take_while(|limit| limit.0 <= self.time);
+        for (limit, token) in reached.copied().collect::<Vec<_>>() {
+            let Some(begun) = places[token].map(|place| &mut history.tokens[place]) else {
+                continue;
+            };
+            if !begun.known[1] {
+                // One that was held up has been stopped already, on time.
+                let end = if self.told[token].sides[1] { limit } else { self.time };
+                begun.token.times[1] = end;
+                begun.known[1] = true;
+                begun.is_late = end > limit;
+                self.stop(token, send);
+            }
+        }
+    }
+
+    fn plan_from(&self, history: &History) -> Result<Active, String> {
+        if history.is_in_breach(self.model) {
+            return Err("what has happened breaks a bound or a relation of the model".to_owned());
+        }
         let scope = Scope {
-            now,
-            overlap_functional,
+            now: self.time,
+            overlap_functional: self.options.overlap_functional,
             goals: None,
             observations: usize::MAX,
             recalled: usize::MAX,
             is_real: true,
         };
-        let active = if history.is_in_breach(self.model) {
-            Err("what has happened breaks a bound or a relation of the model")
-        } else {
-            Active::replan(&Residual::new(self.model, &history, &scope), &self.options)
-                .ok_or("no plan was found from there")
+        let residual = Residual::new(self.model, history, &scope);
+        let active = Active::replan(&residual, &self.options).map_err(|stop| match stop {
+            None | Some(Stop::Incomplete) => "no plan was found from there".to_owned(),
+            Some(stop) => format!("no plan was found from there before {stop}"),
+        })?;
+        match self.foresee(history.clone(), &active).verdict {
+            Ok(_) => Ok(active),
+            Err(violation) => Err(format!("the model can no longer be met: {}", violation.message)),
+        }
+    }
+
+    /// The whole trace if the rest goes by a plan's earliest schedule. What it breaks, the past has broken for good.
+    fn foresee(&self, mut history: History, active: &Active) -> Trace {
+        let seen = |token: TokenId| Seen {
+            times: active.draft.tokens[token].times,
+            known: [true; 2],
         };
-        (self.history, self.past_names, self.is_recorded) = (history, names, active.is_err());
-        self.activate(Arc::new(active?));
-        self.replans += 1;
-        Ok(())
+        history.absorb(self.model, &active.residual, &active.draft, seen);
+        let names = self.names_by_place(&history);
+        Trace::new(self.model, &history, &names, self.options.overlap_functional, true)
+    }
+
+    pub(super) fn names_by_place(&self, history: &History) -> IndexVec<TokenId, String> {
+        let mut names = index_vec![String::new(); history.tokens.len()];
+        for (component, line) in self.model.components.iter().zip(&history.lines) {
+            for (at, &id) in line.iter().enumerate() {
+                names[id] = format!("{}#{at}", component.name);
+            }
+        }
+        names
     }
 
     /// Takes up a plan, and runs its dispatcher through the past.
     pub(super) fn activate(&mut self, active: Arc<Active>) {
-        let known = |token: &DraftToken| match token.role.and_then(|role| active.residual.begun(role)) {
-            Some(begun) => (Some(self.past_names[begun].clone()), self.history.tokens[begun].known),
-            None => (None, [false; 2]),
+        let told = |token: TokenId| {
+            active.begun(token).map_or(Told::default(), |begun| Told {
+                name: Some(self.past_names[begun].clone()).filter(|name| !name.is_empty()),
+                sides: self.history.tokens[begun].known,
+            })
         };
-        self.names = active.draft.tokens.iter().map(known).collect();
-        self.by_name = self
-            .names
-            .iter_enumerated()
-            .filter_map(|(token, name)| Some((name.0.clone()?, token)))
+        self.told = active.draft.tokens.indices().map(told).collect();
+        let named = self.told.iter_enumerated();
+        self.by_name = named
+            .filter_map(|(token, told)| Some((told.name.clone()?, token)))
             .collect();
-        (self.dispatcher, self.points_left, self.active) =
-            (active.dispatcher.clone(), active.at_point.len() - 1, active);
+        self.dispatcher = active.dispatcher.clone();
+        self.points_left = active.at_point.len() - 1;
+        self.active = active;
         while let Some(due) = self.dispatcher.next_due().filter(|&due| due < self.clock()) {
             self.points_left -= self.dispatcher.take_due(due).len();
+        }
+        let running = self.told.indices().filter(|&token| !self.told[token].sides[1]);
+        self.limits = running
+            .filter_map(|token| Some((self.limit_of(token)?, token)))
+            .collect();
+    }
+
+    /// Has the last token that was given a name on its timeline get a `start` like any other.
+    fn start_anew(&mut self, begun: TokenId) {
+        if let Some(token) = self.by_name.remove(&self.past_names[begun]) {
+            self.told[token] = Told::default();
+            self.begun_on[self.history.tokens[begun].token.state.component] -= 1;
         }
     }
 }

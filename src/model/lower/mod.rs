@@ -145,6 +145,7 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
     };
     let mut model = Model {
         name: problem.map_or(domain.name, |problem| problem.name).text.to_owned(),
+        promised: Vec::new(),
         has_problem: problem.is_some(),
         origin,
         horizon,

@@ -4,21 +4,22 @@
 //! comes nearer, all that was reached through it is out of date and leaves the tree unscanned. So a long chain is
 //! walked once, whatever the order of its points, and a negative cycle shows as soon as it closes.
 
-use super::network::ZERO;
-use crate::stnu::{EdgeId, PointId};
+use super::{EdgeId, PointId, Stnu};
 use crate::time::{INFINITY, Time};
 use index_vec::{IndexVec, index_vec};
 use std::collections::VecDeque;
 
+const ZERO: PointId = Stnu::ORIGIN;
+
 #[derive(Clone, Default)]
-pub(super) struct Tree {
+pub(crate) struct Tree {
     pub distance: IndexVec<PointId, Time>,
     /// The last edge of each path.
     pub via: IndexVec<PointId, Option<EdgeId>>,
 }
 
 /// One edge, followed away from time zero.
-pub(super) struct Step {
+pub(crate) struct Step {
     pub edge: EdgeId,
     pub far: PointId,
     pub length: Time,
