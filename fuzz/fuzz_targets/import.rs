@@ -1,4 +1,4 @@
-//! The three scheduling formats. Whatever is imported must be a model.
+//! The scheduling formats. Whatever is imported must be a model.
 #![no_main]
 
 use timeloom::import::{Format, import};
@@ -8,7 +8,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(source) = Source::from_bytes("input", bytes) else {
         return;
     };
-    for text in [Format::Sm, Format::Sch, Format::Rcp]
+    for text in [Format::Sm, Format::Sch, Format::Rcp, Format::Mm, Format::Jss, Format::Fjs]
         .into_iter()
         .filter_map(|format| import(&source, format).ok())
     {

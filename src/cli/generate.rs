@@ -93,7 +93,7 @@ fn write_suite(folder: &Path) -> Outcome {
     Ok(Verdict::Yes)
 }
 
-/// Turn a project-scheduling benchmark file into DDL and PDL
+/// Turn a scheduling benchmark file into DDL and PDL
 #[derive(Args)]
 #[command(after_help = "Example:\n  timeloom import j301_1.sm -o project.ddl")]
 pub struct Import {
@@ -111,7 +111,7 @@ impl Import {
     pub fn run(self) -> Outcome {
         let unknown = || {
             Failure::new(format!(
-                "{} does not end in .sm, .sch or .rcp; name its format with --from",
+                "{} does not end in .sm, .mm, .sch, .rcp, .jss or .fjs; name its format with --from",
                 self.file.display()
             ))
         };

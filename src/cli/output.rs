@@ -1,14 +1,37 @@
 //! Writes results. A file is replaced whole or not at all, and a closed pipe is no error.
 
 use super::{Failure, Outcome};
+use std::borrow::Cow;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+/// Text that cannot steer a terminal, whatever names went into it. The escapes are JSON's, so JSON stays what it was.
+fn harmless(text: &str) -> Cow<'_, str> {
+    let steers = |c: char| {
+        let turns_text = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        turns_text || (c.is_control() && c != '\n' && c != '\t')
+    };
+    if !text.contains(steers) {
+        return text.into();
+    }
+    let shown = |c: char| {
+        if steers(c) {
+            format!("\\u{:04x}", u32::from(c))
+        } else {
+            c.into()
+        }
+    };
+    text.chars().map(shown).collect()
+}
+
 /// Writes to standard output, and says whether anyone is still reading.
 pub fn try_print(text: &str) -> Outcome<bool> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout
+        .write_all(harmless(text).as_bytes())
+        .and_then(|()| stdout.flush())
+    {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::new(format!("cannot write to standard output: {error}")))
         }
@@ -22,7 +45,7 @@ pub fn print(text: &str) -> Outcome<()> {
 
 /// Writes to standard error. There is nowhere to report that that failed.
 pub fn tell(text: &str) {
-    let _ = io::stderr().lock().write_all(text.as_bytes());
+    let _ = io::stderr().lock().write_all(harmless(text).as_bytes());
 }
 
 pub fn to_json(value: &impl serde::Serialize) -> Outcome<String> {

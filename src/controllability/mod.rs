@@ -6,7 +6,7 @@ mod plan;
 
 use crate::plan::{Answer, Plan};
 use crate::stnu::{Link, PointId, Stnu};
-use crate::syntax::source::{InputError, Source, is_space};
+use crate::syntax::source::{InputError, Source, escaped, is_space};
 use crate::time::Range;
 use hashbrown::HashMap;
 use std::fmt;
@@ -107,7 +107,7 @@ impl Network {
 
     fn point(&mut self, name: &str) -> PointId {
         *self.by_name.entry_ref(name).or_insert_with(|| {
-            self.names.push(name.to_owned());
+            self.names.push(escaped(name));
             self.stnu.add_point()
         })
     }

@@ -86,12 +86,14 @@ pub(crate) struct Value {
     /// Sorted by successor.
     pub transitions: Vec<Transition>,
     pub effect: Option<Effect>,
+    /// Whether its block is marked `<u>`.
+    pub is_marked_uncontrollable: bool,
     pub span: Span,
 }
 
 impl Value {
     pub fn is_uncontrollable(&self) -> bool {
-        self.name.starts_with('_')
+        self.is_marked_uncontrollable || self.name.starts_with('_')
     }
 
     /// The ways in which `successor` may follow.

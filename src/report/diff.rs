@@ -1,6 +1,7 @@
 //! What changed between two plan files.
 
 use crate::plan::{Answer, Plan, Relation, Token};
+use crate::syntax::source::escaped;
 use hashbrown::{HashMap, HashSet};
 use serde::Serialize;
 use std::collections::{BTreeMap, VecDeque};
@@ -220,8 +221,8 @@ impl fmt::Display for Difference {
             self.kind,
             self.component
                 .as_ref()
-                .map_or(String::new(), |name| format!("{name}: ")),
-            self.text
+                .map_or(String::new(), |name| format!("{}: ", escaped(name))),
+            escaped(&self.text)
         )
     }
 }

@@ -34,13 +34,15 @@ pub fn platinum(plan: &Plan) -> String {
         .enumerate()
         .map(|(number, (_, token))| (token.id.as_str(), number))
         .collect();
+    let first_observed: usize = planned.iter().map(|line| line.1.len()).sum();
     let block = |&(component, tokens): &(&String, &Vec<Token>)| {
+        let line = |token: &Token| {
+            let number = numbers[token.id.as_str()];
+            write_token(number, token, number >= first_observed)
+        };
         format!(
             "\t\t{component} {{\n{}\t\t}}\n",
-            tokens
-                .iter()
-                .map(|token| write_token(numbers[token.id.as_str()], token))
-                .collect::<String>()
+            tokens.iter().map(line).collect::<String>()
         )
     };
     let point = |name: &str| Relation::split(name).and_then(|(id, is_end)| Some((*numbers.get(id)?, is_end)));
@@ -61,7 +63,6 @@ pub fn platinum(plan: &Plan) -> String {
             bounds: relation.bounds,
         })
     });
-    let first_observed: usize = planned.iter().map(|line| line.1.len()).sum();
     // A token's own duration is in its bounds, and observations are in order already.
     let stated = stated.filter(|link| link.from.0 != link.to.0 && link.from.0.min(link.to.0) < first_observed);
     let (mut links, mut relations) = (meetings.chain(stated).peekable(), String::new());
@@ -77,25 +78,18 @@ pub fn platinum(plan: &Plan) -> String {
     )
 }
 
-fn write_token(number: usize, token: &Token) -> String {
-    let kind = if token.value.starts_with('_') {
+/// PLATINUm never marks an observation as uncontrollable.
+fn write_token(number: usize, token: &Token, is_observed: bool) -> String {
+    let is_uncontrollable = token.contingent.is_some() || token.value.starts_with('_');
+    let kind = if is_uncontrollable && !is_observed {
         "uncontrollable"
     } else {
         ""
     };
-    let (
-        arguments,
-        Token {
-            value, end, duration, ..
-        },
-    ) = (
-        token
-            .args
-            .iter()
-            .map(|argument| format!("-{argument}"))
-            .collect::<String>(),
-        token,
-    );
+    let arguments: String = token.args.iter().map(|argument| format!("-{argument}")).collect();
+    let Token {
+        value, end, duration, ..
+    } = token;
     format!(
         "\t\t\ttoken {number} {kind} {{ {value}{arguments} [{},{}] [{}, {}] }}\n",
         end.lo, end.hi, duration.lo, duration.hi
@@ -134,9 +128,9 @@ fn name_relation(
     let name = match (from_end, to_end) {
         (true, false) if link.bounds == Range::ZERO => return (a, "meets".to_owned(), b),
         (true, false) => "before",
-        (true, true) => "end_end",
-        (false, true) => "start_end",
-        (false, false) => "start_start",
+        (true, true) => "end_before_end",
+        (false, true) => "start_before_end",
+        (false, false) => "start_before_start",
     };
     (a, format!("{name} {}", range(link.bounds)), b)
 }

@@ -1,6 +1,6 @@
 //! Errors and warnings that point into the source.
 
-use super::source::{Source, Span};
+use super::source::{Source, Span, escaped};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use hashbrown::HashMap;
 use std::fmt;
@@ -119,7 +119,7 @@ impl Diagnostics {
     pub(crate) fn place(&self, span: Span) -> String {
         let source = self.source(span);
         let (line, column) = source.line_and_column(span.start as usize);
-        format!("{}:{line}:{column}", source.name())
+        format!("{}:{line}:{column}", escaped(source.name()))
     }
 
     pub(crate) fn source(&self, span: Span) -> &Source {
@@ -142,7 +142,7 @@ impl Diagnostics {
                     .unwrap_or(start);
                 let marked = AnnotationKind::Primary.span(start - first..last.min(span.end as usize) - first);
                 let snippet = Snippet::source(&text[first..last]).line_start(source.line_and_column(start).0);
-                group = group.element(snippet.path(source.name()).annotation(marked));
+                group = group.element(snippet.path(escaped(source.name())).annotation(marked));
             }
         }
         group = group.elements(finding.help.iter().map(|help| Level::HELP.message(help)));

@@ -1,6 +1,7 @@
 //! Splits text into lexemes, one at a time.
 
 use super::source::{FileId, Span, is_space};
+use std::hash::{Hash, Hasher};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -25,6 +26,34 @@ pub(super) struct Lexer<'a> {
     file: FileId,
 }
 
+/// A stretch of text that equals any other with the same lexemes, however they are spaced or commented.
+#[derive(Clone, Copy)]
+pub(super) struct Words<'a>(&'a str);
+
+impl<'a> Words<'a> {
+    fn iter(self) -> impl Iterator<Item = &'a str> {
+        let mut lexer = Lexer::new(self.0, FileId::new(0));
+        let lexemes = std::iter::repeat_with(move || lexer.next_lexeme());
+        lexemes
+            .take_while(|lexeme| lexeme.kind != Kind::End)
+            .map(|lexeme| lexeme.text)
+    }
+}
+
+impl PartialEq for Words<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl Eq for Words<'_> {}
+
+impl Hash for Words<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.iter().for_each(|word| word.hash(hasher));
+    }
+}
+
 fn is_name_part(c: char) -> bool {
     unicode_ident::is_xid_continue(c) || c == '@'
 }
@@ -42,6 +71,10 @@ fn digits_length(text: &str) -> usize {
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, file: FileId) -> Self {
         Self { text, at: 0, file }
+    }
+
+    pub fn words(&self, span: Span) -> Words<'a> {
+        Words(&self.text[span.range()])
     }
 
     pub fn next_lexeme(&mut self) -> Lexeme<'a> {

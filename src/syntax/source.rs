@@ -57,8 +57,8 @@ pub struct InputError {
 impl InputError {
     pub(crate) fn new(place: impl ToString, reason: impl ToString) -> Self {
         Self {
-            place: place.to_string(),
-            reason: reason.to_string(),
+            place: escaped(&place.to_string()),
+            reason: escaped(&reason.to_string()),
         }
     }
 }
@@ -172,6 +172,20 @@ fn plain_json(text: &str) -> String {
 /// White space, including the invisible characters that editors and joined files leave.
 pub(crate) fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{200e}' | '\u{200f}')
+}
+
+/// One line of a message. Names from plan files and names of files can hold anything, so what would steer a terminal or
+/// begin another line is written as JSON escapes it.
+pub(crate) fn escaped(line: &str) -> String {
+    let mut shown = String::with_capacity(line.len());
+    for c in line.chars() {
+        if c.is_control() {
+            shown += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
 }
 
 fn unreadable(name: impl ToString, error: &io::Error) -> InputError {

@@ -3,6 +3,7 @@
 use super::Violation;
 use super::network::{Bound, Moment, Network, ZERO};
 use super::tokens::{Checker, Entry};
+use crate::syntax::source::escaped;
 use crate::time::{INFINITY, Range, Time};
 
 impl<'a> Checker<'a> {
@@ -73,7 +74,8 @@ impl<'a> Checker<'a> {
         };
         violation.message = format!(
             "the makespan is {makespan} only if tokens held to the horizon, such as {}, may end by then, and then {}",
-            held.token.id, violation.message
+            escaped(&held.token.id),
+            violation.message
         );
         Err(violation)
     }

@@ -21,6 +21,7 @@ pub(crate) use envelope::envelopes;
 use crate::decimal::Decimal;
 use crate::model::Model;
 use crate::plan::{Controllability, Plan};
+use crate::syntax::source::escaped;
 use crate::time::Time;
 use std::fmt;
 use timeloom_backend_api::Backend;
@@ -77,7 +78,7 @@ fn check(
         if let Some((_, token)) = plan.tokens().find(|(_, token)| token.deviation) {
             violation.message += &format!(
                 " (this is the trace of a run in which {} failed or left its ranges)",
-                token.id
+                escaped(&token.id)
             );
         }
         violation
@@ -109,9 +110,9 @@ impl Checker<'_> {
     }
 }
 
-fn broken(message: impl Into<String>) -> Violation {
+fn broken(message: impl AsRef<str>) -> Violation {
     Violation {
-        message: message.into(),
+        message: escaped(message.as_ref()),
         schedule: Vec::new(),
     }
 }
@@ -131,7 +132,7 @@ impl fmt::Display for Violation {
             f.write_str("\nin this schedule:")?;
         }
         for (id, start, end) in &self.schedule {
-            write!(f, "\n  {id} from {start} to {end}")?;
+            write!(f, "\n  {} from {start} to {end}", escaped(id))?;
         }
         Ok(())
     }

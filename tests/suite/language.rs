@@ -108,7 +108,7 @@ fn amounts_are_multiples_of_the_finest_place_written() {
     );
     assert_eq!(
         values(&optimal(&tank("0, 9.0", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"),
-        ["CONSUMPTION(2)"]
+        ["CONSUMPTION(1.4)"]
     );
     assert_eq!(
         values(&optimal(&tank("0, 9.5", "CONSUMPTION(?q); 3 * ?q >= 4", "")), "R"),
@@ -216,4 +216,51 @@ fn an_observation_is_cut_where_its_ranges_imply_that_it_crosses_an_end_of_time()
         let model = model(100, &domain, &format!("{observations} a <goal> A.t.Run();"));
         assert_eq!(optimal(&model).makespan, makespan, "{observations}");
     }
+}
+
+#[test]
+fn a_value_marked_u_is_the_worlds_to_end() {
+    let by_six = |mark: &str| {
+        let sender = machine("A", &[("Send", "[5, 10]")]).replace("VALUE Send", &format!("VALUE {mark} Send"));
+        model(50, &[&sender], "s <goal> A.t.Send() AT [0, +INF] [0, 6] [0, +INF];")
+    };
+    let statuses = ["<u>", "<c>", "<x>"].map(|mark| status(&by_six(mark), |_| {}));
+    assert_eq!(statuses, [Status::Unsolvable, Status::Optimal, Status::Optimal]);
+    assert_eq!(
+        ["<u>", "<c>", "<x>"].map(|mark| by_six(mark).warnings().warning_count()),
+        [0, 0, 1]
+    );
+}
+
+#[test]
+fn a_limit_written_with_a_zero_tenth_allows_tenths() {
+    let half = |limits| {
+        model(
+            9,
+            &[&resource("R", limits)],
+            "g <goal> R.t.CONSUMPTION(?q); 2 * ?q = 3;",
+        )
+    };
+    assert_eq!(values(&optimal(&half("Consumable(0, 8.0)")), "R"), ["CONSUMPTION(1.5)"]);
+    assert_eq!(status(&half("Consumable(0, 8)"), |_| {}), Status::Unsolvable);
+}
+
+#[test]
+fn a_declaration_repeated_word_for_word_earns_a_warning() {
+    let worker = machine("A", &[("Run", "[3, 3]"), ("Run", "[3, 3]")]);
+    let twice = [
+        "TEMPORAL_MODULE time = [0, 9], /* again */ 0;",
+        &"PAR_TYPE NumericParameterType n = [0, 1];".repeat(2),
+        &worker.repeat(2),
+        &rule("A", "Run()", "DURATION() = 3;").repeat(2),
+    ];
+    let model = model(9, &twice, "g <goal> A.t.Run();");
+    assert_contains(&model.warnings().to_string(), &["word for word"]);
+    assert_eq!(optimal(&model).makespan, 3);
+
+    let differing = text(9, &[&worker, &worker.replace("[3, 3]", "[4, 4]")], "");
+    assert_contains(
+        &Model::from_text(&differing).unwrap_err().to_string(),
+        &["`AType` is declared twice"],
+    );
 }

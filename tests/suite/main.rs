@@ -7,6 +7,7 @@ mod documents;
 mod encodings;
 mod execution;
 mod files;
+mod imports;
 mod language;
 mod missions;
 mod replanning;

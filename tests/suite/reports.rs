@@ -83,3 +83,42 @@ fn a_diff_names_what_was_added_removed_moved_and_resized() {
         &["optimal -> unsolvable"],
     );
 }
+
+#[test]
+fn the_platinum_export_has_platinums_names_and_marks_no_observation() {
+    let sky = WINDOW.replace("Open", "_Open");
+    let problem = "w <fact> Window.t._Open() AT [0, 0] [20, 20] [20, 20]; a <goal> A.t.Run(); b <goal> B.t.Run();
+        a START-START [1, 2] b; a START-END [0, 9] b; a END-END [0, 8] b;";
+    let [a, b] = ["A", "B"].map(|name| machine(name, &[("Run", "[2, 4]")]));
+    let export = report::platinum(&optimal(&model(20, &[&sky, &a, &b], problem)));
+    assert_contains(
+        &export,
+        &[
+            "start_before_start [1,2]",
+            "start_before_end [0,9]",
+            "end_before_end [0,8]",
+        ],
+    );
+    assert!(!export.contains("uncontrollable"), "{export}");
+}
+
+#[test]
+fn names_from_files_cannot_steer_the_terminal() {
+    let plan = include_str!("../files/format-1/plan.json");
+    let hostile = plan.replacen(r#""Parked""#, r#""\u001b[2J\u009b\nvalid""#, 1);
+    let folder = Folder::with(&[("model.ddl", GREENHOUSE), ("old.json", plan), ("new.json", &hostile)]);
+    let runs = [
+        ("validate model.ddl new.json", 1),
+        ("diff old.json new.json", 0),
+        ("check \u{1b}[2J.ddl", 2),
+    ];
+    for (line, status) in runs {
+        let run = folder.run(line, status);
+        let shown = run.stdout + &run.stderr;
+        assert_contains(&shown, &[r"\u001b[2J"]);
+        assert!(
+            !shown.contains(['\u{1b}', '\u{9b}']) && !shown.contains("\nvalid"),
+            "{shown:?}"
+        );
+    }
+}

@@ -233,6 +233,7 @@ impl<'a> Lowering<'a, '_> {
             return;
         };
         for (pattern, body) in &synchronization.rules {
+            slips::check_no_marks(&pattern.marks, self.diagnostics);
             let Some(state) = self.state(component, pattern.value) else {
                 continue;
             };

@@ -8,28 +8,9 @@ use crate::syntax::source::Span;
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 
-/// The numbers written for one resource.
-#[derive(Clone, Copy, Default)]
-struct Written {
-    places: u32,
-    any_fraction: bool,
-}
-
-impl Written {
-    fn of(numbers: impl IntoIterator<Item = Number>) -> Self {
-        let one = |number: Number| Self {
-            places: number.places,
-            any_fraction: number.value.to_whole().is_none(),
-        };
-        numbers.into_iter().map(one).fold(Self::default(), Self::and)
-    }
-
-    fn and(self, other: Self) -> Self {
-        Self {
-            places: self.places.max(other.places),
-            any_fraction: self.any_fraction || other.any_fraction,
-        }
-    }
+/// The finest decimal place that any of the numbers is written to.
+fn finest(numbers: impl IntoIterator<Item = Number>) -> u32 {
+    numbers.into_iter().map(|number| number.places).max().unwrap_or(0)
 }
 
 fn number(atom: &Atom) -> Option<Number> {
@@ -42,7 +23,7 @@ fn number(atom: &Atom) -> Option<Number> {
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn settle_resources(&mut self, domain: &ast::Domain<'a>, problem: Option<&ast::Problem<'a>>) {
-        let mut written: IndexVec<ComponentId, Written> = self.components.iter().map(|_| Written::default()).collect();
+        let mut written: IndexVec<ComponentId, u32> = self.components.iter().map(|_| 0).collect();
         for synchronization in &domain.synchronizations {
             for (trigger, body) in &synchronization.rules {
                 self.note_numbers(Some((synchronization.component.text, trigger)), body, &mut written);
@@ -78,21 +59,21 @@ impl<'a> Lowering<'a, '_> {
         &self,
         trigger: Option<(&str, &ast::Pattern)>,
         body: &ast::Body,
-        written: &mut IndexVec<ComponentId, Written>,
+        written: &mut IndexVec<ComponentId, u32>,
     ) {
-        let mut by_variable: HashMap<&str, Written> = HashMap::new();
+        let mut by_variable: HashMap<&str, u32> = HashMap::new();
         for constraint in &body.constraints {
-            let numbers = Written::of(
+            let places = finest(
                 constraint
                     .terms
                     .iter()
                     .flat_map(|term| [term.coefficient, number(&term.atom)])
                     .flatten(),
             );
-            for term in constraint.terms.iter().filter(|_| numbers.places > 0) {
+            for term in constraint.terms.iter().filter(|_| places > 0) {
                 if let Atom::Variable(name) = term.atom {
                     let entry = by_variable.entry(name.text).or_default();
-                    *entry = entry.and(numbers);
+                    *entry = places.max(*entry);
                 }
             }
         }
@@ -102,17 +83,17 @@ impl<'a> Lowering<'a, '_> {
             .map(|target| (target.component.text, &target.pattern))
             .chain(trigger)
         {
-            let numbers = match pattern.arguments.first() {
+            let places = match pattern.arguments.first() {
                 Some(Atom::Variable(name)) => by_variable.get(name.text).copied().unwrap_or_default(),
-                other => Written::of(other.and_then(number)),
+                other => finest(other.and_then(number)),
             };
             if let Some(&Some(id)) = self.component_ids.entries.get(component) {
-                written[id] = written[id].and(numbers);
+                written[id] = places.max(written[id]);
             }
         }
     }
 
-    fn resource(&mut self, id: ComponentId, written: Written, level: Option<Number>) -> Option<Resource> {
+    fn resource(&mut self, id: ComponentId, written: u32, level: Option<Number>) -> Option<Resource> {
         let name = self.components[id].span;
         let zero = Limit::Finite(Number {
             value: Decimal::default(),
@@ -150,8 +131,7 @@ impl<'a> Lowering<'a, '_> {
                 None
             }
         };
-        let written = written.and(Written::of(limits.iter().filter_map(finite).chain(level)));
-        let places = if written.any_fraction { written.places } else { 0 };
+        let places = written.max(finest(limits.iter().filter_map(finite).chain(level)));
         for (limit, is_least) in [(least, true), (greatest, false)] {
             if matches!(limit, Limit::Infinite { negative, .. } if negative != is_least) {
                 self.diagnostics.error(span_of(limit), "no level is within this limit");

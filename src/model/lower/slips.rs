@@ -27,6 +27,14 @@ pub(super) fn check_flags(flags: &[Name], diagnostics: &mut Diagnostics) {
     }
 }
 
+/// For a value that is only named: in a list of successors, or at the head of a rule.
+pub(super) fn check_no_marks(marks: &[Name], diagnostics: &mut Diagnostics) {
+    for mark in marks {
+        let message = "a mark has no effect here; `<u>` belongs on the value's block in its COMP_TYPE";
+        diagnostics.warn("misplaced mark", mark.span, message);
+    }
+}
+
 /// Warns of a target's variable that is used nowhere else, and is nearly one of the rule's own that is not either.
 pub(super) fn check_variables(trigger: &ast::Pattern, body: &ast::Body, diagnostics: &mut Diagnostics) {
     let in_targets = || {

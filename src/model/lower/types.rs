@@ -1,7 +1,7 @@
 //! Parameter types, and the values and transitions of component types.
 
 use super::scope::Scope;
-use super::{Lowering, Table, Template};
+use super::{Lowering, Table, Template, slips};
 use crate::model::{Effect, Node, Parameter, TargetId, Transition, Value, ValueId};
 use crate::syntax::ast::{self, Atom, ComponentType, Name};
 use crate::time::{LARGEST, Range};
@@ -62,6 +62,7 @@ impl<'a> Lowering<'a, '_> {
                     duration,
                     transitions: Vec::new(),
                     effect,
+                    is_marked_uncontrollable: false,
                     span,
                 });
             }
@@ -120,6 +121,10 @@ impl<'a> Lowering<'a, '_> {
                 self.diagnostics
                     .warn("second value block", block.head.value.span, message);
             }
+            self.mark_value(&mut values[id], &block.head.marks);
+            for successor in &block.successors {
+                slips::check_no_marks(&successor.marks, self.diagnostics);
+            }
             let transitions = self.transitions(block, id, names, values);
             values[id].transitions.extend(transitions);
         }
@@ -131,6 +136,22 @@ impl<'a> Lowering<'a, '_> {
                     value.name
                 );
                 self.diagnostics.warn("no value block", value.span, message);
+            }
+        }
+    }
+
+    fn mark_value(&mut self, value: &mut Value, marks: &[Name]) {
+        value.is_marked_uncontrollable |= marks.iter().any(|mark| mark.is("u"));
+        for mark in marks.iter().filter(|mark| !mark.is("u")) {
+            if !mark.is("c") {
+                let message = format!("the mark `{}` has no effect; a value takes `u` or `c`", mark.text);
+                self.diagnostics.warn("value mark", mark.span, message);
+            } else if value.is_uncontrollable() {
+                let message = format!(
+                    "`{}` is uncontrollable by its name or a `<u>`, so this has no effect",
+                    value.name
+                );
+                self.diagnostics.warn("value mark", mark.span, message);
             }
         }
     }

@@ -1,7 +1,12 @@
 //! The declarations of a domain.
 
 use super::{Parsed, Parser};
-use crate::syntax::ast::{Component, ComponentType, Domain, Name, ParameterType, Synchronization, ValueBlock};
+use crate::syntax::ast::{
+    Component, ComponentType, Domain, Interval, Name, ParameterType, Synchronization, ValueBlock,
+};
+use crate::syntax::lexer::Words;
+use crate::syntax::source::Span;
+use hashbrown::HashSet;
 
 const DECLARATIONS: [&str; 5] = ["TEMPORAL_MODULE", "PAR_TYPE", "COMP_TYPE", "COMPONENT", "SYNCHRONIZE"];
 const COMPONENT_KINDS: [&str; 4] = [
@@ -12,7 +17,21 @@ const COMPONENT_KINDS: [&str; 4] = [
 ];
 const TIMELINE_KINDS: [&str; 4] = ["FLEXIBLE", "BOUNDED", "ESTA_LIGHT", "ESTA_LIGHT_MAX_CONSUMPTION"];
 
+/// What has been written so far, each with the name of what it belongs to.
+type Written<'a> = HashSet<(&'a str, Words<'a>)>;
+
 impl<'a> Parser<'a, '_> {
+    /// Whether what was read from `first` on is new within `owner`. Generators repeat themselves, so that is no error.
+    fn is_new(&mut self, written: &mut Written<'a>, owner: &'a str, first: Span, what: &str) -> bool {
+        let span = first.to(self.previous);
+        let is_new = written.insert((owner, self.lexer.words(span)));
+        if !is_new {
+            let message = format!("this repeats an earlier {what} word for word, and adds nothing");
+            self.diagnostics.warn("repeated", span, message);
+        }
+        is_new
+    }
+
     pub(super) fn domain(&mut self) -> Parsed<Domain<'a>> {
         let mut domain = Domain {
             name: self.name("the domain's name")?,
@@ -22,25 +41,44 @@ impl<'a> Parser<'a, '_> {
             components: Vec::new(),
             synchronizations: Vec::new(),
         };
+        let mut written = Written::new();
         self.block(&DECLARATIONS, |parser| {
-            match parser.keyword(&DECLARATIONS)? {
+            let first = parser.ahead[0].span;
+            let keyword = parser.keyword(&DECLARATIONS)?;
+            let mut is_new = |parser: &mut Self| parser.is_new(&mut written, "", first, keyword);
+            match keyword {
                 "TEMPORAL_MODULE" => {
-                    parser.name("the temporal module's name")?;
-                    parser.expect("=")?;
-                    domain.modules.push(parser.interval()?);
-                    if parser.accept(",") {
-                        parser.limit()?;
-                    }
-                    parser.end_statement()?;
+                    let module = parser.temporal_module()?;
+                    domain.modules.extend(is_new(parser).then_some(module));
                 }
-                "PAR_TYPE" => domain.parameter_types.push(parser.parameter_type()?),
-                "COMP_TYPE" => domain.component_types.push(parser.component_type()?),
-                "COMPONENT" => domain.components.push(parser.component()?),
-                _ => domain.synchronizations.push(parser.synchronization()?),
+                "PAR_TYPE" => {
+                    let declared = parser.parameter_type()?;
+                    domain.parameter_types.extend(is_new(parser).then_some(declared));
+                }
+                "COMP_TYPE" => {
+                    let declared = parser.component_type()?;
+                    domain.component_types.extend(is_new(parser).then_some(declared));
+                }
+                "COMPONENT" => {
+                    let component = parser.component()?;
+                    domain.components.extend(is_new(parser).then_some(component));
+                }
+                _ => domain.synchronizations.push(parser.synchronization(&mut written)?),
             }
             Ok(())
         })?;
         Ok(domain)
+    }
+
+    fn temporal_module(&mut self) -> Parsed<Interval> {
+        self.name("the temporal module's name")?;
+        self.expect("=")?;
+        let span = self.interval()?;
+        if self.accept(",") {
+            self.limit()?;
+        }
+        self.end_statement()?;
+        Ok(span)
     }
 
     fn parameter_type(&mut self) -> Parsed<(Name<'a>, ParameterType<'a>)> {
@@ -62,15 +100,21 @@ impl<'a> Parser<'a, '_> {
             "RenewableResource" => ComponentType::Renewable(self.list("(", ")", Self::limit)?),
             "ConsumableResource" => ComponentType::Consumable(self.list("(", ")", Self::limit)?),
             _ => {
+                let mut written = Written::new();
                 let values = self.list("(", ")", |parser| {
-                    Ok((
-                        parser.name("a value")?,
-                        parser.list("(", ")", |parser| parser.name("a parameter type"))?,
-                    ))
+                    let value = parser.name("a value")?;
+                    let types = parser.list("(", ")", |parser| parser.name("a parameter type"))?;
+                    Ok(parser
+                        .is_new(&mut written, "", value.span, "value")
+                        .then_some((value, types)))
                 })?;
+                let values = values.into_iter().flatten().collect();
                 let mut blocks = Vec::new();
                 self.block(&["VALUE"], |parser| {
-                    parser.value_block().map(|block| blocks.push(block))
+                    let first = parser.ahead[0].span;
+                    let block = parser.value_block()?;
+                    blocks.extend(parser.is_new(&mut written, "", first, "VALUE block").then_some(block));
+                    Ok(())
                 })?;
                 ComponentType::StateVariable { values, blocks }
             }
@@ -121,17 +165,20 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
-    fn synchronization(&mut self) -> Parsed<Synchronization<'a>> {
+    fn synchronization(&mut self, written: &mut Written<'a>) -> Parsed<Synchronization<'a>> {
         let component = self.name("a component")?;
         self.expect(".")?;
         let timeline = self.name("the timeline's name")?;
         let mut rules = Vec::new();
         self.block(&["VALUE"], |parser| {
+            let first = parser.ahead[0].span;
             parser.keyword(&["VALUE"])?;
             let mut constraints = Vec::new();
             let trigger = parser.pattern(&mut constraints)?;
             let mut body = parser.body()?;
             body.constraints.append(&mut constraints);
+            // A repeated one is kept, since plans name alternatives by their places in the file.
+            parser.is_new(written, component.text, first, "alternative");
             rules.push((trigger, body));
             Ok(())
         })?;
