@@ -38,7 +38,7 @@ impl Active {
         let (model, budget) = (&residual.model, Budget::new(options));
         let found = search::find(model, options, &budget);
         let draft = search::flexible_draft(model, options, found.solution.ok_or(found.stop)?);
-        let mut draft = search::close(model, options, &budget, search::prune(model, options, draft));
+        let mut draft = search::close(model, options, &budget, search::prune(model, options, &budget, draft));
         let network = Network::new(model, &draft).ok_or(Some(Stop::Incomplete))?;
         network.settle(&mut draft);
         let (stnu, _) = network.with_uncertainty(model, &draft);

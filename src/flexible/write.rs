@@ -66,10 +66,9 @@ pub(crate) fn write(
         .graph
         .durations(&draft.tokens.indices().map(span).collect::<Vec<_>>());
     let mut order = Order::new(&network.graph);
-    let makespan = network.makespan(model, draft);
     let mut plan = Plan {
-        makespan,
-        lower_bound: lower_bound.min(makespan),
+        makespan: network.makespan(model, draft),
+        lower_bound,
         worst_case_makespan: (controllability == Controllability::Dynamic)
             .then(|| network.worst_case_makespan(model, draft))
             .flatten(),

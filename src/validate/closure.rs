@@ -1,16 +1,14 @@
 //! The heaviest set of a resource's changes that can be done by some time.
 //!
-//! Those sets are the ones closed under "is surely no later than", and the heaviest is what the source still reaches
-//! after a maximum flow. The whole order is too large to write down. So the flow runs on the part of it that is plain
+//! Those sets are the ones closed under "is surely no later than", and the heaviest is found by a maximum
+//! flow. The whole order is too large to write down. So the flow runs on the part of it that is plain
 //! to see, and the set that comes out is checked against the network. If the set is not closed, more of the order is
 //! added. A set that is closed is the answer, since no part of the order allows less than the whole.
 
+use super::flow::Flow;
 use super::network::{Moment, Network};
 use crate::time::Time;
 use hashbrown::{HashMap, HashSet};
-use petgraph::algo::dinics;
-use petgraph::graph::DiGraph;
-use petgraph::visit::Bfs;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 use timeloom_backend_api::{Backend, EventId, ProfileProblem};
@@ -23,8 +21,9 @@ pub(super) type Changes = Vec<(Moment, i128)>;
 
 /// A closure problem. Its first nodes are the changes, and an arc leads to what is no later.
 pub(super) struct Closure {
+    /// Of the changes. The other nodes weigh nothing.
     weights: Vec<i128>,
-    arcs: Vec<(usize, usize)>,
+    flow: Flow,
     /// Whether each change is in the heaviest set.
     pub done: Vec<bool>,
 }
@@ -48,7 +47,7 @@ impl Closure {
             changes,
             closure: Self {
                 weights: changes.iter().map(|change| change.1).collect(),
-                arcs: Vec::new(),
+                flow: Flow::default(),
                 done: Vec::new(),
             },
             first_relief: reliefs
@@ -57,7 +56,11 @@ impl Closure {
                 .unwrap_or(Time::MAX),
             nodes: HashMap::new(),
         };
-        let loads: Vec<_> = (0..changes.len()).filter(|&at| changes[at].1 > 0).collect();
+        for change in changes {
+            builder.closure.flow.add_node(change.1);
+        }
+        let mut loads: Vec<_> = (0..changes.len()).filter(|&at| changes[at].1 > 0).collect();
+        loads.sort_by_key(|&at| network.earliest[changes[at].0]);
         builder.add_deadlines(&loads);
         for &load in &loads {
             builder.node_for(changes[load].0);
@@ -65,7 +68,7 @@ impl Closure {
         let mut added = HashSet::new();
         let mut reach = FIRST_REACH;
         loop {
-            builder.closure.done = builder.closure.heaviest();
+            builder.closure.done = builder.closure.flow.heaviest(&loads, should_stop)?;
             builder.closure.done.truncate(changes.len());
             let mut arcs = builder.broken_arcs();
             if arcs.is_empty() {
@@ -79,8 +82,9 @@ impl Closure {
                     arcs.extend(builder.node_for(moment).map(|node| (load, node)));
                 }
             }
-            arcs.retain(|&arc| added.insert(arc));
-            builder.closure.arcs.extend(arcs);
+            for (from, to) in arcs.into_iter().filter(|&arc| added.insert(arc)) {
+                builder.closure.flow.add_arc(from, to);
+            }
             reach = reach.saturating_mul(2);
         }
     }
@@ -94,47 +98,14 @@ impl Closure {
     /// The same, as a backend works it out.
     pub fn weight_by(&self, backend: &dyn Backend) -> Option<i128> {
         let mut problem = ProfileProblem::default();
-        for &weight in &self.weights {
+        for node in 0..self.flow.nodes() {
+            let weight = self.weights.get(node).copied().unwrap_or(0);
             problem.add_event(weight.try_into().ok()?);
         }
-        for &(later, earlier) in &self.arcs {
+        for (later, earlier) in self.flow.arcs() {
             problem.add_order(EventId::new(earlier), EventId::new(later));
         }
         problem.weight_of_prefix(&backend.heaviest_prefix(&problem).ok()?)
-    }
-
-    fn add_junction(&mut self) -> usize {
-        self.weights.push(0);
-        self.weights.len() - 1
-    }
-
-    fn heaviest(&self) -> Vec<bool> {
-        const UNBOUNDED: u128 = u128::MAX >> 2;
-        let mut graph = DiGraph::<(), u128>::new();
-        let nodes: Vec<_> = self.weights.iter().map(|_| graph.add_node(())).collect();
-        let source = graph.add_node(());
-        let sink = graph.add_node(());
-        for (&node, &weight) in nodes.iter().zip(&self.weights).filter(|pair| *pair.1 != 0) {
-            let (from, to) = if weight > 0 { (source, node) } else { (node, sink) };
-            graph.add_edge(from, to, weight.unsigned_abs());
-        }
-        for &(from, to) in &self.arcs {
-            graph.add_edge(nodes[from], nodes[to], UNBOUNDED);
-        }
-        let (_, flows) = dinics(&graph, source, sink);
-
-        let mut residual = graph.filter_map(
-            |_, _| Some(()),
-            |edge, &capacity| (flows[edge.index()] < capacity).then_some(()),
-        );
-        let used = graph.raw_edges().iter().zip(&flows).filter(|pair| *pair.1 > 0);
-        residual.extend_with_edges(used.map(|(edge, _)| (edge.target(), edge.source())));
-        let mut reached = vec![false; graph.node_count()];
-        let mut search = Bfs::new(&residual, source);
-        while let Some(node) = search.next(&residual) {
-            reached[node.index()] = true;
-        }
-        reached
     }
 }
 
@@ -163,10 +134,13 @@ impl Builder<'_> {
         let mut passed = None;
         for at in in_order {
             if changes[at].1 > 0 {
-                self.closure.arcs.extend(passed.map(|passed| (at, passed)));
+                if let Some(passed) = passed {
+                    self.closure.flow.add_arc(at, passed);
+                }
             } else if let Some(before) = passed.replace(at) {
-                let junction = self.closure.add_junction();
-                self.closure.arcs.extend([(junction, before), (junction, at)]);
+                let junction = self.closure.flow.add_node(0);
+                self.closure.flow.add_arc(junction, at);
+                self.closure.flow.add_arc(junction, before);
                 passed = Some(junction);
             }
         }
@@ -201,10 +175,11 @@ impl Builder<'_> {
                 (Some(change), _) => change,
                 (None, []) => continue,
                 (None, &[only]) => only,
-                (None, _) => self.closure.add_junction(),
+                (None, _) => self.closure.flow.add_node(0),
             };
-            let others = earlier.into_iter().filter(|&other| other != node);
-            self.closure.arcs.extend(others.map(|other| (node, other)));
+            for other in earlier.into_iter().filter(|&other| other != node) {
+                self.closure.flow.add_arc(node, other);
+            }
             self.nodes.insert(moment, Some(node));
         }
         self.nodes[&root]

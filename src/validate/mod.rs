@@ -7,6 +7,7 @@ mod closure;
 mod durations;
 mod dynamic;
 mod envelope;
+mod flow;
 mod levels;
 mod makespan;
 mod network;
@@ -26,6 +27,8 @@ use crate::time::Time;
 use std::fmt;
 use timeloom_backend_api::Backend;
 use tokens::Checker;
+
+const CUT_SHORT: &str = "a limit was reached before the plan had been checked";
 
 /// The first rule or limit that a plan breaks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -118,7 +121,14 @@ fn broken(message: impl AsRef<str>) -> Violation {
 }
 
 fn cut_short() -> Violation {
-    broken("a limit was reached before the plan had been checked")
+    broken(CUT_SHORT)
+}
+
+impl Violation {
+    /// Whether it only says that validation was told to stop.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.message.ends_with(CUT_SHORT)
+    }
 }
 
 fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), Violation> {

@@ -128,3 +128,72 @@ fn a_plan_for_a_stricter_model_names_the_rule_or_the_limit() {
         .into_iter()
         .for_each(|(from, to, parts)| assert_contains(&verdict(&GREENHOUSE.replace(from, to), |_| {}), parts));
 }
+
+/// `Fill` overflows the tank unless it ends after the draw, which comes at 11 or later.
+fn late_draw() -> Model {
+    let filler =
+        "COMP_TYPE SingletonStateVariable T(Fill()) { VALUE Fill() [3, +INF] } COMPONENT L { FLEXIBLE t() } : T;";
+    let fills = rule("L", "Fill()", "p Tank.t.PRODUCTION(3); EQUALS p;");
+    let problem = "g <goal> L.t.Fill(); draw <fact> Tank.t.CONSUMPTION(1) AT [11, +INF] [0, +INF] [0, +INF];";
+    model(24, &[filler, &resource("Tank", "Consumable(0, 4, 2)"), &fills], problem)
+}
+
+#[test]
+fn closing_a_timeline_does_not_hide_what_its_last_token_waits_for() {
+    let model = late_draw();
+    for closed in [false, true] {
+        let plan = solve_with(&model, |options| options.closed = closed)
+            .answer
+            .plan
+            .unwrap();
+        assert_eq!(
+            (plan.makespan, plan.lower_bound, plan.timelines[0].closed),
+            (11, 11, true)
+        );
+        // Held to the horizon it is safe without the ordering, but it could not end at 3.
+        let mut understated = plan;
+        understated
+            .relations
+            .retain(|relation| relation.bounds.upper().is_some());
+        (understated.makespan, understated.lower_bound) = (3, 3);
+        let message = validate(&model, &understated).unwrap_err().message;
+        assert_contains(&message, &["the makespan is 3 only if", "Tank can rise to 5"]);
+    }
+}
+
+#[test]
+fn a_token_held_to_the_horizon_counts_with_the_least_duration_that_its_rule_asks() {
+    let runner = "COMP_TYPE SingletonStateVariable T(Wait(), Run()) {
+        VALUE Wait() [1, +INF] MEETS { Run(); } VALUE Run() [2, 8] } COMPONENT L { FLEXIBLE t() } : T;";
+    let model = model(
+        20,
+        &[runner, &rule("L", "Run()", "DURATION() >= 5;")],
+        "g <goal> L.t.Run();",
+    );
+    let plan = solve_with(&model, |options| options.closed = true).answer.plan.unwrap();
+    assert_eq!(plan.makespan, 20 - 8 + 5);
+}
+
+#[test]
+fn a_token_that_can_stand_still_to_the_horizon_does() {
+    let belt = "COMP_TYPE SingletonStateVariable T(Move(), Rest()) {
+        VALUE Move() [1, 70] MEETS { Rest(); } VALUE Rest() [1, 70] MEETS { Move(); } } COMPONENT Belt { FLEXIBLE t() } : T;";
+    for closed in [false, true] {
+        let model = model(70, &[belt], "f <fact> Belt.t.Rest() AT [0, 0] [1, 70] [1, 70];");
+        let plan = solve_with(&model, |options| options.closed = closed)
+            .answer
+            .plan
+            .unwrap();
+        assert_eq!(
+            (values(&plan, "Belt"), plan.timelines[0].closed),
+            (vec!["Rest()".to_owned()], true)
+        );
+    }
+}
+
+#[test]
+fn a_rule_on_a_token_that_has_none_is_refused() {
+    let damage =
+        |plan: &mut Value| plan["timelines"][0]["tokens"][0]["rule"] = json!({"alternative": 0, "targets": {}});
+    assert_contains(&verdict(GREENHOUSE, damage), &["Cart#0 says how its rule is satisfied"]);
+}

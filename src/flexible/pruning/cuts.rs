@@ -1,11 +1,13 @@
-//! Which tokens can go together, and what then holds their timelines together.
+//! Which tokens can go together.
 
 use super::editor::{Editor, Use};
+use super::holes::Hole;
+use super::reservoirs::Trim;
 use super::retiming::Retimer;
 use crate::flexible::TokenId;
 use crate::inference::Fillers;
-use crate::model::{ComponentId, Mark, Model, Node, Side, ValueId};
-use crate::time::{Range, Time};
+use crate::model::{Mark, Model, Side};
+use crate::time::Time;
 
 /// The longest run that is cut at once: a round trip through seven places.
 const LONGEST_RUN: usize = 16;
@@ -30,22 +32,12 @@ pub(super) struct Edit {
     /// A token that goes, and the one that serves its targets from now on.
     pub heirs: Vec<(TokenId, TokenId)>,
     pub holes: Vec<Hole>,
-}
-
-/// A run of a chained timeline that goes.
-pub(super) struct Hole {
-    pub component: ComponentId,
-    pub run: Vec<TokenId>,
-    /// The tokens before and after it.
-    pub sides: [Option<TokenId>; 2],
-    /// The plain values that take its place, and how long they can last. With none, the sides meet.
-    pub bridge: Vec<ValueId>,
-    pub length: Range,
+    pub trims: Vec<Trim>,
 }
 
 pub(super) struct Cutter<'a> {
-    model: &'a Model,
-    fillers: &'a Fillers<'a>,
+    pub model: &'a Model,
+    pub fillers: &'a Fillers<'a>,
     retimer: Retimer<'a>,
 }
 
@@ -114,7 +106,7 @@ impl<'a> Cutter<'a> {
         edit.map(|edit| self.retimer.apply(editor, &edit)).is_some()
     }
 
-    fn is_chained(&self, editor: &Editor, id: TokenId) -> bool {
+    pub fn is_chained(&self, editor: &Editor, id: TokenId) -> bool {
         let component = editor.token(id).state.component;
         self.model.is_chained(component, editor.draft.overlap_functional)
     }
@@ -157,12 +149,13 @@ impl<'a> Cutter<'a> {
 
     /// Tokens that nothing asks for any more are left to later cuts, unless the reservoirs need them to go at once.
     fn plan(&self, editor: &mut Editor, cut: Cut) -> Option<Edit> {
-        let alone = self.edit(editor, cut, false)?;
-        if editor.is_safe_without(&alone.gone) {
-            return Some(alone);
+        let mut edit = self.edit(editor, cut, false)?;
+        let mut trims = editor.trims_without(&edit.gone);
+        if trims.is_none() {
+            edit = self.edit(editor, cut, true)?;
+            trims = editor.trims_without(&edit.gone);
         }
-        let with_orphans = self.edit(editor, cut, true)?;
-        editor.is_safe_without(&with_orphans.gone).then_some(with_orphans)
+        Some(Edit { trims: trims?, ..edit })
     }
 
     fn edit(&self, editor: &Editor, Cut { first, last, heir }: Cut, with_orphans: bool) -> Option<Edit> {
@@ -211,120 +204,9 @@ impl<'a> Cutter<'a> {
         }
         Some(())
     }
-
-    /// Finds the holes, and how to mend each. Two like tokens that a hole lies between become one.
-    fn mend(&self, editor: &Editor, edit: &mut Edit) -> Option<()> {
-        loop {
-            let mut holes = self.holes(editor, edit);
-            let is_spare = |id: TokenId| {
-                editor.token(id).role.is_none() && editor.targets(id).next().is_none() && !edit.is_heir(id)
-            };
-            let merged = holes.iter().find_map(|hole| {
-                let (left, right) = hole.sides[0].zip(hole.sides[1])?;
-                if !is_same(editor, left, right) || self.may_follow(editor, left, right) {
-                    return None;
-                }
-                [(right, left), (left, right)].into_iter().find(|pair| is_spare(pair.0))
-            });
-            if let Some(pair) = merged {
-                edit.gone.push(pair.0);
-                edit.heirs.push(pair);
-                continue;
-            }
-            for hole in &mut holes {
-                self.bridge(editor, edit, hole)?;
-            }
-            edit.holes = holes;
-            return Some(());
-        }
-    }
-
-    fn holes(&self, editor: &Editor, edit: &Edit) -> Vec<Hole> {
-        let mut holes = Vec::new();
-        for &id in edit.gone.iter().filter(|&&id| self.is_chained(editor, id)) {
-            let left = editor.neighbour(id, Side::Start);
-            if left.is_some_and(|left| edit.gone.contains(&left)) {
-                continue;
-            }
-            let run: Vec<_> = editor
-                .onwards(Some(id))
-                .take_while(|id| edit.gone.contains(id))
-                .collect();
-            holes.push(Hole {
-                component: editor.token(id).state.component,
-                sides: [left, editor.neighbour(run[run.len() - 1], Side::End)],
-                run,
-                bridge: Vec::new(),
-                length: Range::ZERO,
-            });
-        }
-        holes
-    }
-
-    /// Lets a hole's sides meet, or puts plain values between them.
-    fn bridge(&self, editor: &Editor, edit: &Edit, hole: &mut Hole) -> Option<()> {
-        let ends = editor.draft.ends[hole.component];
-        let may_meet = match hole.sides {
-            [Some(left), Some(right)] => self.may_follow(editor, left, right),
-            [None, None] => !ends.origin && !ends.horizon,
-            _ => true,
-        };
-        let is_loose = (hole.sides[0].is_none() && !ends.origin) || (hole.sides[1].is_none() && !ends.horizon);
-        let covers = |&id: &TokenId| edit.is_heir(id) || self.can_wait(editor, id);
-        if may_meet && (is_loose || hole.sides.iter().flatten().any(covers)) {
-            return Some(());
-        }
-        let [from, to] = hole.sides.map(|side| side.map(|id| editor.token(id).state.value));
-        let routes = self.fillers.routes(hole.component, from, to);
-        let needed = hole.times(editor).hi - hole.times(editor).lo;
-        // Each token that only goes because the run does pays for one filler.
-        let shorter = routes
-            .routes
-            .iter()
-            .filter(|route| route.values.len() < edit.gone.len());
-        if let Some(route) = shorter.min_by_key(|route| (!route.length.contains(needed), route.values.len())) {
-            hole.bridge.clone_from(&route.values);
-            hole.length = route.length;
-            return Some(());
-        }
-        // To wait between two tokens that cannot is no work, and without it the plan would be rigid there.
-        let only_waits = edit.gone.len() == 1 && self.can_wait(editor, hole.run[0]);
-        (may_meet && !only_waits).then_some(())
-    }
-
-    /// Whether the token's value lets the executive hold it for as long as it likes.
-    fn can_wait(&self, editor: &Editor, id: TokenId) -> bool {
-        let value = self.model.value(editor.token(id).state);
-        !value.is_uncontrollable() && value.duration.hi >= self.model.horizon - self.model.origin
-    }
-
-    fn may_follow(&self, editor: &Editor, left: TokenId, right: TokenId) -> bool {
-        let [left, right] = [left, right].map(|id| editor.token(id));
-        let argument = |node, at: usize| {
-            if node == Node::Own {
-                left.arguments[at]
-            } else {
-                right.arguments[at]
-            }
-        };
-        let mut ways = self.model.value(left.state).transitions_to(right.state.value).iter();
-        ways.any(|way| {
-            way.constraints
-                .iter()
-                .all(|constraint| constraint.holds(argument, Range::ZERO))
-        })
-    }
 }
 
-impl Hole {
-    /// From the start of its run to the end.
-    pub fn times(&self, editor: &Editor) -> Range {
-        let last = self.run[self.run.len() - 1];
-        Range::new(editor.token(self.run[0]).times[0], editor.token(last).times[1])
-    }
-}
-
-fn is_same(editor: &Editor, one: TokenId, other: TokenId) -> bool {
+pub(super) fn is_same(editor: &Editor, one: TokenId, other: TokenId) -> bool {
     let [one, other] = [one, other].map(|id| editor.token(id));
     one.state == other.state && one.arguments == other.arguments
 }

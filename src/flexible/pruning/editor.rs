@@ -2,8 +2,7 @@
 
 use super::levels::Levels;
 use crate::flexible::{Draft, DraftToken, Ordering, TokenId};
-use crate::model::{ComponentId, Limit, Mark, Model, Node, Side, TargetId};
-use crate::time::Time;
+use crate::model::{ComponentId, Mark, Model, Node, Side, TargetId};
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 
@@ -18,7 +17,7 @@ pub(super) struct Use {
 /// Tokens keep their ids. No token that is left, nor the problem, has a target that is gone.
 #[derive(Clone)]
 pub(super) struct Editor<'m> {
-    model: &'m Model,
+    pub model: &'m Model,
     /// Its lines are out of date: `first` and `neighbours` stand for them.
     pub draft: Draft,
     first: IndexVec<ComponentId, Option<TokenId>>,
@@ -27,7 +26,7 @@ pub(super) struct Editor<'m> {
     /// Those of owners that are gone are still listed.
     uses: IndexVec<TokenId, Vec<Use>>,
     /// Of the reservoirs that have been asked about.
-    levels: HashMap<ComponentId, Levels>,
+    pub levels: HashMap<ComponentId, Levels>,
 }
 
 impl<'m> Editor<'m> {
@@ -89,49 +88,8 @@ impl<'m> Editor<'m> {
         self.token(id).rule.iter().flat_map(|rule| rule.targets.iter().copied())
     }
 
-    fn events(&self, id: TokenId) -> impl Iterator<Item = (Time, i64)> {
-        let token = self.token(id);
-        let events = self.model.value(token.state).events().iter();
-        events.map(|&(side, sign)| (token.times[side as usize], sign * token.arguments[0]))
-    }
-
-    /// Adds a reservoir's token to its levels, or with a `sign` of -1 takes it out.
-    fn count(&mut self, id: TokenId, sign: i64) {
-        let component = self.token(id).state.component;
-        if self.model.resource(component).is_none_or(|resource| resource.discrete) {
-            return;
-        }
-        let mut levels = self.levels.remove(&component).unwrap_or_else(|| {
-            let tokens = self.onwards(self.first[component]);
-            Levels::new(&tokens.flat_map(|id| self.events(id)).collect::<Vec<_>>())
-        });
-        for (time, change) in self.events(id) {
-            levels.add(time, sign * change);
-        }
-        self.levels.insert(component, levels);
-    }
-
-    /// Whether the reservoirs would stay within their limits without these tokens, at the times that the rest have.
-    pub fn is_safe_without(&mut self, tokens: &[TokenId]) -> bool {
-        for &id in tokens {
-            self.count(id, -1);
-        }
-        let is_safe = tokens.iter().all(|&id| {
-            let component = self.token(id).state.component;
-            let Some((resource, levels)) = self.model.resource(component).zip(self.levels.get(&component)) else {
-                return true;
-            };
-            let has_room = |limit| {
-                resource
-                    .room(limit)
-                    .is_none_or(|room| levels.reach()[limit as usize] <= room.into())
-            };
-            Limit::BOTH.into_iter().all(has_room)
-        });
-        for &id in tokens {
-            self.count(id, 1);
-        }
-        is_safe
+    pub fn line(&self, component: ComponentId) -> impl Iterator<Item = TokenId> {
+        self.onwards(self.first[component])
     }
 
     fn link(&mut self, component: ComponentId, left: Option<TokenId>, right: Option<TokenId>) {

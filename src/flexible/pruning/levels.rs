@@ -1,5 +1,7 @@
 //! A reservoir's lowest and highest level in one schedule, as events are taken out and put back.
 
+use crate::flexible::TokenId;
+use crate::model::Limit;
 use crate::time::Time;
 
 /// Of a run of instants: its net change, and the least and the greatest change from its beginning to after any of them.
@@ -15,16 +17,32 @@ struct Run {
 pub(super) struct Levels {
     instants: Vec<Time>,
     runs: Vec<Run>,
+    /// The tokens that it began with, in order of time.
+    tokens: Vec<(Time, TokenId)>,
+}
+
+impl Run {
+    /// How far it goes towards a limit, after a change of `before`.
+    fn reach(self, before: i128, limit: Limit) -> i128 {
+        match limit {
+            Limit::Least => -(before + self.least),
+            Limit::Greatest => before + self.greatest,
+        }
+    }
 }
 
 impl Levels {
-    pub fn new(events: &[(Time, i64)]) -> Self {
+    /// Each token changes the level once.
+    pub fn new(mut events: Vec<(Time, TokenId, i64)>) -> Self {
+        events.sort_unstable();
         let mut instants: Vec<_> = events.iter().map(|event| event.0).collect();
-        instants.sort_unstable();
         instants.dedup();
-        let runs = vec![Run::default(); 2 * instants.len().next_power_of_two()];
-        let mut levels = Self { instants, runs };
-        for &(time, change) in events {
+        let mut levels = Self {
+            runs: vec![Run::default(); 2 * instants.len().next_power_of_two()],
+            instants,
+            tokens: events.iter().map(|&(time, token, _)| (time, token)).collect(),
+        };
+        for (time, _, change) in events {
             levels.add(time, change);
         }
         levels
@@ -52,8 +70,30 @@ impl Levels {
         }
     }
 
-    /// How far the level falls below the initial one, and how far it rises above it.
-    pub fn reach(&self) -> [i128; 2] {
-        [-self.runs[1].least, self.runs[1].greatest]
+    /// The first instant at which the level has gone more than `room` towards a limit, and by how much more.
+    pub fn first_beyond(&self, limit: Limit, room: i128) -> Option<(Time, i128)> {
+        if self.runs[1].reach(0, limit) <= room {
+            return None;
+        }
+        let first_leaf = self.runs.len() / 2;
+        let mut node = 1;
+        let mut before = 0;
+        while node < first_leaf {
+            node *= 2;
+            if self.runs[node].reach(before, limit) <= room {
+                before += self.runs[node].net;
+                node += 1;
+            }
+        }
+        Some((
+            self.instants[node - first_leaf],
+            self.runs[node].reach(before, limit) - room,
+        ))
+    }
+
+    /// The tokens that act no later than `time`, the latest first.
+    pub fn until(&self, time: Time) -> impl Iterator<Item = TokenId> {
+        let count = self.tokens.partition_point(|token| token.0 <= time);
+        self.tokens[..count].iter().rev().map(|token| token.1)
     }
 }

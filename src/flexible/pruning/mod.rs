@@ -9,7 +9,9 @@
 
 mod cuts;
 mod editor;
+mod holes;
 mod levels;
+mod reservoirs;
 mod retiming;
 #[cfg(test)]
 mod tests;

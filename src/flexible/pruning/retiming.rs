@@ -1,7 +1,8 @@
 //! Gives times to the tokens beside a hole, and says whether the schedule still stands.
 
-use super::cuts::{Edit, Hole};
+use super::cuts::Edit;
 use super::editor::{Editor, Use};
+use super::holes::Hole;
 use crate::flexible::{DraftToken, TokenId};
 use crate::model::{Difference, Model, Node, Side, State, TargetId};
 use crate::time::{Range, Time};
@@ -110,6 +111,9 @@ impl<'m> Retimer<'m> {
         }
         for &id in &edit.gone {
             editor.remove(id);
+        }
+        for &trim in &edit.trims {
+            editor.set_amount(trim);
         }
         for (hole, [mut start, end]) in edit.holes.iter().zip(borders) {
             let [mut left, right] = hole.sides;

@@ -13,8 +13,9 @@ const ROVER: &str = "
     COMP_TYPE SingletonStateVariable Motion(At(place), Go(place, place)) {
       VALUE At(?p) [1, +INF] MEETS { Go(?from, ?to); ?from = ?p; ?to != ?p; }
       VALUE Go(?from, ?to) [4, 4] MEETS { At(?p); ?p = ?to; } }
-    COMP_TYPE SingletonStateVariable Tool(Idle(), Dig(), Charge()) {
-      VALUE Idle() [1, +INF] MEETS { Dig(); Charge(); }
+    COMP_TYPE SingletonStateVariable Tool(Idle(), Dig(), Charge(), Flash()) {
+      VALUE Idle() [1, +INF] MEETS { Dig(); Charge(); Flash(); }
+      VALUE Flash() [1, 1] MEETS { Idle(); }
       VALUE Dig() [3, 3] MEETS { Idle(); }
       VALUE Charge() [2, 2] MEETS { Idle(); } }
     COMP_TYPE ConsumableResource Cells(0, 10, 6)
@@ -23,6 +24,7 @@ const ROVER: &str = "
     COMPONENT Battery { FLEXIBLE t() } : Cells;
     SYNCHRONIZE Arm.t { VALUE Dig() {
       stay Wheels.t.At(?p); use Battery.t.CONSUMPTION(3); DURING [0, +INF] [0, +INF] stay; EQUALS use; } }
+    SYNCHRONIZE Arm.t { VALUE Flash() { use Battery.t.CONSUMPTION(2); EQUALS use; } }
     SYNCHRONIZE Battery.t { VALUE PRODUCTION(?q) { by <!> Arm.t.Charge(); EQUALS by; } }";
 
 /// A draft for the rover, written in time order. Each hole that it digs is the next goal.
@@ -142,6 +144,22 @@ fn only_the_recharges_that_are_needed_stay() {
     let charges: Vec<_> = charges.map(|(_, token)| token.to_string()).collect();
     assert_eq!(charges, ["PRODUCTION(3)"]);
     assert_eq!((count(&plan, "Charge"), plan.makespan), (1, 14));
+}
+
+#[test]
+fn a_recharge_shrinks_by_what_needless_work_had_used() {
+    let mut sketch = Sketch::new(4);
+    let stay = sketch.add("At", &[0], [0, 60], &[]);
+    let used = sketch.add("CONSUMPTION", &[2], [0, 1], &[]);
+    sketch.work("Flash", [0, 1], &[used]);
+    sketch.dig(5, stay);
+    sketch.charge(10, 9);
+    for time in [20, 30, 40] {
+        sketch.dig(time, stay);
+    }
+    let plan = sketch.finish();
+    assert_eq!(count(&plan, "Flash"), 0);
+    assert!(plan.tokens().any(|(_, token)| token.to_string() == "PRODUCTION(7)"));
 }
 
 #[test]
