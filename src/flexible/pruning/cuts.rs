@@ -13,6 +13,8 @@ use crate::time::Time;
 const LONGEST_RUN: usize = 16;
 /// The most tokens that go in one cut, with all that they ask for.
 const MOST_GONE: usize = 64;
+/// How many rules are followed towards the problem to see at a glance that a token is wanted.
+const WANTING_DEPTH: usize = 3;
 /// How often the tokens are gone through in one survey. One cut can make way for another.
 const MOST_SWEEPS: usize = 4;
 
@@ -122,15 +124,10 @@ impl<'a> Cutter<'a> {
             cuts.extend(editor.uses(first).next().is_none().then_some(cut(first, None)));
             return cuts;
         }
-        // A token that the problem, a fact or a goal asks for can only go by handing its work over.
-        let is_wanted = |id| {
-            let is_anchor = |used: Use| used.owner.is_none_or(|owner| editor.token(owner).role.is_some());
-            editor.uses(id).any(is_anchor)
-        };
         let is_like = |id, other: Option<TokenId>| other.is_some_and(|other| is_same(editor, id, other));
-        let is_first_wanted = is_wanted(first);
+        let is_first_wanted = is_wanted(editor, first, WANTING_DEPTH);
         for last in editor.onwards(Some(first)).take(LONGEST_RUN) {
-            let is_last_wanted = last != first && is_wanted(last);
+            let is_last_wanted = last != first && is_wanted(editor, last, WANTING_DEPTH);
             if !is_first_wanted && !is_last_wanted {
                 cuts.push(cut(last, None));
             }
@@ -204,6 +201,17 @@ impl<'a> Cutter<'a> {
         }
         Some(())
     }
+}
+
+/// Whether the problem asks for a token, perhaps by way of tokens on other lines. It can then only go by handing its work
+/// over.
+fn is_wanted(editor: &Editor, id: TokenId, depth: usize) -> bool {
+    let line = |id| editor.token(id).state.component;
+    let wants = |owner| {
+        editor.token(owner).role.is_some()
+            || (depth > 0 && line(owner) != line(id) && is_wanted(editor, owner, depth - 1))
+    };
+    editor.uses(id).any(|used| used.owner.is_none_or(wants))
 }
 
 pub(super) fn is_same(editor: &Editor, one: TokenId, other: TokenId) -> bool {
