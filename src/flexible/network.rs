@@ -229,12 +229,19 @@ impl Builder {
     }
 
     fn add_tokens(&mut self, model: &Model, draft: &Draft) {
+        let mut is_named = index_vec![false; draft.tokens.len()];
+        for id in draft.counted(model) {
+            is_named[id] = true;
+        }
         for (id, token) in draft.tokens.iter_enumerated() {
             let [start, end] = self.points[id];
             let external = model.is_external(token.state.component);
             let was_seen = draft.was_seen(model, id);
             let why = if external { Why::Observed } else { Why::Token(id) };
-            let is_activity = token.rule.is_some() || token.role.is_some() || model.value(token.state).effect.is_some();
+            let is_activity = is_named[id]
+                || token.rule.is_some()
+                || token.role.is_some()
+                || model.value(token.state).effect.is_some();
             let soonest = if is_activity && !was_seen {
                 model.now
             } else {

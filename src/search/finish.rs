@@ -168,7 +168,9 @@ pub(crate) fn close(model: &Model, options: &Options, budget: &Budget, draft: Dr
 fn close_within(model: &Model, options: &Options, budget: &Budget, mut draft: Draft, overtime: &Overtime) -> Draft {
     let is_late = || overtime.is_late();
     let mut open = flexible::close_ends(model, &mut draft, options.controllability, is_late);
-    if open.is_empty() || model.is_relaxed() || draft.tokens.len() > MOST_TOKENS_TO_SEARCH {
+    // A search would close a timeline from the origin, and the past takes no more tokens.
+    let is_resumed = model.is_relaxed() || model.now > model.origin;
+    if open.is_empty() || is_resumed || draft.tokens.len() > MOST_TOKENS_TO_SEARCH {
         return draft;
     }
     let objective = Objective::of(model);

@@ -284,3 +284,16 @@ fn a_simulation_ends_at_its_deadline_and_the_run_is_not_counted() {
     simulation.run(&executive(&model, Controllability::Pseudo), &mut summary);
     assert_eq!((summary.runs, summary.stop), (0, Some(Stop::Time)));
 }
+
+#[test]
+fn a_new_plan_puts_nothing_in_the_past() {
+    // `Heat` has no rule, and only a target asks for it.
+    let after = rule("A", "Run()", "heat B.t.Heat(); AFTER [0, +INF] heat;");
+    let domain = [
+        &*machine("A", &[("Run", "[2, 2]")]),
+        &machine("B", &[("Heat", "[3, 3]")]),
+        &after,
+    ];
+    let log = run(&model(30, &domain, "a <goal> A.t.Run();"), |time| time.max(5), &[]);
+    assert_in_order(&log, &["5 replanned", "5 start Heat()", "8 start Run()", "10 finished"]);
+}
