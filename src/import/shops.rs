@@ -35,6 +35,9 @@ impl<'a> Shop<'a> {
         }
         let jobs = numbers.count("the number of jobs")?;
         let machines = numbers.count("the number of machines")?;
+        if machines == 0 {
+            return Err(numbers.error("a shop needs at least one machine"));
+        }
         if header == 3 {
             numbers.word("the mean number of machines for an operation")?;
         }

@@ -80,6 +80,7 @@ fn other_variants_and_damaged_files_are_refused_by_name() {
             "x:3:1: expected a machine",
         ),
         ("x.jss", "2 2\n3 2\n1 4\n1 2\n1 2\n".to_owned(), "Taillard"),
+        ("x.jss", "1 0\n0 4".to_owned(), "at least one machine"),
         ("x.jss", file("flexible.fjs"), "is a .fjs"),
         ("x.fjs", file("flexible.fjs") + "0 1\n1 0\n", "set-up times"),
     ];
