@@ -41,6 +41,10 @@ impl Backend for Generous {
     fn heaviest_prefix(&self, problem: &ProfileProblem) -> Result<Vec<EventId>, BackendError> {
         Native::new().heaviest_prefix(problem)
     }
+
+    fn has_own_profiles(&self) -> bool {
+        false
+    }
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

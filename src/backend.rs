@@ -4,8 +4,13 @@
 //! Only what exact arithmetic confirms is let through; for anything else the native backend
 //! answers, and a fallback is counted.
 
+#[cfg(feature = "lp")]
+mod auto;
+
+#[cfg(feature = "lp")]
+pub use auto::Auto;
 pub use timeloom_backend_api::{
-    AmountProblem, Amounts, Backend, BackendError, EventId, ProfileProblem, Row, RowId, Variable, VariableId,
+    AmountProblem, Amounts, Backend, BackendError, EventId, IsStopped, ProfileProblem, Row, RowId, Variable, VariableId,
 };
 #[cfg(feature = "lp")]
 pub use timeloom_backend_lp::Lp;
@@ -16,7 +21,7 @@ use std::cell::Cell;
 pub(crate) enum Choice {
     Values(Vec<i64>),
     Conflict(Vec<RowId>),
-    /// Not even the native backend could tell.
+    /// Not even the native backend could tell, or the search has been stopped.
     Undecided,
 }
 
@@ -45,50 +50,72 @@ impl<'a> Confirmed<'a> {
         }
     }
 
-    /// Once `is_stopped` says so, the backend is left alone. A profile is then still exact, by a
-    /// minimum cut.
+    /// Once `is_stopped` says so, the backend is stopped or left alone. A profile is then still
+    /// exact, by a minimum cut.
     pub fn stopping_when(self, is_stopped: &'a (dyn Fn() -> bool + Sync)) -> Self {
         Self { is_stopped, ..self }
     }
 
     pub fn choose_amounts(&self, problem: &AmountProblem) -> Choice {
         self.calls.update(|calls| calls + 1);
-        let native = |problem: &AmountProblem| Native::new().choose_amounts(problem);
-        match self.backend.choose_amounts(problem) {
-            Ok(Amounts::Chosen(values)) if problem.is_met_by(&values) => return Choice::Values(values),
-            Ok(Amounts::Refuted(proof)) if problem.is_refuted_by(&proof) => {
-                return Choice::Conflict(proof.iter().map(|weighted| weighted.1).collect());
+        if !self.backend.has_own_amounts() {
+            let choice = self.native(problem);
+            if matches!(choice, Choice::Undecided) {
+                self.count_fallback();
             }
-            Ok(Amounts::Conflict(rows))
-                if rows.iter().all(|row| row.index() < problem.rows().len())
-                    && matches!(native(&problem.restricted_to(&rows)), Ok(Amounts::Conflict(_))) =>
-            {
-                return Choice::Conflict(rows);
-            }
-            _ => self.fallbacks.update(|fallbacks| fallbacks + 1),
+            return choice;
         }
-        match native(problem) {
+        let answer = self.backend.choose_amounts_until(problem, self.is_stopped);
+        if let Some(choice) = answer.ok().and_then(|answer| self.confirm(problem, answer)) {
+            return choice;
+        }
+        if (self.is_stopped)() {
+            return Choice::Undecided;
+        }
+        self.count_fallback();
+        self.native(problem)
+    }
+
+    fn native(&self, problem: &AmountProblem) -> Choice {
+        match Native::new().choose_amounts_until(problem, self.is_stopped) {
             Ok(Amounts::Chosen(values)) => Choice::Values(values),
             Ok(Amounts::Conflict(rows)) => Choice::Conflict(rows),
             _ => Choice::Undecided,
         }
     }
 
-    /// The weight of the heaviest prefix. The backend's answer stands only if a minimum cut finds
-    /// nothing heavier.
-    pub fn heaviest_weight(&self, problem: &ProfileProblem) -> i128 {
-        if (self.is_stopped)() {
-            return exact_prefix(problem).1;
+    fn confirm(&self, problem: &AmountProblem, answer: Amounts) -> Option<Choice> {
+        match answer {
+            Amounts::Chosen(values) if problem.is_met_by(&values) => Some(Choice::Values(values)),
+            Amounts::Refuted(proof) if problem.is_refuted_by(&proof) => {
+                Some(Choice::Conflict(proof.iter().map(|weighted| weighted.1).collect()))
+            }
+            Amounts::Conflict(rows) if rows.iter().all(|row| row.index() < problem.rows().len()) => {
+                // Only the verdict is wanted, so the native backend is stopped before it shrinks
+                // the conflict.
+                let verdict = Native::new().choose_amounts_until(&problem.restricted_to(&rows), &|| true);
+                matches!(verdict, Ok(Amounts::Conflict(_))).then_some(Choice::Conflict(rows))
+            }
+            _ => None,
         }
+    }
+
+    fn count_fallback(&self) {
+        self.fallbacks.update(|fallbacks| fallbacks + 1);
+    }
+
+    /// The weight of the heaviest prefix, by a minimum cut. A backend with another method is held
+    /// against that.
+    pub fn heaviest_weight(&self, problem: &ProfileProblem) -> i128 {
         self.calls.update(|calls| calls + 1);
-        let claimed = self
-            .backend
-            .heaviest_prefix(problem)
-            .ok()
-            .and_then(|prefix| problem.weight_of_prefix(&prefix));
-        let exact = exact_prefix(problem).1;
-        self.fallbacks
-            .update(|fallbacks| fallbacks + u64::from(claimed != Some(exact)));
+        let (_, exact) = exact_prefix(problem);
+        if self.backend.has_own_profiles() && !(self.is_stopped)() {
+            let prefix = self.backend.heaviest_prefix_until(problem, self.is_stopped);
+            let claimed = prefix.ok().and_then(|prefix| problem.weight_of_prefix(&prefix));
+            if claimed != Some(exact) && !(self.is_stopped)() {
+                self.count_fallback();
+            }
+        }
         exact
     }
 }

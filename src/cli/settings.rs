@@ -6,7 +6,7 @@ use std::io::IsTerminal;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
-use timeloom::backend::{Backend, Lp, Native};
+use timeloom::backend::{Auto, Backend, Lp, Native};
 use timeloom::{Controllability, FlawOrder, Options, Profile, Progress, Resolver, Search};
 
 /// A search shorter than this shows no progress.
@@ -14,8 +14,10 @@ const QUIET_TIME: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum BackendName {
-    /// Exact propagation and branching; minimum cuts
+    /// The LP where amounts are coupled, and native elsewhere
     #[default]
+    Auto,
+    /// Exact propagation and branching; minimum cuts
     Native,
     /// Linear programs, confirmed in exact arithmetic
     Lp,
@@ -24,6 +26,7 @@ pub enum BackendName {
 impl BackendName {
     pub fn backend(self) -> Arc<dyn Backend> {
         match self {
+            Self::Auto => Arc::new(Auto::new()),
             Self::Native => Arc::new(Native::new()),
             Self::Lp => Arc::new(Lp::new()),
         }
@@ -127,11 +130,15 @@ pub struct Demands {
 impl Demands {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
-        (options.controllability, options.closed, options.overlap_functional) =
-            (self.controllability, self.closed, self.overlap_functional);
-        (options.first, options.threads, options.seed) = (self.first, self.threads.into(), self.seed);
-        (options.time_limit, options.work_limit, options.memory_limit) =
-            (Some(self.time_limit), self.work_limit, self.memory_limit);
+        options.controllability = self.controllability;
+        options.closed = self.closed;
+        options.overlap_functional = self.overlap_functional;
+        options.first = self.first;
+        options.seed = self.seed;
+        options.work_limit = self.work_limit;
+        options.memory_limit = self.memory_limit;
+        options.threads = self.threads.into();
+        options.time_limit = Some(self.time_limit);
         options
     }
 }
@@ -139,8 +146,11 @@ impl Demands {
 impl Strategy {
     pub fn options(&self, demands: &Demands) -> Options {
         let mut options = demands.options();
-        (options.backend, options.search, options.profile) = (self.backend.backend(), self.search, self.profile);
-        (options.resolvers, options.flaw_order) = (self.resolvers.0.clone(), self.flaw_order);
+        options.backend = self.backend.backend();
+        options.resolvers = self.resolvers.0.clone();
+        options.search = self.search;
+        options.profile = self.profile;
+        options.flaw_order = self.flaw_order;
         options
     }
 }

@@ -10,19 +10,24 @@ use std::sync::Arc;
 use timeloom::backend::*;
 use timeloom::{Model, Status};
 
-fn backends() -> [Arc<dyn Backend>; 3] {
+fn backends() -> [Arc<dyn Backend>; 4] {
     [
         Arc::new(Native::new()),
         Arc::new(Lp::new()),
+        Arc::new(Auto::new()),
         Arc::new(own_backend::Generous),
     ]
 }
 
 fn random_amounts(rng: &mut Rng) -> AmountProblem {
     let mut problem = AmountProblem::default();
-    let variables: Vec<_> = (0..rng.usize(1..5))
+    let mut variables: Vec<_> = (0..rng.usize(1..5))
         .map(|_| problem.add_variable(rng.i64(-2..1), rng.i64(1..5), rng.i64(0..3)))
         .collect();
+    if variables.len() < 4 && rng.bool() {
+        let terms: Vec<_> = variables.iter().map(|&variable| (rng.i64(-1..2), variable)).collect();
+        variables.push(problem.add_total(terms));
+    }
     for _ in 0..rng.usize(1..6) {
         problem.add_row(
             variables
@@ -223,4 +228,86 @@ fn a_wrong_answer_is_counted_and_changes_nothing() {
         assert_eq!(outcome.answer.plan, Some(optimal(&model)));
         assert_eq!(outcome.statistics.backend_fallbacks, outcome.statistics.backend_calls);
     }
+}
+
+#[test]
+fn the_lp_verifies_a_profile_of_thousands_of_events() {
+    let mut rng = Rng::with_seed(6);
+    let mut problem = ProfileProblem::default();
+    // Four chains, which wait for each other now and then.
+    let events: Vec<_> = (0..20_000).map(|_| problem.add_event(rng.i64(-9..10))).collect();
+    for at in 4..events.len() {
+        problem.add_order(events[at - 4], events[at]);
+        if rng.usize(..100) == 0 {
+            problem.add_order(events[at - 1], events[at]);
+        }
+    }
+    let weight = |backend: &dyn Backend| problem.weight_of_prefix(&backend.heaviest_prefix(&problem).unwrap());
+    assert_eq!(weight(&Lp::new()), weight(&Native::new()));
+}
+
+#[test]
+fn the_lp_gives_no_answer_once_it_is_stopped() {
+    let mut amounts = AmountProblem::default();
+    let both = [2, 3].map(|rate| (-rate, amounts.add_variable(0, 9, 1)));
+    amounts.add_row(both, -7);
+    let mut profile = ProfileProblem::default();
+    let events = [-2, -2, 3, 3].map(|change| profile.add_event(change));
+    for (earlier, later) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
+        profile.add_order(events[earlier], events[later]);
+    }
+    for is_stopped in [false, true] {
+        assert_eq!(
+            Lp::new().choose_amounts_until(&amounts, &|| is_stopped).is_err(),
+            is_stopped
+        );
+        assert_eq!(
+            Lp::new().heaviest_prefix_until(&profile, &|| is_stopped).is_err(),
+            is_stopped
+        );
+    }
+}
+
+#[test]
+fn auto_takes_the_lp_only_where_amounts_are_coupled() {
+    // Native gives to the last variable, and the LP to the one that does most for the total.
+    let answers = |rates: [i64; 2], costs: [i64; 2]| {
+        let mut problem = AmountProblem::default();
+        let terms = [0, 1].map(|at| (-rates[at], problem.add_variable(0, 9, costs[at])));
+        problem.add_row(terms, -6);
+        let backends: [&dyn Backend; 3] = [&Auto::new(), &Native::new(), &Lp::new()];
+        backends.map(|backend| backend.choose_amounts(&problem).unwrap())
+    };
+    let [auto, native, lp] = answers([3, 1], [1, 1]);
+    assert!(auto == lp && auto != native);
+    let [auto, native, lp] = answers([1, 1], [1, 5]);
+    assert!(auto == native && auto != lp);
+}
+
+/// Says that its profiles are the native ones, so it must never be asked for one.
+struct Deferring;
+
+impl Backend for Deferring {
+    fn name(&self) -> &str {
+        "deferring"
+    }
+
+    fn choose_amounts(&self, problem: &AmountProblem) -> Result<Amounts, BackendError> {
+        Native::new().choose_amounts(problem)
+    }
+
+    fn heaviest_prefix(&self, _: &ProfileProblem) -> Result<Vec<EventId>, BackendError> {
+        panic!("the minimum cut is computed twice")
+    }
+
+    fn has_own_profiles(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn no_profile_is_computed_twice_by_the_same_method() {
+    let model = Model::from_text(GREENHOUSE).unwrap();
+    let outcome = solve_with(&model, |options| options.backend = Arc::new(Deferring));
+    assert_eq!(outcome.answer.plan, Some(optimal(&model)));
 }

@@ -23,6 +23,9 @@ pub struct Variable {
     /// What one unit adds to the total that should be least: 0 for arguments and durations. Never
     /// negative.
     pub cost: i64,
+    /// Whether it only names a sum of earlier variables. Rows say so too, so a backend need not
+    /// care.
+    pub is_total: bool,
 }
 
 /// `sum(coefficient * variable) <= at_most`.
@@ -56,9 +59,43 @@ pub enum Amounts {
 }
 
 impl AmountProblem {
+    /// No bound or coefficient is larger in size.
+    pub const LARGEST: i64 = 10_i64.pow(16);
+
     /// Adds a variable in `lower..=upper`.
     pub fn add_variable(&mut self, lower: i64, upper: i64, cost: i64) -> VariableId {
-        self.variables.push(Variable { lower, upper, cost })
+        self.variables.push(Variable {
+            lower,
+            upper,
+            cost,
+            is_total: false,
+        })
+    }
+
+    /// Adds a variable that equals `sum(terms)`, and the two rows that say so. Long sums that share
+    /// their beginnings stay short this way. Its bounds are those of the sum, but no larger in size
+    /// than [`LARGEST`](Self::LARGEST).
+    pub fn add_total(&mut self, terms: impl IntoIterator<Item = (i64, VariableId)>) -> VariableId {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        let mut lower = 0_i128;
+        let mut upper = 0_i128;
+        for &(coefficient, id) in &terms {
+            let variable = self.variables[id];
+            let ends = [variable.lower, variable.upper].map(|end| i128::from(coefficient) * i128::from(end));
+            lower = lower.saturating_add(ends[0].min(ends[1]));
+            upper = upper.saturating_add(ends[0].max(ends[1]));
+        }
+        let clamp = |bound: i128| bound.clamp((-Self::LARGEST).into(), Self::LARGEST.into()) as i64;
+        let total = self.variables.push(Variable {
+            lower: clamp(lower),
+            upper: clamp(upper),
+            cost: 0,
+            is_total: true,
+        });
+        terms.push((-1, total));
+        self.add_row(terms.iter().copied(), 0);
+        self.add_row(terms.iter().map(|&(coefficient, id)| (-coefficient, id)), 0);
+        total
     }
 
     /// Adds the row `sum(terms) <= at_most`.
@@ -120,7 +157,8 @@ impl AmountProblem {
         let mut coefficients = vec![0_i128; self.variables.len()];
         let mut shortfall = 0_i128;
         for &(weight, row) in weighted {
-            let (weight, row) = (i128::from(weight), self.rows.get(row).filter(|_| weight > 0)?);
+            let row = self.rows.get(row).filter(|_| weight > 0)?;
+            let weight = i128::from(weight);
             shortfall = shortfall.checked_sub(weight.checked_mul(row.at_most)?)?;
             for &(coefficient, variable) in &row.terms {
                 let sum = &mut coefficients[variable.index()];

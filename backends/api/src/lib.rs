@@ -12,6 +12,10 @@ pub use profile::{EventId, ProfileProblem};
 
 use std::fmt;
 
+/// Says whether an answer is no longer wanted, because a limit has been reached or the search was
+/// cancelled.
+pub type IsStopped<'a> = &'a dyn Fn() -> bool;
+
 /// Chooses resource amounts and bounds resource levels.
 pub trait Backend: Send + Sync {
     /// The name that statistics show.
@@ -23,6 +27,33 @@ pub trait Backend: Send + Sync {
     /// Finds the prefix with the greatest total change: the events that are done when the level is
     /// at its highest.
     fn heaviest_prefix(&self, problem: &ProfileProblem) -> Result<Vec<EventId>, BackendError>;
+
+    /// [`choose_amounts`](Self::choose_amounts), as the planner calls it. A backend that can take
+    /// long should ask `is_stopped` many times a second, and return an error once it says so.
+    fn choose_amounts_until(&self, problem: &AmountProblem, _is_stopped: IsStopped) -> Result<Amounts, BackendError> {
+        self.choose_amounts(problem)
+    }
+
+    /// [`heaviest_prefix`](Self::heaviest_prefix) in the same way.
+    fn heaviest_prefix_until(
+        &self,
+        problem: &ProfileProblem,
+        _is_stopped: IsStopped,
+    ) -> Result<Vec<EventId>, BackendError> {
+        self.heaviest_prefix(problem)
+    }
+
+    /// Whether it chooses amounts otherwise than the native backend does. If not, the planner asks
+    /// that one alone.
+    fn has_own_amounts(&self) -> bool {
+        true
+    }
+
+    /// Whether it finds prefixes otherwise than by the native minimum cut, which the planner
+    /// computes in any case.
+    fn has_own_profiles(&self) -> bool {
+        true
+    }
 }
 
 /// A backend has no answer.

@@ -3,19 +3,20 @@
 //! The branching is done here, not by microlp, because it must end after a fixed amount of work and
 //! its integer variables stop at 32 bits.
 
-use crate::refutation;
-use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, microlp, variable};
+use crate::shift::{LARGEST, base, reach, slack_at_base};
+use crate::{refutation, simplex};
+use good_lp::{Expression, ProblemVariables, SolverModel, microlp, variable};
 use num_integer::Integer;
-use timeloom_backend_api::{AmountProblem, Amounts, BackendError, RowId};
+use timeloom_backend_api::{AmountProblem, Amounts, BackendError, IsStopped, RowId};
 
 /// Programs solved for one problem before the best amounts so far are taken, and as many again to
 /// shrink a conflict.
 const MOST_NODES: usize = 200;
-/// Larger numbers lose whole units in the solver's tolerances.
-pub(crate) const LARGEST: i128 = 1_000_000_000;
+/// What the first variable costs more than the last, beside the cheapest unit of the total.
+const TIE_BREAK: f64 = 1e-4;
 const TOLERANCE: f64 = 1e-6;
 
-/// A row over each variable's distance from its lower bound, in lowest terms.
+/// A row over each variable's distance from its base, in lowest terms.
 struct Shifted {
     terms: Vec<(f64, usize)>,
     at_most: f64,
@@ -32,25 +33,33 @@ enum Outcome {
     },
 }
 
-pub(crate) fn choose(problem: &AmountProblem) -> Result<Amounts, BackendError> {
+pub(crate) fn choose(problem: &AmountProblem, is_stopped: IsStopped) -> Result<Amounts, BackendError> {
     let mut nodes = MOST_NODES;
-    match minimise(problem, &mut nodes)? {
+    match minimise(problem, &mut nodes, is_stopped)? {
         Outcome::Best(values) => Ok(Amounts::Chosen(values)),
-        Outcome::None { fractional } => match refutation::find(problem).filter(|_| !fractional) {
-            Some(proof) => Ok(Amounts::Refuted(proof)),
-            None => Ok(Amounts::Conflict(shrink(problem))),
-        },
+        Outcome::None { fractional } => {
+            // Only rows that not even fractions can meet have a refutation.
+            let proof = if fractional {
+                None
+            } else {
+                refutation::find(problem, is_stopped)
+            };
+            Ok(proof.map_or_else(|| Amounts::Conflict(shrink(problem, is_stopped)), Amounts::Refuted))
+        }
     }
 }
 
 /// Deletes each row that a conflict can do without.
-fn shrink(problem: &AmountProblem) -> Vec<RowId> {
+fn shrink(problem: &AmountProblem, is_stopped: IsStopped) -> Vec<RowId> {
     let mut rows: Vec<_> = (0..problem.rows().len()).map(RowId::new).collect();
     let mut nodes = MOST_NODES;
     for at in (0..rows.len()).rev() {
+        if nodes == 0 || is_stopped() {
+            break;
+        }
         let suspect = rows.remove(at);
         if !matches!(
-            minimise(&problem.restricted_to(&rows), &mut nodes),
+            minimise(&problem.restricted_to(&rows), &mut nodes, is_stopped),
             Ok(Outcome::None { .. })
         ) {
             rows.insert(at, suspect);
@@ -59,11 +68,10 @@ fn shrink(problem: &AmountProblem) -> Vec<RowId> {
     rows
 }
 
-fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, BackendError> {
-    let mut root: Node = (problem.variables().iter())
-        .map(|v| i128::from(v.upper) - i128::from(v.lower))
-        .map(|width| (0.0, if width > LARGEST { f64::INFINITY } else { width as f64 }))
-        .collect();
+fn minimise(problem: &AmountProblem, nodes: &mut usize, is_stopped: IsStopped) -> Result<Outcome, BackendError> {
+    let distances = problem.variables().iter().map(reach);
+    let far = |distance: Option<f64>| distance.unwrap_or(f64::INFINITY);
+    let mut root: Node = distances.map(|[below, above]| (-far(below), far(above))).collect();
     let Some(rows) = shift(problem, &mut root)? else {
         return Ok(Outcome::None { fractional: false });
     };
@@ -74,7 +82,7 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
     let mut fractional = false;
     while let Some(node) = open.pop_if(|_| *nodes > 0) {
         *nodes -= 1;
-        let Some(point) = relax(&rows, &costs, &node)? else {
+        let Some(point) = relax(&rows, &costs, &node, is_stopped)? else {
             continue;
         };
         fractional = true;
@@ -82,8 +90,10 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
             continue;
         }
         if let Some(at) = point.iter().position(|x| (x - x.round()).abs() > TOLERANCE) {
-            let (mut down, mut up) = (node.clone(), node);
-            (down[at].1, up[at].0) = (point[at].floor(), point[at].ceil());
+            let mut down = node.clone();
+            let mut up = node;
+            down[at].1 = point[at].floor();
+            up[at].0 = point[at].ceil();
             open.extend([down, up]);
             continue;
         }
@@ -91,7 +101,7 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
             .variables()
             .iter()
             .zip(&point)
-            .map(|(v, x)| v.lower.saturating_add(x.round() as i64))
+            .map(|(v, x)| base(v).saturating_add(x.round() as i64))
             .collect();
         if !problem.is_met_by(&values) {
             return Err(BackendError::new("the LP's amounts fail in exact arithmetic"));
@@ -107,7 +117,7 @@ fn minimise(problem: &AmountProblem, nodes: &mut usize) -> Result<Outcome, Backe
 
 /// The total first, then the tie-break: an earlier variable costs a little more than a later one.
 fn costs(problem: &AmountProblem) -> Vec<f64> {
-    let count = problem.variables().len() as f64;
+    let count = problem.variables().iter().filter(|v| !v.is_total).count() as f64;
     let cheapest = problem
         .variables()
         .iter()
@@ -115,12 +125,18 @@ fn costs(problem: &AmountProblem) -> Vec<f64> {
         .filter(|&cost| cost > 0)
         .min()
         .unwrap_or(1) as f64;
-    let tie_break = |at: usize| (count - at as f64) / count * 1e-4;
+    let tie_break = |at: usize| (count - at as f64).max(0.0) / count * TIE_BREAK;
     problem
         .variables()
         .iter()
         .enumerate()
-        .map(|(at, v)| v.cost as f64 / cheapest + tie_break(at))
+        .map(|(at, v)| {
+            if v.is_total {
+                0.0
+            } else {
+                v.cost as f64 / cheapest + tie_break(at)
+            }
+        })
         .collect()
 }
 
@@ -130,7 +146,7 @@ fn shift(problem: &AmountProblem, bounds: &mut Node) -> Result<Option<Vec<Shifte
     let mut rows = Vec::new();
     for row in problem.rows() {
         let divisor = row.terms.iter().fold(0, |divisor, term| term.0.gcd(&divisor)).max(1);
-        let at_most = Integer::div_floor(&refutation::slack_at_lowest(problem, row), &divisor.into());
+        let at_most = Integer::div_floor(&slack_at_base(problem, row), &divisor.into());
         let terms: Vec<_> = row
             .terms
             .iter()
@@ -155,7 +171,12 @@ fn shift(problem: &AmountProblem, bounds: &mut Node) -> Result<Option<Vec<Shifte
     Ok(bounds.iter().all(|(lower, upper)| lower <= upper).then_some(rows))
 }
 
-fn relax(rows: &[Shifted], costs: &[f64], node: &Node) -> Result<Option<Vec<f64>>, BackendError> {
+fn relax(
+    rows: &[Shifted],
+    costs: &[f64],
+    node: &Node,
+    is_stopped: IsStopped,
+) -> Result<Option<Vec<f64>>, BackendError> {
     let mut variables = ProblemVariables::new();
     let x: Vec<_> = node
         .iter()
@@ -172,9 +193,5 @@ fn relax(rows: &[Shifted], costs: &[f64], node: &Node) -> Result<Option<Vec<f64>
                 .leq(row.at_most),
         );
     }
-    match program.solve() {
-        Ok(solution) => Ok(Some(x.iter().map(|&x| solution.value(x)).collect())),
-        Err(ResolutionError::Infeasible) => Ok(None),
-        Err(error) => Err(BackendError::new(error)),
-    }
+    simplex::solve(&program, is_stopped)
 }

@@ -5,10 +5,13 @@
 //! error.
 
 mod amounts;
+mod presolve;
 mod profile;
 mod refutation;
+mod shift;
+mod simplex;
 
-use timeloom_backend_api::{AmountProblem, Amounts, Backend, BackendError, EventId, ProfileProblem};
+use timeloom_backend_api::{AmountProblem, Amounts, Backend, BackendError, EventId, IsStopped, ProfileProblem};
 
 /// Chooses the amounts of least total by a mixed-integer program, and bounds profiles by a linear
 /// one.
@@ -31,10 +34,22 @@ impl Backend for Lp {
     }
 
     fn choose_amounts(&self, problem: &AmountProblem) -> Result<Amounts, BackendError> {
-        amounts::choose(problem)
+        amounts::choose(problem, &|| false)
     }
 
     fn heaviest_prefix(&self, problem: &ProfileProblem) -> Result<Vec<EventId>, BackendError> {
-        profile::heaviest_prefix(problem)
+        profile::heaviest_prefix(problem, &|| false)
+    }
+
+    fn choose_amounts_until(&self, problem: &AmountProblem, is_stopped: IsStopped) -> Result<Amounts, BackendError> {
+        amounts::choose(problem, is_stopped)
+    }
+
+    fn heaviest_prefix_until(
+        &self,
+        problem: &ProfileProblem,
+        is_stopped: IsStopped,
+    ) -> Result<Vec<EventId>, BackendError> {
+        profile::heaviest_prefix(problem, is_stopped)
     }
 }

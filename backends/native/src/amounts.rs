@@ -1,46 +1,66 @@
 //! Amounts by bounds propagation and branching.
-//!
-//! The rows of a reservoir bound long sums that share most of their terms, and bounds alone learn
-//! little from those. So the sum of two rows is added wherever it is shorter than both: it bounds
-//! what happens between two moments.
 
-use num_integer::Integer;
-use timeloom_backend_api::{AmountProblem, Amounts, RowId, VariableId};
+use crate::inequality::{Inequality, inequalities};
+use std::collections::VecDeque;
+use timeloom_backend_api::{AmountProblem, Amounts, IsStopped, RowId};
 
-/// Terms read before the search gives up.
+/// Terms read before the search gives up: so many, and so many more for each term of the problem.
 const WORK: u64 = 400_000;
-/// Pairs are summed only among this many rows, which keeps that step cheap.
-const MOST_PAIRED_ROWS: usize = 150;
+const WORK_FOR_A_TERM: u64 = 200;
+/// A conflict is tried without each of at most so many rows, each time with this much work.
+const MOST_SUSPECTS: usize = 150;
+const WORK_FOR_A_SUSPECT: u64 = 4000;
 
-struct Inequality {
-    terms: Vec<(i128, VariableId)>,
-    at_most: i128,
-    sources: [RowId; 2],
+#[derive(Clone, Copy)]
+struct Bounds {
+    lower: i128,
+    upper: i128,
 }
 
-/// Lower and upper bounds, by variable.
-type Bounds = Vec<(i128, i128)>;
+/// A part of one variable's range that is yet to be tried.
+struct Branch {
+    variable: usize,
+    bounds: Bounds,
+    /// The length of the trail when it was opened.
+    trail: usize,
+}
 
+/// The work ran out, or the caller wants no answer any more.
+struct GaveUp;
+
+/// Invariant: the bounds are at a fixed point of every row that is not in the queue.
 struct Search {
     rows: Vec<Inequality>,
+    /// By variable.
+    rows_of: Vec<Vec<usize>>,
+    bounds: Vec<Bounds>,
+    /// The variables whose bounds were changed, with what they were before.
+    trail: Vec<(usize, Bounds)>,
+    queue: VecDeque<usize>,
+    is_queued: Vec<bool>,
     /// The problem's rows that have tightened a bound or failed.
     used: Vec<bool>,
     work: u64,
 }
 
-pub(crate) fn choose(problem: &AmountProblem) -> Option<Amounts> {
-    match branch(problem, WORK)? {
-        Amounts::Conflict(rows) => Some(Amounts::Conflict(shrink(problem, rows))),
+pub(crate) fn choose(problem: &AmountProblem, is_stopped: IsStopped) -> Option<Amounts> {
+    let terms: usize = problem.rows().iter().map(|row| row.terms.len()).sum();
+    match solve(problem, WORK + WORK_FOR_A_TERM * terms as u64).ok()? {
+        Amounts::Conflict(rows) => Some(Amounts::Conflict(shrink(problem, rows, is_stopped))),
         chosen => Some(chosen),
     }
 }
 
 /// Deletes each row that the conflict can quickly be shown to do without.
-fn shrink(problem: &AmountProblem, mut rows: Vec<RowId>) -> Vec<RowId> {
-    for suspect in rows.clone().into_iter().rev().take(MOST_PAIRED_ROWS) {
+fn shrink(problem: &AmountProblem, mut rows: Vec<RowId>, is_stopped: IsStopped) -> Vec<RowId> {
+    for suspect in rows.clone().into_iter().rev().take(MOST_SUSPECTS) {
+        // The work would not even do to read so many rows.
+        if rows.len() as u64 > WORK_FOR_A_SUSPECT / 2 || is_stopped() {
+            break;
+        }
         let rest: Vec<_> = rows.iter().copied().filter(|&row| row != suspect).collect();
         if rest.len() < rows.len()
-            && let Some(Amounts::Conflict(needed)) = branch(&problem.restricted_to(&rest), WORK / 100)
+            && let Ok(Amounts::Conflict(needed)) = solve(&problem.restricted_to(&rest), WORK_FOR_A_SUSPECT)
         {
             rows = needed.iter().map(|row| rest[row.index()]).collect();
         }
@@ -48,154 +68,139 @@ fn shrink(problem: &AmountProblem, mut rows: Vec<RowId>) -> Vec<RowId> {
     rows
 }
 
-fn branch(problem: &AmountProblem, work: u64) -> Option<Amounts> {
-    let mut search = Search {
-        rows: inequalities(problem),
-        used: vec![false; problem.rows().len()],
-        work,
-    };
-    let mut open: Vec<Bounds> = vec![
-        problem
-            .variables()
-            .iter()
-            .map(|v| (v.lower.into(), v.upper.into()))
-            .collect(),
-    ];
-    while let Some(mut bounds) = open.pop() {
-        if !search.propagate(&mut bounds)? {
-            continue;
+/// Goes depth first through the variables in order, lowest values first.
+fn solve(problem: &AmountProblem, work: u64) -> Result<Amounts, GaveUp> {
+    let mut search = Search::new(problem, work);
+    let mut branches: Vec<Branch> = Vec::new();
+    // The variables before this one have one value each.
+    let mut first_open = 0;
+    loop {
+        if search.propagate()? {
+            let is_open = |&variable: &usize| search.bounds[variable].lower < search.bounds[variable].upper;
+            let Some(variable) = (first_open..search.bounds.len()).find(is_open) else {
+                let values: Vec<_> = search.bounds.iter().map(|bounds| bounds.lower as i64).collect();
+                debug_assert!(problem.is_met_by(&values));
+                return Ok(Amounts::Chosen(values));
+            };
+            let Bounds { lower, upper } = search.bounds[variable];
+            let middle = lower + (upper - lower) / 2;
+            for (lower, upper) in [(middle + 1, upper), (lower + 1, middle), (lower, lower)] {
+                if lower <= upper {
+                    branches.push(Branch {
+                        variable,
+                        bounds: Bounds { lower, upper },
+                        trail: search.trail.len(),
+                    });
+                }
+            }
         }
-        let lowest: Vec<i64> = bounds.iter().map(|bound| bound.0 as i64).collect();
-        if problem.is_met_by(&lowest) {
-            return Some(Amounts::Chosen(lowest));
-        }
-        let Some(variable) = bounds.iter().position(|(lower, upper)| lower < upper) else {
-            continue;
+        let Some(branch) = branches.pop() else {
+            let used = (0..search.used.len()).filter(|&row| search.used[row]);
+            return Ok(Amounts::Conflict(used.map(RowId::new).collect()));
         };
-        let (lower, upper) = bounds[variable];
-        let middle = lower + (upper - lower) / 2;
-        for part in [(middle + 1, upper), (lower + 1, middle), (lower, lower)] {
-            if part.0 <= part.1 {
-                search.work = search.work.checked_sub(bounds.len() as u64)?;
-                bounds[variable] = part;
-                open.push(bounds.clone());
-            }
-        }
-    }
-    Some(Amounts::Conflict(
-        (0..search.used.len())
-            .filter(|&row| search.used[row])
-            .map(RowId::new)
-            .collect(),
-    ))
-}
-
-fn inequalities(problem: &AmountProblem) -> Vec<Inequality> {
-    let mut rows: Vec<_> = (problem.rows().iter().enumerate())
-        .map(|(id, row)| {
-            let terms = row
-                .terms
-                .iter()
-                .map(|&(coefficient, variable)| (coefficient.into(), variable))
-                .collect();
-            Inequality {
-                terms,
-                at_most: row.at_most,
-                sources: [RowId::new(id); 2],
-            }
-            .in_lowest_terms()
-        })
-        .collect();
-    let long: Vec<_> = rows
-        .iter()
-        .filter(|row| row.terms.len() > 1)
-        .take(MOST_PAIRED_ROWS)
-        .collect();
-    let pairs = long
-        .iter()
-        .enumerate()
-        .flat_map(|(at, first)| long[..at].iter().map(move |second| (first, second)));
-    let sums: Vec<_> = pairs.filter_map(|(first, second)| first.shorter_sum(second)).collect();
-    rows.extend(sums);
-    rows
-}
-
-impl Inequality {
-    fn in_lowest_terms(mut self) -> Self {
-        let divisor = self.terms.iter().fold(0, |divisor, term| term.0.gcd(&divisor)).max(1);
-        self.terms.iter_mut().for_each(|term| term.0 /= divisor);
-        self.at_most = Integer::div_floor(&self.at_most, &divisor);
-        self
-    }
-
-    fn shorter_sum(&self, other: &Self) -> Option<Self> {
-        let shared = |variable| other.terms.binary_search_by_key(&variable, |term| term.1).ok();
-        let cancelled = self
-            .terms
-            .iter()
-            .filter(|t| shared(t.1).is_some_and(|at| other.terms[at].0 == -t.0))
-            .count();
-        if 2 * cancelled <= self.terms.len().max(other.terms.len()) {
-            return None;
-        }
-        let mut terms = other.terms.clone();
-        for &(coefficient, variable) in &self.terms {
-            match shared(variable) {
-                Some(at) => terms[at].0 += coefficient,
-                None => terms.push((coefficient, variable)),
-            }
-        }
-        terms.retain(|term| term.0 != 0);
-        let sources = [self.sources[0], other.sources[0]];
-        Some(
-            Self {
-                terms,
-                at_most: self.at_most + other.at_most,
-                sources,
-            }
-            .in_lowest_terms(),
-        )
+        search.undo_to(branch.trail);
+        search.spend(1)?;
+        search.narrow(branch.variable, branch.bounds);
+        first_open = branch.variable;
     }
 }
 
 impl Search {
-    /// Tightens the bounds to a fixed point. `false` if they admit nothing; `None` if the work runs
-    /// out.
-    fn propagate(&mut self, bounds: &mut Bounds) -> Option<bool> {
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for row in &self.rows {
-                self.work = self.work.checked_sub(1 + row.terms.len() as u64)?;
-                let least = |&(c, v): &(i128, VariableId)| {
-                    c * if c > 0 {
-                        bounds[v.index()].0
-                    } else {
-                        bounds[v.index()].1
-                    }
-                };
-                let slack = row.at_most - row.terms.iter().map(least).sum::<i128>();
-                let mut acted = slack < 0;
-                for &(coefficient, variable) in row.terms.iter().filter(|_| slack >= 0) {
-                    let (lower, upper) = bounds[variable.index()];
-                    if (upper - lower) * coefficient.abs() > slack {
-                        let room = slack / coefficient.abs();
-                        bounds[variable.index()] = if coefficient > 0 {
-                            (lower, lower + room)
-                        } else {
-                            (upper - room, upper)
-                        };
-                        acted = true;
-                    }
-                }
-                if acted {
-                    row.sources.iter().for_each(|source| self.used[source.index()] = true);
-                    changed = true;
-                }
-                if slack < 0 {
-                    return Some(false);
-                }
+    fn new(problem: &AmountProblem, work: u64) -> Self {
+        let rows = inequalities(problem);
+        let mut rows_of = vec![Vec::new(); problem.variables().len()];
+        for (at, row) in rows.iter().enumerate() {
+            for (_, variable) in &row.terms {
+                rows_of[variable.index()].push(at);
             }
         }
-        Some(true)
+        let bounds = problem.variables().iter().map(|variable| Bounds {
+            lower: variable.lower.into(),
+            upper: variable.upper.into(),
+        });
+        Self {
+            rows_of,
+            bounds: bounds.collect(),
+            trail: Vec::new(),
+            queue: (0..rows.len()).collect(),
+            is_queued: vec![true; rows.len()],
+            used: vec![false; problem.rows().len()],
+            rows,
+            work,
+        }
+    }
+
+    fn spend(&mut self, work: usize) -> Result<(), GaveUp> {
+        self.work = self.work.checked_sub(work as u64).ok_or(GaveUp)?;
+        Ok(())
+    }
+
+    fn narrow(&mut self, variable: usize, bounds: Bounds) {
+        self.trail.push((variable, self.bounds[variable]));
+        self.bounds[variable] = bounds;
+        for &row in &self.rows_of[variable] {
+            if !self.is_queued[row] {
+                self.is_queued[row] = true;
+                self.queue.push_back(row);
+            }
+        }
+    }
+
+    /// Goes back to a fixed point.
+    fn undo_to(&mut self, trail: usize) {
+        for (variable, bounds) in self.trail.drain(trail..).rev() {
+            self.bounds[variable] = bounds;
+        }
+        for row in self.queue.drain(..) {
+            self.is_queued[row] = false;
+        }
+    }
+
+    /// Tightens the bounds to a fixed point. `false` if they admit nothing.
+    fn propagate(&mut self) -> Result<bool, GaveUp> {
+        while let Some(row) = self.queue.pop_front() {
+            self.spend(1 + self.rows[row].terms.len())?;
+            // It stays marked meanwhile, since what a row does gives it nothing more to do.
+            let holds = self.revise(row);
+            self.is_queued[row] = false;
+            if !holds {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Tightens the bounds by one row. `false` if it cannot hold.
+    fn revise(&mut self, row: usize) -> bool {
+        let mut slack = self.rows[row].at_most;
+        for &(coefficient, variable) in &self.rows[row].terms {
+            let Bounds { lower, upper } = self.bounds[variable.index()];
+            slack -= coefficient * if coefficient > 0 { lower } else { upper };
+        }
+        if slack < 0 {
+            self.mark_used(row);
+            return false;
+        }
+        for at in 0..self.rows[row].terms.len() {
+            let (coefficient, variable) = self.rows[row].terms[at];
+            let mut bounds = self.bounds[variable.index()];
+            if (bounds.upper - bounds.lower) * coefficient.abs() > slack {
+                let room = slack / coefficient.abs();
+                if coefficient > 0 {
+                    bounds.upper = bounds.lower + room;
+                } else {
+                    bounds.lower = bounds.upper - room;
+                }
+                self.narrow(variable.index(), bounds);
+                self.mark_used(row);
+            }
+        }
+        true
+    }
+
+    fn mark_used(&mut self, row: usize) {
+        for source in self.rows[row].sources {
+            self.used[source.index()] = true;
+        }
     }
 }

@@ -20,7 +20,8 @@ struct Network {
 
 pub(crate) fn heaviest_prefix(problem: &ProfileProblem) -> Vec<EventId> {
     let events = problem.changes().len();
-    let (source, sink) = (events, events + 1);
+    let source = events;
+    let sink = events + 1;
     let mut network = Network {
         leaving: vec![Vec::new(); events + 2],
         head: Vec::new(),

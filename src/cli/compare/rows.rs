@@ -125,10 +125,13 @@ pub fn regressions(baseline: &[Row], rows: &[Row]) -> Option<Vec<String>> {
         .iter()
         .map(|row| ((&row.problem, &row.configuration), row))
         .collect();
-    let pairs: Vec<_> = rows
-        .iter()
-        .filter_map(|new| Some((*before.get(&(&new.problem, &new.configuration))?, new)))
-        .collect();
+    // A baseline that was saved when `native` was the default still serves for the default.
+    let old_run = |new: &Row| {
+        let formerly = new.configuration.replacen(" auto", " native", 1);
+        let old = before.get(&(&new.problem, &new.configuration));
+        old.or_else(|| before.get(&(&new.problem, &formerly))).copied()
+    };
+    let pairs: Vec<_> = rows.iter().filter_map(|new| Some((old_run(new)?, new))).collect();
     let is_worse = |(old, new): &&(&Row, &Row)| {
         old.makespan.is_some_and(|old| new.makespan.is_none_or(|new| new > old))
             || (old.is_proved() && !new.is_proved())
