@@ -48,6 +48,9 @@ pub(super) struct Agenda {
     propagators: VecDeque<PropagatorId>,
     runs: IndexVec<PropagatorId, Runs>,
     round: u64,
+    is_paused: bool,
+    /// Whether the new edges have been swept in this round.
+    pub has_swept: bool,
     /// Alarms whose literals have been true. A backjump may have undone that.
     pub ringing: VecDeque<AlarmId>,
 }
@@ -61,9 +64,17 @@ impl Agenda {
         self.runs.resize(id.index() + 1, Runs::default());
     }
 
-    /// A round is one propagation to a fixed point.
+    /// A round is one propagation to a fixed point, however often it pauses.
     pub fn begin_round(&mut self) {
-        self.round += 1;
+        if !self.is_paused {
+            self.round += 1;
+            self.has_swept = false;
+        }
+        self.is_paused = false;
+    }
+
+    pub fn pause(&mut self) {
+        self.is_paused = true;
     }
 
     /// Has work taken up again once the search is back above `level`.
@@ -111,13 +122,14 @@ impl Agenda {
     }
 
     pub fn is_idle(&self, store: &Store) -> bool {
-        self.head == store.trail.len() && self.added.is_empty() && self.reviews.is_empty()
+        !self.is_paused && self.head == store.trail.len() && self.added.is_empty() && self.reviews.is_empty()
     }
 
     /// The store must be back at `level` already.
     pub fn undo_to(&mut self, level: usize, store: &Store) {
         debug_assert_eq!(store.level(), level);
         self.head = self.head.min(store.trail.len());
+        self.is_paused = false;
         self.edges.clear();
         for var in self.reviews.drain(..) {
             self.in_review[var.index()] = false;

@@ -78,6 +78,8 @@ pub(super) struct Analysis {
     parts: Vec<Part>,
     /// A stack of true literals that are yet to be looked at.
     reasons: Vec<Lit>,
+    /// How many reasons have been read since this was last taken.
+    pub explained: usize,
 }
 
 /// One literal of a learned clause.
@@ -86,6 +88,35 @@ pub(super) struct Learned {
     pub lit: Lit,
     /// The level at which it became false.
     pub level: u32,
+}
+
+/// All that a reason may point into.
+pub(super) struct Sources<'e> {
+    pub store: &'e Store,
+    pub atoms: &'e Atoms,
+    pub clauses: &'e Clauses,
+    pub differences: &'e Differences,
+}
+
+impl Sources<'_> {
+    /// Appends true literals that imply `lit`.
+    #[inline]
+    pub fn explain(&self, lit: Lit, reason: Reason, reasons: &mut Vec<Lit>) {
+        match reason {
+            Reason::Decision => {}
+            Reason::Clause(clause) => {
+                let literals = self.clauses.atoms(clause).iter().map(|&atom| self.atoms.literals[atom]);
+                reasons.extend(literals.filter(|other| other.var != lit.var).map(|other| !other));
+            }
+            Reason::Arc(arc) => {
+                let arc = self.differences.arc(arc);
+                reasons.extend([arc.enabler, arc.from.at_least(lit.bound - arc.weight)]);
+            }
+            Reason::Written { start, end } => {
+                reasons.extend(&self.store.explanations[start as usize..end as usize]);
+            }
+        }
+    }
 }
 
 /// The analysis of one conflict, with the parts of the engine that it reads and those that it
@@ -145,21 +176,15 @@ impl Analyser<'_> {
 
     /// Puts on the stack true literals that imply `lit`.
     fn explain(&mut self, lit: Lit, reason: Reason) {
-        let reasons = &mut self.space.reasons;
-        match reason {
-            Reason::Decision => {}
-            Reason::Clause(clause) => {
-                let literals = self.clauses.atoms(clause).iter().map(|&atom| self.atoms.literals[atom]);
-                reasons.extend(literals.filter(|other| other.var != lit.var).map(|other| !other));
-            }
-            Reason::Arc(arc) => {
-                let arc = self.differences.arc(arc);
-                reasons.extend([arc.enabler, arc.from.at_least(lit.bound - arc.weight)]);
-            }
-            Reason::Written { start, end } => {
-                reasons.extend(&self.store.explanations[start as usize..end as usize]);
-            }
-        }
+        let sources = Sources {
+            store: self.store,
+            atoms: self.atoms,
+            clauses: self.clauses,
+            differences: self.differences,
+        };
+        let known = self.space.reasons.len();
+        sources.explain(lit, reason, &mut self.space.reasons);
+        self.space.explained += self.space.reasons.len() - known;
     }
 
     /// Replaces the events of `level` by their reasons, latest first, until one is left. Returns

@@ -122,6 +122,7 @@ impl Clauses {
         }
         let literals = &atoms.literals;
         let mut watches = std::mem::take(&mut self.watches[atom]);
+        store.spend(watches.len());
         let mut outcome = Ok(());
         // A watch leaves this list when its clause finds another atom to watch.
         watches.retain_mut(|watch| {

@@ -124,6 +124,7 @@ impl Differences {
             if store.lower(event.var) > event.new {
                 continue;
             }
+            store.spend(self.leaving[event.var.index()].len() / 2);
             for arc in &self.leaving[event.var.index()] {
                 let lit = arc.to.at_least(event.new + arc.weight);
                 if !store.is_true(lit) {
@@ -158,6 +159,7 @@ impl Differences {
             self.possible[var.index()].retain(|&(_, enabler)| store.is_open(enabler));
         }
         let lower = store.lower(var);
+        store.spend(self.possible[var.index()].len() / 2);
         for &(arc, enabler) in &self.possible[var.index()] {
             let upper = store.upper(arc.to);
             if lower + arc.weight > upper && store.is_open(enabler) {
@@ -184,7 +186,8 @@ impl Differences {
         self.head = self.head.min(store.trail.len());
     }
 
-    /// The longest paths from `source` to the variables in `ends` that pass through none of them.
+    /// The longest paths from `source` to the sorted variables in `ends` that pass through none of
+    /// them.
     pub fn longest_paths(&self, source: Var, ends: &[Var], store: &Store) -> Vec<Path> {
         // The lower bounds meet every arc, so an arc's slack at them is a length that Dijkstra's
         // algorithm can use.
@@ -195,7 +198,7 @@ impl Differences {
             if slack > best[&var].0 {
                 continue;
             }
-            if var != source && ends.contains(&var) {
+            if var != source && ends.binary_search(&var).is_ok() {
                 let back = |var: Var| best[&var].1.map(|id| self.arc(id));
                 let because = std::iter::successors(back(var), |arc| back(arc.from))
                     .map(|arc| arc.enabler)

@@ -2,7 +2,6 @@
 
 use super::analysis::{Analyser, Learned};
 use super::clauses::Worth;
-use super::origin::{Origin, OriginId};
 use super::reason::Reason;
 use super::solver::Engine;
 use super::store::Cause;
@@ -14,11 +13,14 @@ impl Engine {
         self.conflicts += 1;
         // A learned clause counts as coming from the constraint that failed.
         let origin = self.failed_constraint();
-        self.store.author = origin;
+        if self.store.keeps_history() {
+            self.culprits = self.trace();
+        }
         let Some(clause) = self.analyse() else {
             self.is_refuted = true;
             return false;
         };
+        self.store.spend(std::mem::take(&mut self.analysis.explained));
         self.activity.decay();
         self.backtrack(clause.get(1).map_or(0, |second| second.level as usize));
 
@@ -32,19 +34,6 @@ impl Engine {
         self.learned.push(clause.iter().map(|of| of.lit).collect());
         debug_assert!(self.is_open(clause[0].lit));
         self.store.set(clause[0].lit, Reason::Clause(id)).is_ok()
-    }
-
-    /// The origin of the constraint that failed at the root, if one has.
-    pub fn refutation(&self) -> Option<Origin> {
-        self.is_refuted.then(|| self.origins[self.store.author])
-    }
-
-    fn failed_constraint(&self) -> OriginId {
-        match self.store.cause {
-            Cause::Blocked(_, Reason::Clause(clause)) => self.clauses.origin(clause),
-            Cause::Blocked(_, Reason::Arc(arc)) => self.differences.origin(arc.edge()),
-            _ => self.store.author,
-        }
     }
 
     fn analyse(&mut self) -> Option<Vec<Learned>> {

@@ -26,8 +26,10 @@ pub(crate) mod propagators;
 mod reason;
 mod solver;
 mod store;
+mod sweep;
 #[cfg(test)]
 mod tests;
+mod tracing;
 
 pub(crate) use activity::Branching;
 pub(crate) use agenda::AlarmId;
@@ -36,6 +38,7 @@ pub(crate) use guide::Guide;
 pub(crate) use literal::{Lit, Term, Var};
 pub(crate) use origin::Origin;
 pub(crate) use posting::Poster;
+pub(crate) use propagation::Progress;
 pub(crate) use propagator::PropagatorId;
 pub(crate) use solver::Engine;
 pub(crate) use store::Store;

@@ -10,6 +10,9 @@ use super::solver::{Effect, Engine, Posted};
 use crate::time::Range;
 use std::cmp::Reverse;
 
+/// The effort of adding a constraint.
+const POSTING_TICKS: usize = 40;
+
 /// Posts constraints that have one origin. What the root has settled is left out of them.
 pub(crate) struct Poster<'e> {
     engine: &'e mut Engine,
@@ -25,6 +28,7 @@ impl Engine {
 impl Poster<'_> {
     /// Constraints that are posted in a row mostly share their origin, and then its id.
     fn origin_id(&mut self) -> OriginId {
+        self.engine.store.spend(POSTING_TICKS);
         let origins = &mut self.engine.origins;
         let is_same =
             |last: &Origin| std::ptr::eq(last.claim, self.origin.claim) && last.subject == self.origin.subject;
@@ -38,7 +42,9 @@ impl Poster<'_> {
     /// One of the literals holds.
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         let store = &self.engine.store;
-        let mut literals: Vec<_> = literals.into_iter().filter(|&lit| !store.is_never(lit)).collect();
+        // A trace follows false literals back, so with history they stay.
+        let may_matter = |&lit: &Lit| !store.is_never(lit) || store.keeps_history();
+        let mut literals: Vec<_> = literals.into_iter().filter(may_matter).collect();
         if literals.iter().any(|&lit| store.is_always(lit)) {
             return;
         }

@@ -4,13 +4,26 @@ use super::agenda::Work;
 use super::reason::{ClauseId, Reason};
 use super::solver::{Effect, Engine};
 use super::store::Conflict;
+use super::sweep::{FEWEST_SWEPT, sweep};
+
+/// The effort of passing on one event, and of undoing it.
+const EVENT_TICKS: usize = 3;
+
+/// How far a propagation got without a conflict.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Progress {
+    FixedPoint,
+    /// It has used up its effort. Nothing may be decided before it has been called again.
+    Paused,
+}
 
 impl Engine {
-    /// After a conflict, [`learn`](Self::learn) must come next.
-    pub fn propagate(&mut self) -> Result<(), Conflict> {
+    /// Propagates for about so many ticks. After a conflict, [`learn`](Self::learn) must come next.
+    pub fn propagate(&mut self, ticks: u64) -> Result<Progress, Conflict> {
         if self.is_refuted {
             return self.store.fail(Vec::new());
         }
+        let pause_at = self.effort().saturating_add(ticks);
         self.agenda.begin_round();
         while let Some(work) = self.agenda.added.pop_front() {
             self.take_up(work)?;
@@ -19,6 +32,16 @@ impl Engine {
             self.pass_on_events()?;
             self.differences.propagate(&mut self.store, None)?;
             if self.agenda.head < self.store.trail.len() {
+                continue;
+            }
+            self.forget_root_trail();
+            if self.effort() > pause_at {
+                self.agenda.pause();
+                return Ok(Progress::Paused);
+            }
+            if self.level() == 0 && self.agenda.edges.len() >= FEWEST_SWEPT && !self.agenda.has_swept {
+                self.agenda.has_swept = true;
+                sweep(self.agenda.edges.make_contiguous(), &self.differences, &mut self.store)?;
                 continue;
             }
             if let Some(edge) = self.agenda.edges.pop_front() {
@@ -31,7 +54,7 @@ impl Engine {
                 posted.propagator.propagate(&mut self.store)?;
             } else {
                 debug_assert!(self.is_at_fixed_point());
-                return Ok(());
+                return Ok(Progress::FixedPoint);
             }
         }
     }
@@ -71,6 +94,7 @@ impl Engine {
     fn pass_on_events(&mut self) -> Result<(), Conflict> {
         while let Some(&event) = self.store.trail.get(self.agenda.head) {
             self.agenda.head += 1;
+            self.store.spend(EVENT_TICKS);
             for atom in self.atoms.crossed(event.var, event.old, event.new) {
                 for &effect in self.effects.get(atom).into_iter().flatten() {
                     match effect {

@@ -15,6 +15,10 @@ use super::store::Store;
 use crate::time::Range;
 use index_vec::IndexVec;
 
+/// The effort of making a variable, and of looking whether to forget a clause.
+const VARIABLE_TICKS: usize = 30;
+const REDUCING_TICKS: usize = 5;
+
 /// What an atom sets off, besides clauses.
 #[derive(Clone, Copy)]
 pub(super) enum Effect {
@@ -46,6 +50,8 @@ pub(crate) struct Engine {
     /// Whether a conflict has been met that no decision is to blame for.
     pub(super) is_refuted: bool,
     pub(super) conflicts: u64,
+    /// If history is kept, the origins behind the last conflict.
+    pub(super) culprits: Vec<OriginId>,
     #[cfg(test)]
     pub(super) learned: Vec<Vec<Lit>>,
 }
@@ -75,6 +81,7 @@ impl Engine {
             analysis: Analysis::default(),
             is_refuted: false,
             conflicts: 0,
+            culprits: Vec::new(),
             #[cfg(test)]
             learned: Vec::new(),
         };
@@ -92,6 +99,7 @@ impl Engine {
     }
 
     pub fn new_var(&mut self, range: Range) -> Var {
+        self.store.spend(VARIABLE_TICKS);
         self.make_room_for_var();
         self.store.add_var(range.lo, range.hi)
     }
@@ -137,14 +145,24 @@ impl Engine {
     /// Opens a decision level with an open literal. Propagation must be at its fixed point.
     pub fn decide(&mut self, lit: Lit) {
         debug_assert!(self.is_open(lit));
-        if self.level() == 0 {
+        self.forget_root_trail();
+        self.store.open_level();
+        let decided = self.store.set(lit, Reason::Decision);
+        debug_assert!(decided.is_ok());
+    }
+
+    /// At the root, drops the events so far. Clauses and differences must have seen them all.
+    pub(super) fn forget_root_trail(&mut self) {
+        if self.level() == 0 && !self.store.keeps_history() {
             self.store.forget_root_trail();
             self.agenda.head = 0;
             self.differences.head = 0;
         }
-        self.store.open_level();
-        let decided = self.store.set(lit, Reason::Decision);
-        debug_assert!(decided.is_ok());
+    }
+
+    /// Counts effort that was made outside the engine.
+    pub fn spend(&mut self, ticks: usize) {
+        self.store.spend(ticks);
     }
 
     /// Undoes all but the first `level` decisions.
@@ -165,8 +183,10 @@ impl Engine {
     /// At the root's fixed point, forgets idle learned clauses if there are more than `most`. Says
     /// whether it did.
     pub fn forget_beyond(&mut self, most: usize) -> bool {
-        let is_due = self.clauses.forgettable() > most && self.level() == 0 && self.is_at_fixed_point();
+        let may_forget = self.level() == 0 && self.is_at_fixed_point() && !self.store.keeps_history();
+        let is_due = self.clauses.forgettable() > most && may_forget;
         if is_due {
+            self.store.spend(REDUCING_TICKS * self.clauses.count());
             self.clauses.reduce(&self.atoms, &self.store);
         }
         is_due

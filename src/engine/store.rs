@@ -12,6 +12,9 @@ use super::reason::Reason;
 
 /// Stands for no place on the trail.
 const NO_EVENT: u32 = u32::MAX;
+/// A few milliseconds, and 32 MB of literals.
+const MOST_TICKS_IN_A_RUN: u64 = 200_000;
+const MOST_EXPLANATIONS: usize = 2_000_000;
 
 /// A rise of one lower bound.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +59,9 @@ pub(crate) struct Store {
     /// The constraint on whose behalf [`imply`](Self::imply) and [`fail`](Self::fail) are being
     /// called.
     pub(super) author: OriginId,
+    /// If history is kept: the author of each written reason, by place on the trail.
+    pub(super) authors: Option<Vec<OriginId>>,
+    effort: u64,
 }
 
 impl Default for Store {
@@ -70,6 +76,8 @@ impl Default for Store {
             levels: Vec::new(),
             cause: Cause::Literals(Vec::new()),
             author: OriginId::new(0),
+            authors: None,
+            effort: 0,
         }
     }
 }
@@ -173,6 +181,36 @@ impl Store {
         Some(at)
     }
 
+    /// The same where history is kept, unless the literal was true from the start.
+    pub(super) fn event_in_history(&self, lit: Lit) -> Option<usize> {
+        let latest = self.latest[lit.var.index()];
+        let mut places = std::iter::successors(Some(latest), |&at| Some(self.trail.get(at as usize)?.previous));
+        let is_it = |&at: &u32| self.trail.get(at as usize).is_some_and(|event| event.old < lit.bound);
+        places.find(is_it).map(|at| at as usize)
+    }
+
+    pub(super) fn keeps_history(&self) -> bool {
+        self.authors.is_some()
+    }
+
+    /// The work done so far, in ticks. A tick is about the time of reading one bound and acting on
+    /// it: some ten nanoseconds. Unlike a clock, it repeats exactly.
+    pub fn effort(&self) -> u64 {
+        self.effort
+    }
+
+    #[inline]
+    pub(super) fn spend(&mut self, ticks: usize) {
+        self.effort += ticks as u64;
+    }
+
+    /// Whether a propagator that began at this effort may go on pruning. Each step may need a
+    /// reason as long as the problem is large, so on a large one it must stop short of taking
+    /// quadratic time and memory.
+    pub(super) fn may_prune(&self, began: u64) -> bool {
+        self.effort - began < MOST_TICKS_IN_A_RUN && self.explanations.len() < MOST_EXPLANATIONS
+    }
+
     pub(super) fn level_of(&self, lit: Lit) -> u32 {
         self.event_of(lit).map_or(0, |at| self.trail[at].level)
     }
@@ -217,11 +255,15 @@ impl Store {
         debug_assert!(because.iter().all(|&reason| self.is_true(reason)));
         let start = self.explanations.len() as u32;
         for &reason in because {
-            if !self.is_always(reason) {
+            if !self.is_always(reason) || self.keeps_history() {
                 self.explanations.push(reason);
             }
         }
         let end = self.explanations.len() as u32;
+        if let Some(authors) = &mut self.authors {
+            authors.resize(self.trail.len(), self.author);
+            authors.push(self.author);
+        }
         self.set(lit, Reason::Written { start, end })
     }
 

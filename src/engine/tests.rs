@@ -173,8 +173,12 @@ fn solve(engine: &mut Engine, mut posts: Vec<Post>, rng: &mut Rng) -> Option<Vec
         .map(|at| engine.new_var(Range::new(0, if at < BOOLEANS { 1 } else { TOP })))
         .collect();
     loop {
-        while engine.propagate().is_err() {
-            engine.learn().then_some(())?;
+        // Propagation is paused at random, and must come to the same end.
+        match engine.propagate(rng.u64(..60)) {
+            Ok(Progress::FixedPoint) => {}
+            Ok(Progress::Paused) => continue,
+            Err(_) if engine.learn() => continue,
+            Err(_) => return None,
         }
         let open: Vec<_> = vars
             .iter()
@@ -241,6 +245,73 @@ fn a_cycle_is_caught_in_one_lap() {
     let [a, b] = [(); 2].map(|()| Term::from(engine.new_var(Range::new(0, crate::time::LARGEST))));
     engine.post(ORIGIN).precedence(Lit::TRUE, a + 1, b);
     engine.post(ORIGIN).precedence(Lit::TRUE, b, a);
-    assert!(engine.propagate().is_err());
+    assert!(engine.propagate(u64::MAX).is_err());
     assert!(engine.trail.len() < 10);
+}
+
+/// Random clauses of four literals, about as many as leave one solution, against every assignment.
+#[test]
+fn forgetting_learned_clauses_changes_no_answer() {
+    const COUNT: usize = 14;
+    let mut forgettings = 0;
+    let mut refuted = 0;
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let mut engine = Engine::new();
+        let flags: Vec<_> = (0..COUNT).map(|_| engine.new_bool(Branching::Never)).collect();
+        let mut pick = || (rng.usize(..COUNT), rng.bool());
+        let clauses: Vec<_> = (0..10 * COUNT).map(|_| [pick(), pick(), pick(), pick()]).collect();
+        for clause in &clauses {
+            engine
+                .post(ORIGIN)
+                .clause(clause.map(|(at, sign)| if sign { flags[at] } else { !flags[at] }));
+        }
+        let is_solution = |set: u32| {
+            let holds = |&(at, sign): &(usize, bool)| (set >> at & 1 == 1) == sign;
+            clauses.iter().all(|clause| clause.iter().any(holds))
+        };
+        let found = loop {
+            if engine.propagate(u64::MAX).is_err() {
+                if !engine.learn() {
+                    break None;
+                }
+                if engine.conflicts().is_multiple_of(8) {
+                    engine.backtrack(0);
+                }
+            } else if engine.forget_beyond(2) {
+                forgettings += 1;
+            }
+            if engine.is_at_fixed_point() {
+                match flags.iter().find(|&&flag| engine.is_open(flag)) {
+                    Some(&flag) => engine.decide(flag),
+                    None => break Some((0..COUNT).map(|at| u32::from(engine.is_true(flags[at])) << at).sum()),
+                }
+            }
+        };
+        match found {
+            Some(set) => assert!(is_solution(set), "seed {seed}"),
+            None => assert!(!(0..1 << COUNT).any(is_solution), "seed {seed}"),
+        }
+        refuted += u32::from(found.is_none());
+    }
+    assert!(
+        forgettings > 50 && (20..130).contains(&refuted),
+        "{forgettings} {refuted}"
+    );
+}
+
+#[test]
+fn a_sweep_gives_a_long_chain_its_bounds_in_linear_effort() {
+    const LINKS: i64 = 3000;
+    let mut engine = Engine::new();
+    let points: Vec<Term> = (0..=LINKS)
+        .map(|_| engine.new_var(Range::new(0, 5 * LINKS)).into())
+        .collect();
+    for pair in points.windows(2) {
+        engine.post(ORIGIN).precedence(Lit::TRUE, pair[0] + 2, pair[1]);
+    }
+    assert!(matches!(engine.propagate(200 * LINKS as u64), Ok(Progress::FixedPoint)));
+    for (at, &point) in (0..).zip(&points) {
+        assert_eq!([engine.lower(point), engine.upper(point)], [2 * at, 3 * LINKS + 2 * at]);
+    }
 }

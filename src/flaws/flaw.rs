@@ -38,6 +38,8 @@ pub(crate) enum MendKind {
     Update,
     /// Add a producer or a consumer.
     Plan,
+    /// Take one of the mends that are not listed yet.
+    Widen,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -12,13 +12,15 @@
 //! it.
 //!
 //! From the bottom up: `setup`, `flaw`, `shape` and `slot` are plain data; `context` is what
-//! resolvers share and post through; `peak` reads resources off it; `resolver` is the trait that
-//! `resolvers` implement; and `partial_plan` runs them for the search.
+//! resolvers share and post through; `peak` reads resources off it, and `reading` reads a finished
+//! plan onto it; `resolver` is the trait that `resolvers` implement; and `partial_plan` runs them
+//! for the search.
 
 mod context;
 mod flaw;
 mod partial_plan;
 mod peak;
+mod reading;
 mod resolver;
 mod resolvers;
 mod setup;
@@ -29,4 +31,5 @@ pub(crate) use flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
 pub(crate) use partial_plan::PartialPlan;
 pub(crate) use peak::CriticalSet;
 pub(crate) use resolver::{Finding, SurePeak};
-pub(crate) use setup::{ReservoirMends, Setup};
+pub use setup::Pruning;
+pub(crate) use setup::{Audit, ReservoirMends, Setup};

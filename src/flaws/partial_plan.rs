@@ -8,18 +8,23 @@
 use super::context::{Context, Owned, Pending};
 use super::flaw::{Flaw, FlawId};
 use super::peak::CriticalSet;
+use super::reading::{self, KNOWN, KnownPlan};
 use super::resolver::{Finding, Inspection, Resolver, Stage};
 use super::resolvers;
 use super::setup::Setup;
 use super::slot::SlotId;
 use crate::backend::Confirmed;
-use crate::engine::{Engine, Lit, Origin, Var};
+use crate::engine::{Engine, Guide, Lit, Var};
+use crate::flexible::Draft;
 use crate::objective::Score;
 use index_vec::IndexVec;
 
 /// Growth deeper than this, or beyond this many variables, clauses and edges, is given up.
 const DEEPEST: u32 = 1000;
 const LARGEST_ENGINE: usize = 20_000_000;
+/// The effort, for each token, of rebuilding propagators and of reading a plan onto the slots.
+const REFRESH_TICKS: usize = 12;
+const READING_TICKS: usize = 12;
 
 pub(crate) struct PartialPlan<'a> {
     context: Owned<'a>,
@@ -28,6 +33,7 @@ pub(crate) struct PartialPlan<'a> {
     noted: usize,
     beyond: Option<Lit>,
     put_off: Vec<Pending>,
+    known: Option<KnownPlan<'a>>,
 }
 
 impl<'a> PartialPlan<'a> {
@@ -38,11 +44,13 @@ impl<'a> PartialPlan<'a> {
             noted: 0,
             beyond: None,
             put_off: Vec::new(),
+            known: setup.audit.known.map(KnownPlan::new),
         };
         plan.want_at_most(setup.at_most);
         for resolver in &mut plan.resolvers {
             resolver.begin(&mut plan.context.0);
         }
+        plan.hold_to_known_plan();
         plan
     }
 
@@ -100,8 +108,30 @@ impl<'a> PartialPlan<'a> {
             steps += 1;
             self.take_up(pending, depth);
         }
+        if steps > 0 {
+            self.hold_to_known_plan();
+            return steps;
+        }
         // Propagators are rebuilt once the pool is still.
-        if steps == 0 && self.refresh() { 1 } else { steps }
+        self.refresh().into()
+    }
+
+    fn hold_to_known_plan(&mut self) {
+        if let Some(known) = &mut self.known {
+            known.hold(&mut self.context.0);
+        }
+    }
+
+    /// How many slots may be tokens.
+    pub fn token_count(&self) -> usize {
+        self.context.0.tokens().len()
+    }
+
+    /// The values that a plan gives the variables that there are now.
+    pub fn guide_to(&mut self, draft: &Draft) -> Guide {
+        let cx = &mut self.context.0;
+        cx.spend(READING_TICKS * (cx.slots().len() + draft.tokens.len()));
+        reading::guide(cx, draft)
     }
 
     fn take_up(&mut self, pending: Pending, depth: u32) {
@@ -135,6 +165,9 @@ impl<'a> PartialPlan<'a> {
         self.noted = cx.tokens().len();
         for resolver in &mut self.resolvers {
             has_changed |= resolver.refresh(cx);
+        }
+        if has_changed {
+            cx.spend(REFRESH_TICKS * cx.tokens().len());
         }
         debug_assert_eq!(self.noted, cx.tokens().len(), "slots are only made by growth");
         has_changed
@@ -172,6 +205,7 @@ impl<'a> PartialPlan<'a> {
 
     fn run(&mut self, stage: Stage, seen: &mut Inspection) -> Option<Finding> {
         let cx = &mut self.context.0;
+        cx.spend(stage.ticks_for_a_token() * cx.tokens().len());
         self.resolvers
             .iter_mut()
             .find_map(|resolver| resolver.inspect(stage, cx, seen))
@@ -185,11 +219,19 @@ impl<'a> PartialPlan<'a> {
             .find_map(|resolver| resolver.peak_flaw(cx, set))
     }
 
-    /// What a constraint claims, and of which slot.
-    pub fn describe(&self, origin: Origin) -> String {
-        match origin.subject {
-            Some(slot) => format!("{}: {}", origin.claim, self.context.0.describe(SlotId::from_raw(slot))),
-            None => origin.claim.to_owned(),
+    /// If it is held to a known plan: the claims behind the last conflict, each with the slot that
+    /// it is about, from the one that failed backwards.
+    pub fn culprits(&self) -> Vec<String> {
+        let mut claims = Vec::new();
+        for origin in self.engine().culprits().filter(|origin| origin.claim != KNOWN) {
+            let claim = match origin.subject {
+                Some(slot) => format!("{}: {}", origin.claim, self.context.0.describe(SlotId::from_raw(slot))),
+                None => origin.claim.to_owned(),
+            };
+            if !claims.contains(&claim) {
+                claims.push(claim);
+            }
         }
+        claims
     }
 }

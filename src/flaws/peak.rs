@@ -6,6 +6,7 @@
 //! precedences, and other amounts, are all the mends.
 
 use super::context::{Context, Event};
+use super::setup::Pruning;
 use super::slot::SlotId;
 use crate::engine::Lit;
 use crate::engine::propagators::Linear;
@@ -200,7 +201,7 @@ impl CriticalSet {
         self.taken.sort_by_key(|&slot| (least(slot), slot));
         self.given.sort_unstable();
         self.since.sort_unstable();
-        if !self.taken.iter().all(|&slot| cx.is_constant(cx[slot].amount())) {
+        if !cx.uses(Pruning::MinimalSets) || !self.taken.iter().all(|&slot| cx.is_constant(cx[slot].amount())) {
             return;
         }
         let mut surplus = least_surplus(cx, &self.row(cx));
@@ -217,7 +218,8 @@ impl CriticalSet {
     /// That its tokens are there.
     pub(super) fn cause(&self, cx: &Context) -> Vec<Lit> {
         let slots = self.taken.iter().copied().chain(self.at.map(|(slot, _)| slot));
-        slots.map(|slot| cx[slot].present).collect()
+        let presences = slots.map(|slot| cx[slot].present);
+        presences.filter(|&present| !cx.is_always(present)).collect()
     }
 
     /// For the balance test, the event at which the level is read.

@@ -6,6 +6,7 @@ use super::peak::{CriticalSet, Gauge, Step};
 use super::slot::SlotId;
 use crate::backend::Confirmed;
 use crate::engine::{Lit, Store, Term, Var};
+use crate::inference::{Departures, RunId};
 use crate::model::{ComponentId, ValueId};
 use crate::objective::Solution;
 use crate::time::Time;
@@ -67,6 +68,15 @@ pub(super) enum Stage {
 impl Stage {
     /// Those that come after [`Schedule`](Self::Schedule).
     pub const LATER: [Self; 4] = [Self::Timelines, Self::Demands, Self::Amounts, Self::Flexibility];
+
+    /// About what the stage costs for each token, in the engine's ticks.
+    pub fn ticks_for_a_token(self) -> usize {
+        match self {
+            Self::Demands | Self::Amounts => 5,
+            Self::Schedule | Self::Timelines => 10,
+            Self::Flexibility => 50,
+        }
+    }
 }
 
 /// What an inspection has come to. A list may be empty, or have nothing open, if constraints were
@@ -138,8 +148,17 @@ pub(super) struct CrossedGap {
 #[derive(Clone)]
 pub(super) struct Crossing {
     pub chosen: Lit,
+    /// None if the two sides meet.
+    pub run: Option<(Rc<Departures>, RunId)>,
+}
+
+impl Crossing {
     /// The plain values on the way.
-    pub values: Rc<[ValueId]>,
+    pub fn values(&self) -> Vec<ValueId> {
+        self.run
+            .as_ref()
+            .map_or(Vec::new(), |(departures, run)| departures.values(*run))
+    }
 }
 
 /// What one limit asks of the amounts: that the steps up to each cut take no more than its room.

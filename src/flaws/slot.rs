@@ -58,6 +58,9 @@ pub(super) struct Slot {
     /// It implies `needed`, and is false until the slot is enlisted.
     pub present: Lit,
     pub enlisted: bool,
+    /// Whether it is the next token that is not plain after another such token, or after the
+    /// origin. No token is that for two others, so no two such slots stand for one token.
+    pub is_successor: bool,
     /// At most one is chosen.
     pub servers: Vec<Server>,
     /// None until its rule is unfolded.

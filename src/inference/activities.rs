@@ -5,9 +5,11 @@
 //! set-up time. A token that must contain others lasts at least as long as they and their set-up
 //! times do. None of this is true of facts.
 
-use super::Fillers;
+use super::fillers::Fillers;
+use super::grounding::Grounding;
+use super::regress;
 use crate::model::rule_times::RuleTimes;
-use crate::model::{Body, Mark, Model, Node, Side, State, Target};
+use crate::model::{Body, ComponentId, Mark, Model, Node, Side, State, Target};
 use crate::time::{INFINITY, Range, Time, add_lengths};
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
@@ -47,6 +49,10 @@ pub(crate) struct Activities<'m> {
     given: HashSet<State>,
     past: HashSet<State>,
     known: HashMap<State, Rc<Activity>>,
+    reads_rules: bool,
+    /// The values whose rules never end, once they have been looked for.
+    endless: Option<HashSet<State>>,
+    groundings: HashMap<ComponentId, Option<Rc<Grounding>>>,
 }
 
 impl<'m> Activities<'m> {
@@ -60,7 +66,8 @@ impl<'m> Activities<'m> {
                 .map(|t| t.state)
                 .collect()
         };
-        let (given, past) = (states(Mark::is_given), states(|mark| matches!(mark, Mark::Past(_))));
+        let given = states(Mark::is_given);
+        let past = states(|mark| matches!(mark, Mark::Past(_)));
         Self {
             model,
             fillers,
@@ -68,7 +75,15 @@ impl<'m> Activities<'m> {
             given,
             past,
             known: HashMap::new(),
+            reads_rules: true,
+            endless: None,
+            groundings: HashMap::new(),
         }
+    }
+
+    /// Has it know only what values say of themselves.
+    pub fn ignore_rules(&mut self) {
+        self.reads_rules = false;
     }
 
     /// Whether some fact has this value.
@@ -119,6 +134,30 @@ impl<'m> Activities<'m> {
         apart.map(|(a, b)| self.fillers.distance(a.0, b.0.value)).max()
     }
 
+    /// The least time that a token of this value takes, be it a fact or not.
+    pub fn least_stay(&mut self, state: State) -> Time {
+        if self.is_given(state) {
+            self.model.value(state).duration.lo
+        } else {
+            self.planned(state).least_duration
+        }
+    }
+
+    /// The distances between a chained timeline's tokens by their arguments, if those say more than
+    /// its values do.
+    pub fn grounding(&mut self, component: ComponentId) -> Option<Rc<Grounding>> {
+        if !self.groundings.contains_key(&component) {
+            let grounding = Grounding::new(self.model, component, |state| self.least_stay(state).min(INFINITY));
+            self.groundings.insert(component, grounding.map(Rc::new));
+        }
+        self.groundings[&component].clone()
+    }
+
+    fn is_endless(&mut self, state: State) -> bool {
+        let find = || regress::endless(self.model, |state| self.given.contains(&state));
+        self.endless.get_or_insert_with(find).contains(&state)
+    }
+
     fn infer(&mut self, state: State, depth: usize) -> Rc<Activity> {
         if let Some(known) = self.known.get(&state) {
             return known.clone();
@@ -131,6 +170,14 @@ impl<'m> Activities<'m> {
         };
         if depth > DEEPEST {
             return Rc::new(activity);
+        }
+        if !self.reads_rules {
+            return self.known.entry(state).or_insert(Rc::new(activity)).clone();
+        }
+        if self.is_endless(state) {
+            activity.least_duration = INFINITY;
+            activity.least_by_alternative = vec![INFINITY; self.model.rule(state).len()];
+            return self.known.entry(state).or_insert(Rc::new(activity)).clone();
         }
         // A rule that comes back to this value sees only what the value itself says.
         let provisional = Activity {
@@ -188,7 +235,8 @@ impl<'m> Activities<'m> {
             return (INFINITY, Vec::new());
         }
         let length = |node| times.least((node, Side::Start), (node, Side::End));
-        let (mut held, mut inside) = (Vec::new(), Vec::<(&Target, Time)>::new());
+        let mut held = Vec::new();
+        let mut inside: Vec<(&Target, Time)> = Vec::new();
         for (id, target) in body.targets.iter_enumerated() {
             if !model.is_chained(target.state.component, self.overlap_functional) {
                 continue;

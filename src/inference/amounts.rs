@@ -4,7 +4,7 @@
 //! where no production can coincide with a consumption, it may not, and then total demand forces a
 //! number of productions.
 
-use super::Activities;
+use super::activities::Activities;
 use crate::model::{Body, ComponentId, Model, Node, Side, State, TargetId, ValueId};
 use crate::time::Range;
 
@@ -60,12 +60,14 @@ pub(crate) fn greatest_amount(model: &Model, activities: &mut Activities, compon
             },
         )
     });
-    let (consumers, producers) = (consumers?, producers?);
+    let consumers = consumers?;
+    let producers = producers?;
     let mut pairs = producers
         .iter()
         .flat_map(|&producer| consumers.iter().map(move |&consumer| (producer, consumer)));
     let never_coincide = |(producer, consumer)| {
-        let (first, second) = (activities.planned(producer), activities.planned(consumer));
+        let first = activities.planned(producer);
+        let second = activities.planned(consumer);
         producer != consumer
             && first.least_duration > 0
             && activities.set_up(&first, &second).is_some_and(|set_up| set_up > 0)

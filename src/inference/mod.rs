@@ -4,7 +4,12 @@
 mod activities;
 mod amounts;
 mod fillers;
+mod grounding;
+mod regress;
+mod runs;
 
 pub(crate) use activities::{Activities, Activity};
 pub(crate) use amounts::greatest_amount;
-pub(crate) use fillers::{Fillers, Route, Routes};
+pub(crate) use fillers::{Fillers, Runs, USUAL_ROUTES, idle_alternative};
+pub(crate) use grounding::Pattern;
+pub(crate) use runs::{Departures, RunId};

@@ -209,13 +209,14 @@ impl Order {
         least_by(open_mends(flaw, store), key).copied()
     }
 
-    /// Where the options list a kind of reservoir mend. `None`, which comes first, for any other
-    /// kind.
+    /// Where the options list a kind of reservoir mend. Any other kind comes before those, except
+    /// that what is not listed yet comes last.
     fn place(&self, kind: MendKind) -> Option<usize> {
         let resolver = match kind {
             MendKind::Schedule => Resolver::Schedule,
             MendKind::Update => Resolver::Update,
             MendKind::Plan => Resolver::Plan,
+            MendKind::Widen => return Some(usize::MAX),
             _ => return None,
         };
         self.resolvers.iter().position(|&listed| listed == resolver)

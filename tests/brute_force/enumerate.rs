@@ -3,8 +3,6 @@
 
 use crate::model::{Amount, Effect, INF, Mark, Model, Range, Tie};
 
-/// Timelines of more tokens are not tried.
-pub const MOST_TOKENS: usize = 4;
 /// Steps before a model is given up as too large.
 const WORK: u64 = 200_000;
 const MOST_CHAINS: usize = 4000;
@@ -13,7 +11,8 @@ const MOST_CHAINS: usize = 4000;
 pub struct Token {
     pub line: usize,
     pub value: usize,
-    argument: i64,
+    /// The first and the last argument, if it has any.
+    arguments: Option<[i64; 2]>,
     pub times: [i64; 2],
     /// The fact or goal that it is.
     pub given: Option<usize>,
@@ -39,8 +38,12 @@ pub struct Search<'a> {
     work: u64,
 }
 
-fn ties(tie: Tie, both_have_arguments: bool, a: i64, b: i64) -> bool {
-    !both_have_arguments || tie == Tie::Free || (tie == Tie::Same) == (a == b)
+fn ties(tie: Tie, own: Option<[i64; 2]>, other: Option<[i64; 2]>) -> bool {
+    own.zip(other).is_none_or(|(own, other)| match tie {
+        Tie::Free => true,
+        Tie::Same => other[0] == own[1],
+        Tie::Other => other[1] != own[0],
+    })
 }
 
 /// Every chain of tokens on a line, with its facts and goals placed on it.
@@ -50,14 +53,14 @@ fn timelines(model: &Model, line: usize, closed: bool) -> Result<Vec<Vec<Token>>
     while let Some(chain) = all.get(at).cloned() {
         at += 1;
         (all.len() < MOST_CHAINS).then_some(()).ok_or(())?;
-        for (value, of) in values.iter().enumerate().filter(|_| chain.len() < MOST_TOKENS) {
-            for argument in 0..=i64::from(of.has_argument) {
+        for (value, of) in values.iter().enumerate().filter(|_| chain.len() < model.most_tokens) {
+            for code in 0..1 << of.parameters {
+                let arguments = (of.parameters > 0).then(|| [code & 1, code >> (of.parameters - 1)]);
                 let follows = |last: &Token| {
-                    let both = of.has_argument && values[last.value].has_argument;
                     values[last.value]
                         .successors
                         .iter()
-                        .any(|&(next, tie)| next == value && ties(tie, both, last.argument, argument))
+                        .any(|&(next, tie)| next == value && ties(tie, last.arguments, arguments))
                 };
                 let starts = chain
                     .last()
@@ -71,7 +74,7 @@ fn timelines(model: &Model, line: usize, closed: bool) -> Result<Vec<Vec<Token>>
                                 &[Token {
                                     line,
                                     value,
-                                    argument,
+                                    arguments,
                                     times: [start, end],
                                     given,
                                     is_fact,
@@ -96,8 +99,10 @@ fn timelines(model: &Model, line: usize, closed: bool) -> Result<Vec<Vec<Token>>
     });
     for (index, given) in model.givens.iter().enumerate().filter(|(_, given)| given.line == line) {
         let fits = |token: &Token| {
-            let argument_fits =
-                !values[token.value].has_argument || given.argument.is_none_or(|argument| argument == token.argument);
+            let argument_fits = given
+                .argument
+                .zip(token.arguments)
+                .is_none_or(|(wanted, [first, _])| wanted == first);
             token.given.is_none()
                 && token.value == given.value
                 && argument_fits
@@ -136,7 +141,7 @@ pub fn least_makespan(
     let window = |&(from, to): &Range| Token {
         line: 2,
         value: 0,
-        argument: 0,
+        arguments: None,
         times: [from, to],
         given: None,
         is_fact: true,
@@ -230,13 +235,11 @@ impl Search<'_> {
                         .1
                         .iter()
                         .map(|&(a, b, range)| (points[a], points[b], range));
-                    let both = [token, &server]
-                        .iter()
-                        .all(|token| self.model.lines[token.line][token.value].has_argument);
+
                     let is_own = target.mark == Mark::Own && target.line != 2;
                     let fits = (server.line, server.value) == (target.line, target.value)
                         && !(is_own && server.owned)
-                        && ties(target.tie, both, token.argument, server.argument);
+                        && ties(target.tie, token.arguments, server.arguments);
                     (fits
                         && differences
                             .clone()

@@ -1,13 +1,15 @@
 //! The solver against brute force on small random models: for "unsolvable", and for the least
 //! makespan.
 
+mod audits;
 mod enumerate;
 mod flexible;
 mod model;
+mod text;
 
-use enumerate::{Candidate, MOST_TOKENS, least_makespan};
+use enumerate::{Candidate, least_makespan};
 use std::sync::Arc;
-use timeloom::backend::Lp;
+use timeloom::backend::{Auto, Lp};
 use timeloom::{Controllability, FlawOrder, Options, Profile, Resolver, Search, Status, solve};
 
 /// A different way to search for each seed.
@@ -19,7 +21,8 @@ fn options(seed: u64, controllability: Controllability) -> Options {
         1 => options.search = Search::Greedy,
         2 => options.profile = Profile::Balance,
         3 => (options.search, options.profile) = (Search::Dfs, Profile::Balance),
-        4 | 5 => options.backend = Arc::new(Lp::new()),
+        4 => options.backend = Arc::new(Lp::new()),
+        5 => options.backend = Arc::new(Auto::new()),
         6 => options.flaw_order = Some(FlawOrder::FailFirst),
         7 => options.resolvers = vec![Resolver::Plan, Resolver::Update, Resolver::Schedule],
         8 => options.resolvers.retain(|&resolver| resolver as u64 != seed / 12 % 3),
@@ -29,8 +32,12 @@ fn options(seed: u64, controllability: Controllability) -> Options {
 }
 
 /// Set `TIMELOOM_SEEDS` to try more.
-fn compare(controllability: Controllability, closed: bool, seeds: u64) {
-    let seeds = std::env::var("TIMELOOM_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap());
+fn seeds(usual: u64) -> u64 {
+    std::env::var("TIMELOOM_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
+}
+
+fn compare(controllability: Controllability, closed: bool, usual_seeds: u64) {
+    let seeds = seeds(usual_seeds);
     let (mut plans, mut proofs, mut open) = (0, 0, 0);
     for seed in 0..seeds {
         let small = model::Model::random(seed);
@@ -50,6 +57,9 @@ fn compare(controllability: Controllability, closed: bool, seeds: u64) {
         let outcome = outcome.unwrap_or_else(|_| panic!("{context}"));
         assert_eq!(outcome.withheld, None, "{context}");
         if let Some(least) = least {
+            // Another strategy's plan could hide a false proof of the complete search.
+            let alone = timeloom::audit::search(&timeloom::Model::from_text(&text).unwrap(), &options, &[]);
+            assert!(alone.lower_bound <= least, "{alone:?}\n{context}");
             assert!(
                 outcome.answer.status != Status::Unsolvable && outcome.lower_bound <= least,
                 "{outcome:?}\n{context}"
@@ -61,7 +71,7 @@ fn compare(controllability: Controllability, closed: bool, seeds: u64) {
                 "{context}"
             );
             // Brute force must find what the solver does, unless that is beyond its reach.
-            let is_small = plan.timelines.iter().all(|line| line.tokens.len() <= MOST_TOKENS)
+            let is_small = plan.timelines.iter().all(|line| line.tokens.len() <= small.most_tokens)
                 && plan.resources.iter().all(|line| line.tokens.len() <= 2);
             assert!(
                 !is_small || least.is_some_and(|least| closed || least <= plan.makespan),

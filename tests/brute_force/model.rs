@@ -1,4 +1,4 @@
-//! Small random models, kept as plain data and written out as text.
+//! Small random models, kept as plain data.
 
 use fastrand::Rng;
 
@@ -12,11 +12,14 @@ pub enum Mark {
     Existing,
 }
 
-/// How an argument (0 or 1) relates to that of the token before, or of the rule's own token.
+/// How a token's arguments, each 0 or 1, relate to those of the token before, or of the rule's own
+/// token.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tie {
     Free,
+    /// Its first is the other's last.
     Same,
+    /// Its last is not the other's first.
     Other,
 }
 
@@ -24,7 +27,7 @@ pub enum Tie {
 pub struct Value {
     pub duration: Range,
     pub uncontrollable: bool,
-    pub has_argument: bool,
+    pub parameters: usize,
     pub successors: Vec<(usize, Tie)>,
     pub rule: Vec<Alternative>,
 }
@@ -79,6 +82,7 @@ const RELATIONS: [Relation; 9] = [
 pub struct Given {
     pub line: usize,
     pub value: usize,
+    /// The first one.
     pub argument: Option<i64>,
     pub is_fact: bool,
     pub start: Range,
@@ -96,6 +100,8 @@ pub struct Model {
     pub tank: (i64, i64),
     /// A value of line 1 that the planner may have produce any amount.
     pub charger: Option<usize>,
+    /// Timelines of more tokens are not tried.
+    pub most_tokens: usize,
 }
 
 fn value(rng: &mut Rng, count: usize, lines: &[usize]) -> Value {
@@ -141,23 +147,28 @@ fn value(rng: &mut Rng, count: usize, lines: &[usize]) -> Value {
     Value {
         duration,
         uncontrollable: rng.u8(..4) == 0,
-        has_argument: rng.u8(..5) == 0,
+        parameters: usize::from(rng.u8(..5) == 0),
         successors,
         rule,
     }
 }
 
-fn range((lo, hi): Range) -> String {
-    if hi == INF {
-        format!("[{lo}, +INF]")
-    } else {
-        format!("[{lo}, {hi}]")
-    }
-}
-
 impl Model {
+    /// Four in five have something in plenty that is rare otherwise.
     pub fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
+        let mut model = Self::plain(rng);
+        match seed % 5 {
+            1 => model.add_uncontrollable_fact(rng),
+            2 => model.add_instants(rng),
+            3 => model.add_parameters(rng),
+            4 => model.lengthen(rng),
+            _ => {}
+        }
+        model
+    }
+
+    fn plain(rng: &mut Rng) -> Self {
         let (horizon, has_windows) = (rng.i64(4..7), rng.u8(..4) == 0);
         let counts: Vec<_> = [rng.usize(2..4), 2]
             .into_iter()
@@ -170,7 +181,7 @@ impl Model {
         let window = Value {
             duration: (1, INF),
             uncontrollable: false,
-            has_argument: false,
+            parameters: 0,
             successors: Vec::new(),
             rule: Vec::new(),
         };
@@ -222,123 +233,84 @@ impl Model {
             capacity: rng.i64(2..4),
             tank: (greatest, rng.i64(0..=greatest)),
             charger,
+            most_tokens: 4,
         }
     }
 
-    fn pattern(&self, line: usize, value: usize, argument: &str) -> String {
-        let of = &self.lines[line][value];
-        format!(
-            "{}V{value}({})",
-            if of.uncontrollable { "_" } else { "" },
-            if of.has_argument { argument } else { "" }
-        )
-    }
-
-    fn tie(&self, tie: Tie, own: &Value, other: &Value, variable: &str) -> String {
-        match tie {
-            Tie::Same if own.has_argument && other.has_argument => format!("{variable} = ?own; "),
-            Tie::Other if own.has_argument && other.has_argument => format!("{variable} != ?own; "),
-            _ => String::new(),
-        }
-    }
-
-    fn rule_text(&self, own: &Value, alternative: &Alternative) -> String {
-        let mut text = String::new();
-        for (at, target) in alternative.targets.iter().enumerate() {
-            let (mark, variable) = (["", "<!>", "<?>"][target.mark as usize], format!("?x{at}"));
-            text += &format!(
-                "t{at} {mark} L{}.t.{}; {} t{at}; ",
-                target.line,
-                self.pattern(target.line, target.value, &variable),
-                target.relation.0
-            );
-            text += &self.tie(target.tie, own, &self.lines[target.line][target.value], &variable);
-        }
-        if let Some((effect, amount)) = alternative.usage {
-            text += &format!(
-                "u {}(?q); EQUALS u; ",
-                ["Crew.t.REQUIREMENT", "Tank.t.CONSUMPTION", "Tank.t.PRODUCTION"][effect as usize]
-            );
-            text += &match amount {
-                Amount::Fixed(size) => format!("?q = {size};"),
-                Amount::UpTo(size) => format!("?q <= {size};"),
-                Amount::UpToDuration => "?q <= DURATION();".to_owned(),
-            };
-        }
-        text
-    }
-
-    pub fn text(&self) -> String {
-        let mut text = format!(
-            "DOMAIN D {{ TEMPORAL_MODULE t = [0, {}], 0; PAR_TYPE NumericParameterType bit = [0, 1];\n",
-            self.horizon
-        );
-        text += &format!(
-            "COMP_TYPE RenewableResource C({}) COMPONENT Crew {{ FLEXIBLE t() }} : C;\n",
-            self.capacity
-        );
-        text += &format!(
-            "COMP_TYPE ConsumableResource T(0, {}, {}) COMPONENT Tank {{ FLEXIBLE t() }} : T;\n",
-            self.tank.0, self.tank.1
-        );
-        for (line, values) in self.lines.iter().enumerate() {
-            let heads: Vec<_> = (0..values.len())
-                .map(|value| self.pattern(line, value, "bit"))
-                .collect();
-            text += &format!("COMP_TYPE SingletonStateVariable S{line}({}) {{\n", heads.join(", "));
-            for (at, value) in values.iter().enumerate() {
-                let next = |&(next, tie): &(usize, Tie)| {
-                    format!(
-                        "{}; {}",
-                        self.pattern(line, next, &format!("?n{next}")),
-                        self.tie(tie, value, &values[next], &format!("?n{next}"))
-                    )
-                };
-                text += &format!(
-                    "  VALUE {} {} MEETS {{ {}}}\n",
-                    self.pattern(line, at, "?own"),
-                    range(value.duration),
-                    value.successors.iter().map(next).collect::<String>()
-                );
-            }
-            text += &format!(
-                "}} COMPONENT L{line} {{ FLEXIBLE t({}) }} : S{line};\n",
-                if line == 2 { "external" } else { "" }
-            );
-            for (at, value) in values.iter().enumerate() {
-                for alternative in &value.rule {
-                    text += &format!(
-                        "SYNCHRONIZE L{line}.t {{ VALUE {} {{ {} }} }}\n",
-                        self.pattern(line, at, "?own"),
-                        self.rule_text(value, alternative)
-                    );
-                }
+    /// Puts a fact of an uncontrollable value with a wide range between two goals.
+    fn add_uncontrollable_fact(&mut self, rng: &mut Rng) {
+        let values = &mut self.lines[0];
+        let [before, fact, after] = [0, 1, values.len() - 1].map(|value| value.min(values.len() - 1));
+        values[fact].uncontrollable = true;
+        values[fact].duration = (1, rng.i64(2..9));
+        values[fact].rule.clear();
+        for (from, to) in [(before, fact), (fact, after), (fact, before)] {
+            if values[from].successors.iter().all(|next| next.0 != to) {
+                values[from].successors.push((to, Tie::Free));
             }
         }
-        if let Some(value) = self.charger {
-            text += &format!(
-                "SYNCHRONIZE Tank.t {{ VALUE PRODUCTION(?q) {{ s <!> L1.t.{}; EQUALS s; }} }}\n",
-                self.pattern(1, value, "?x")
+        let given = |value, is_fact, start| Given {
+            line: 0,
+            value,
+            argument: None,
+            is_fact,
+            start,
+        };
+        let last = if after == fact { before } else { after };
+        self.givens = vec![
+            given(before, false, (0, INF)),
+            given(last, false, (0, INF)),
+            given(fact, true, (rng.i64(0..4), INF)),
+        ];
+    }
+
+    fn add_instants(&mut self, rng: &mut Rng) {
+        self.horizon = 3;
+        self.windows.truncate(1);
+        self.most_tokens = 3;
+        for value in self.lines[..2].iter_mut().flatten().filter(|_| rng.bool()) {
+            value.duration = (
+                0,
+                if value.duration.1 == INF {
+                    INF
+                } else {
+                    value.duration.1 % 2
+                },
             );
         }
-        text += "}\nPROBLEM P (DOMAIN D) {\n";
-        for (at, given) in self.givens.iter().enumerate() {
-            let argument = given
-                .argument
-                .map_or(format!("?g{at}"), |argument| argument.to_string());
-            let (mark, pattern) = (
-                if given.is_fact { "fact" } else { "goal" },
-                self.pattern(given.line, given.value, &argument),
-            );
-            text += &format!(
-                "  g{at} <{mark}> L{}.t.{pattern} AT {} [0, +INF] [0, +INF];\n",
-                given.line,
-                range(given.start)
-            );
+    }
+
+    fn add_parameters(&mut self, rng: &mut Rng) {
+        self.most_tokens = 3;
+        for value in &mut self.lines[0] {
+            value.parameters = rng.usize(..3);
+            value.duration.1 = value.duration.0.max(1);
         }
-        for (at, (from, to)) in self.windows.iter().enumerate() {
-            text += &format!("  w{at} <fact> L2.t.V0() AT [{from}, {from}] [{to}, {to}] [0, +INF];\n");
+    }
+
+    /// Makes line 0 a cycle of fixed durations that must be run through several times.
+    fn lengthen(&mut self, rng: &mut Rng) {
+        self.horizon = rng.i64(9..14);
+        self.most_tokens = 9;
+        let count = self.lines[0].len();
+        for (at, value) in self.lines[0].iter_mut().enumerate() {
+            value.duration = (1 + at as i64 % 2, 1 + at as i64 % 2);
+            value.parameters = 0;
+            value.successors = vec![((at + 1) % count, Tie::Free)];
+            if at > 0 {
+                value.rule.clear();
+            }
         }
-        text + "}\n"
+        for value in &mut self.lines[1] {
+            value.successors.clear();
+        }
+        let goal = |start| Given {
+            line: 0,
+            value: 0,
+            argument: None,
+            is_fact: false,
+            start,
+        };
+        self.givens = vec![goal((0, 1)), goal((0, INF)), goal((rng.i64(4..9), INF))];
     }
 }

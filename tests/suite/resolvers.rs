@@ -1,5 +1,8 @@
 //! Each kind of flaw, and each way to mend it, under every search.
 
+mod proofs;
+mod scale;
+
 use crate::support::*;
 use timeloom::{Controllability, Model, Plan, Profile, Resolver, Search, Status};
 

@@ -198,6 +198,7 @@ impl Cumulative {
             self.reasons.push(end.at_least(reached + 1));
             self.reasons.push(interval.present);
             self.reasons.push(demand.at_least(height));
+            store.spend(self.uses.len() / 4);
             store.imply(start.at_least(step.to), &self.reasons)?;
         }
         Ok(())
@@ -249,8 +250,13 @@ impl Propagator for Cumulative {
     }
 
     fn propagate(&mut self, store: &mut Store) -> Result<(), Conflict> {
+        store.spend(self.uses.len());
+        let began = store.effort();
         let highest = self.build_profile(store)?;
         for at in 0..self.uses.len() {
+            if !store.may_prune(began) {
+                break;
+            }
             let part = self.parts[at];
             if part.height + highest <= self.capacity {
                 continue;

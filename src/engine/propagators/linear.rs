@@ -70,6 +70,8 @@ impl Propagator for Linear {
         if store.is_false(self.guard) {
             return Ok(());
         }
+        store.spend(self.terms.len());
+        let began = store.effort();
         let slack = self.at_most - self.sum(|var| store.lower(var));
         if slack < 0 {
             return store.imply(!self.guard, &self.reasons(None, -slack - 1, store));
@@ -79,7 +81,8 @@ impl Propagator for Linear {
         }
         for &(coefficient, var) in &self.terms {
             let coefficient = i128::from(coefficient);
-            if coefficient * i128::from(store.upper(var) - store.lower(var)) > slack {
+            if coefficient * i128::from(store.upper(var) - store.lower(var)) > slack && store.may_prune(began) {
+                store.spend(self.terms.len());
                 // The others could give up this much before `var` had room for one more.
                 let surplus = coefficient - 1 - slack % coefficient;
                 let mut reasons = self.reasons(Some(var), surplus, store);

@@ -10,6 +10,8 @@ use crate::engine::store::{Conflict, Store};
 
 /// More than any sum of amounts.
 const UNLIMITED: i128 = 1 << 100;
+/// The effort of one run, for each change.
+const CHANGE_TICKS: usize = 3;
 /// Later than any time, and far from overflow.
 const FOR_EVER: i64 = i64::MAX / 4;
 
@@ -117,7 +119,8 @@ impl Reservoir {
 
     /// Why the changes but one leave too little room at `time`. They still would with `surplus`
     /// more.
-    fn explain(&mut self, except: Option<usize>, time: i64, mut surplus: i128, store: &Store) {
+    fn explain(&mut self, except: Option<usize>, time: i64, mut surplus: i128, store: &mut Store) {
+        store.spend(self.changes.len());
         debug_assert!(surplus >= 0);
         self.reasons.clear();
         for (at, (change, &best)) in self.changes.iter().zip(&self.best).enumerate() {
@@ -212,8 +215,13 @@ impl Propagator for Reservoir {
     }
 
     fn propagate(&mut self, store: &mut Store) -> Result<(), Conflict> {
+        store.spend(CHANGE_TICKS * self.changes.len());
+        let began = store.effort();
         self.find_tight_stretches(store)?;
         for at in 0..self.changes.len() {
+            if !store.may_prune(began) {
+                break;
+            }
             let taken = self.best[at].taken;
             match self.changes[at].amount {
                 Some(amount) if taken > 0 => self.delay(at, amount, store)?,

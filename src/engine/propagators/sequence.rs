@@ -10,6 +10,9 @@ use crate::engine::propagator::Propagator;
 use crate::engine::store::{Conflict, Store};
 use crate::time::LARGEST;
 
+/// The effort of sorting the jobs, for each.
+const JOB_TICKS: usize = 2;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Job {
     pub interval: Interval,
@@ -111,12 +114,17 @@ impl Sequence {
         self.deadlines.extend(self.present.iter().map(|job| job.latest));
         self.deadlines.sort_unstable();
         self.deadlines.dedup();
+        let began = store.effort();
         let mut harmless_from = i64::MAX;
         for &deadline in self.deadlines.iter().rev() {
             // Fewer jobs end no later, so a deadline at or after the last completion needs no look.
             if deadline >= harmless_from {
                 continue;
             }
+            if !store.may_prune(began) {
+                break;
+            }
+            store.spend(self.present.len() / 4);
             let is_due = |job: &Bounds| job.latest <= deadline;
             let Some(mut completion) = self.completion(is_due) else {
                 break;
@@ -139,6 +147,7 @@ impl Propagator for Sequence {
     }
 
     fn propagate(&mut self, store: &mut Store) -> Result<(), Conflict> {
+        store.spend(JOB_TICKS * self.jobs.len());
         self.find_present(store);
         self.check_deadlines(store)?;
         // Below the root, the deadlines that `finish` gives the jobs do as much.

@@ -3,6 +3,7 @@
 use super::state::{Context, Event, EventOrder};
 use crate::engine::{Branching, Lit, Term};
 use crate::flaws::flaw::{Mend, MendKind};
+use crate::flaws::setup::Pruning;
 use crate::flaws::slot::SlotId;
 use crate::time::Time;
 
@@ -73,7 +74,9 @@ impl Context<'_> {
         };
         self.orders.by_events.insert((first, gap, second), lit);
         self.orders.of_events.push(order);
-        self.tie_to_hosts(order);
+        if self.uses(Pruning::HostOrders) {
+            self.tie_to_hosts(order);
+        }
         lit
     }
 

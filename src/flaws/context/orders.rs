@@ -3,16 +3,36 @@
 
 use super::posting::Coverage;
 use super::state::Context;
-use crate::engine::{Branching, Lit};
+use crate::engine::{Branching, Lit, Term};
 use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
+use crate::flaws::setup::Pruning;
 use crate::flaws::slot::SlotId;
-use crate::time::{INFINITY, Time};
+use crate::inference::Pattern;
+use crate::time::{INFINITY, Range, Time};
 
 impl Context<'_> {
     /// If the two cannot overlap, the least time from the end of the first to the start of the
     /// second.
     pub fn set_up(&self, first: SlotId, second: SlotId) -> Option<Time> {
         self.activities.set_up(&self[first].activity, &self[second].activity)
+    }
+
+    /// The least time from one token to a later one of its timeline that their arguments call for,
+    /// by the root's bounds.
+    pub fn distance_by_arguments(&mut self, first: SlotId, second: SlotId) -> Time {
+        let component = self[first].state.component;
+        if component != self[second].state.component || !self.is_chained(component) || !self.uses(Pruning::Grounding) {
+            return 0;
+        }
+        let Some(grounding) = self.activities.grounding(component) else {
+            return 0;
+        };
+        let range = |&argument: &Term| Range::new(self.root_lower(argument), self.root_upper(argument));
+        let pattern = |slot: SlotId| Pattern {
+            value: self[slot].state.value,
+            arguments: self[slot].arguments.iter().map(range).collect(),
+        };
+        grounding.distance(&pattern(first), &pattern(second))
     }
 
     /// The literal that says that both are present and `first` comes before `second`.
@@ -58,7 +78,10 @@ impl Context<'_> {
         // Nothing new comes before the past.
         let set_up = match self[second].past() {
             Some(_) => INFINITY,
-            None => self.set_up(first, second).unwrap_or(0),
+            None => self
+                .set_up(first, second)
+                .unwrap_or(0)
+                .max(self.distance_by_arguments(first, second)),
         };
         let end = self[first].end() + set_up.min(INFINITY / 2);
         let start = self[second].start();

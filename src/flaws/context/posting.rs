@@ -51,6 +51,11 @@ impl Context<'_> {
         self.engine.post(origin(claim, about))
     }
 
+    /// Counts effort, in the engine's ticks.
+    pub fn spend(&mut self, ticks: usize) {
+        self.engine.spend(ticks);
+    }
+
     /// The literal that stands for "a plan that the search has left out".
     pub fn doubt(&mut self) -> Lit {
         *self.doubt.get_or_insert_with(|| self.engine.new_bool(Branching::Never))

@@ -4,6 +4,7 @@ use super::posting::Coverage;
 use super::state::{Context, Need};
 use crate::engine::{Lit, Term};
 use crate::flaws::flaw::{Flaw, FlawKind, Mend, MendKind};
+use crate::flaws::setup::Pruning;
 use crate::flaws::shape::Source;
 use crate::flaws::slot::{Alternative, Name, Request, Server, Slot, SlotId};
 use crate::inference;
@@ -35,7 +36,11 @@ impl Context<'_> {
             let listed = self.problem.push(id);
             debug_assert_eq!(listed, target, "the problem's slots are made in order");
         }
+        let is_plain = |slot: SlotId| self.fillers().plain(state.component)[self[slot].state.value];
+        let is_successor = matches!(request.name, Name::Next { after } if !after.is_some_and(is_plain))
+            && self.uses(Pruning::Successors);
         self.slots.push(Slot {
+            is_successor,
             name: request.name,
             state,
             mark: request.mark,
@@ -56,6 +61,7 @@ impl Context<'_> {
     fn shared_term(&self, name: Name, source: Source) -> Option<Term> {
         match source {
             Source::Constant(value) => Some(Term::constant(value)),
+            _ if !self.uses(Pruning::SharedTerms) => None,
             Source::Time(side, offset) => Some(self[name.parent()?].time(side) + offset),
             Source::Argument(at) => Some(self[name.parent()?].arguments[at]),
             Source::Free => None,
@@ -90,7 +96,7 @@ impl Context<'_> {
         if *parameter == Parameter::Amount {
             // The rows of a peak count on the amounts of absent tokens not being negative either.
             shared = shared.filter(|&term| self.root_lower(term) >= 0);
-            if shared.is_none() {
+            if shared.is_none() && self.uses(Pruning::GreatestAmounts) {
                 range.hi = self.greatest_amount(state.component).unwrap_or(range.hi);
             }
         }
@@ -122,30 +128,30 @@ impl Context<'_> {
     pub fn new_token(&mut self, request: Request) -> SlotId {
         let chosen = request.needed;
         let slot = self.new_slot(request);
-        self.enlist(slot, vec![Server { chosen, slot }]);
+        self.add_servers(slot, &[Server { chosen, slot }]);
         slot
     }
 
-    /// Gives a slot its servers, its place in the order in which slots may unify, and what holds of
-    /// it as a token. If it may serve itself, that comes last.
-    pub fn enlist(&mut self, id: SlotId, servers: Vec<Server>) {
-        debug_assert!(!self[id].enlisted);
+    /// Gives a slot ways to be served. The first time, that enlists it: it gets its place in the
+    /// order in which slots may unify, and may be among its own servers, as the last.
+    pub fn add_servers(&mut self, id: SlotId, servers: &[Server]) {
         debug_assert!(
             servers
                 .iter()
-                .all(|server| server.slot == id || self[server.slot].enlisted)
+                .all(|server| self[server.slot].enlisted != (server.slot == id))
         );
-        let itself = servers.last().filter(|server| server.slot == id);
-        let present = itself.map_or(Lit::FALSE, |server| server.chosen);
         let slot = &mut self.slots[id];
-        slot.present = present;
-        slot.servers = servers;
+        slot.servers.extend(servers);
         slot.enlisted = true;
-        if !self.is_never(present) {
-            self.admit(id);
+        if let Some(itself) = servers.last().filter(|server| server.slot == id) {
+            slot.present = itself.chosen;
+            if !self.is_never(itself.chosen) {
+                self.admit(id);
+            }
         }
     }
 
+    /// Posts what holds of a slot as a token, and lists it as one.
     fn admit(&mut self, id: SlotId) {
         let model = self.model();
         let Slot {

@@ -3,16 +3,18 @@
 use crate::engine::propagators::Linear;
 use crate::engine::{AlarmId, Engine, Lit, Path, Store, Term, Var};
 use crate::flaws::flaw::{Flaw, FlawId};
-use crate::flaws::setup::Setup;
+use crate::flaws::setup::{Pruning, Setup};
 use crate::flaws::slot::{Server, Slot, SlotId};
-use crate::inference::{Activities, Activity, Fillers};
+use crate::inference::{Activities, Fillers};
 use crate::model::{ComponentId, Model, Side, State, TargetId};
 use crate::plan::Controllability;
 use crate::time::{Range, Time};
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use std::ops::{Deref, Index};
-use std::rc::Rc;
+
+/// The effort of looking whether a flaw is open.
+const STRUCTURAL_TICKS: usize = 3;
 
 /// Growth that is called for once some literal is true.
 #[derive(Clone, Copy, Debug)]
@@ -148,15 +150,23 @@ impl<'a> Context<'a> {
         let scores = Range::new(objective.best(model).value(), objective.worst(model).value());
         let score = engine.new_var(scores);
         let keeps_choices = setup.controllability != Controllability::None && model.has_uncertainty();
-        let fillers = Fillers::new(model, keeps_choices);
+        let closed: HashSet<_> = setup.closed.iter().copied().collect();
+        let fillers = Fillers::for_any_gap(model, keeps_choices, |component| closed.contains(&component));
+        let mut activities = Activities::new(model, fillers, setup.overlap_functional);
+        if setup.audit.without.contains(&Pruning::Activities) {
+            activities.ignore_rules();
+        }
+        if setup.audit.known.is_some() {
+            engine.keep_history();
+        }
         Self {
             setup,
             engine,
             score,
             doubt: None,
             keeps_choices,
-            closed: setup.closed.iter().copied().collect(),
-            activities: Activities::new(model, fillers, setup.overlap_functional),
+            closed,
+            activities,
             greatest_amounts: HashMap::new(),
             slots: IndexVec::new(),
             problem: IndexVec::new(),
@@ -180,6 +190,10 @@ impl<'a> Context<'a> {
         self.setup.model
     }
 
+    pub fn uses(&self, pruning: Pruning) -> bool {
+        !self.setup.audit.without.contains(&pruning)
+    }
+
     /// The variable that bounds the plan's score from above.
     pub fn score(&self) -> Var {
         self.score
@@ -198,17 +212,13 @@ impl<'a> Context<'a> {
         self.closed.contains(&component)
     }
 
-    pub fn activities(&self) -> &Activities<'a> {
-        &self.activities
-    }
-
     pub fn fillers(&self) -> &Fillers<'a> {
         &self.activities.fillers
     }
 
-    /// What is known of a token that is not a fact.
-    pub fn planned(&mut self, state: State) -> Rc<Activity> {
-        self.activities.planned(state)
+    /// The least time that a token of this value takes, be it a fact or not.
+    pub fn least_stay(&mut self, state: State) -> Time {
+        self.activities.least_stay(state)
     }
 
     pub fn slots(&self) -> &IndexVec<SlotId, Slot> {
@@ -328,6 +338,9 @@ impl Owned<'_> {
             structural.retain(|&flaw| !flaws[flaw].is_settled(engine));
         }
         let is_open = |&flaw: &FlawId| flaws[flaw].is_open(engine);
-        structural.iter().copied().filter(is_open).collect()
+        let open: Vec<_> = structural.iter().copied().filter(is_open).collect();
+        let mends: usize = open.iter().map(|&flaw| flaws[flaw].mends.len()).sum();
+        engine.spend(STRUCTURAL_TICKS * structural.len() + mends);
+        open
     }
 }

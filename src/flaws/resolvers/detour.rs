@@ -8,8 +8,13 @@ use crate::flaws::context::{Context, Coverage, Need};
 use crate::flaws::flaw::{Flaw, FlawKind, Mend, MendKind};
 use crate::flaws::slot::{Name, Request, SlotId};
 use crate::model::{ComponentId, Node, State, ValueId};
-use crate::time::{Range, Time, add_lengths};
+use crate::time::{INFINITY, Range, Time, add_lengths};
 use hashbrown::HashMap;
+use std::cmp::Reverse;
+
+/// A gap between tokens is best crossed with few stops, but the way to the horizon may need many.
+/// So many of those count as one level of depth, if they take time.
+const STOPS_TO_A_LEVEL: usize = 16;
 
 /// What a gap lies between. `None` stands for the origin on the left and for the horizon on the
 /// right.
@@ -62,7 +67,19 @@ impl Sides {
 
     /// The depth of a stop.
     pub fn depth(self, cx: &Context) -> u32 {
-        self.left.map_or(0, |left| cx[left].depth + 1)
+        let Some(left) = self.left else {
+            return 0;
+        };
+        let stop_before = |&slot: &SlotId| match cx[slot].name {
+            Name::Next { after } => after,
+            _ => None,
+        };
+        let is_deeper = self.right.is_some()
+            || cx[left].activity.least_duration == 0
+            || std::iter::successors(Some(left), stop_before)
+                .count()
+                .is_multiple_of(STOPS_TO_A_LEVEL);
+        cx[left].depth + u32::from(is_deeper)
     }
 
     /// The least time from a token of this value, or from the origin, to the right side.
@@ -102,12 +119,7 @@ impl Sides {
                 continue;
             };
             let state = State { component, value };
-            // A fact triggers no rule, so it may be shorter than the rule needs.
-            let stay = if cx.activities().is_given(state) {
-                model.value(state).duration.lo
-            } else {
-                cx.planned(state).least_duration
-            };
+            let stay = cx.least_stay(state);
             let least = add_lengths(add_lengths(approach.lo, stay), self.distance(cx, Some(value)));
             if least <= model.horizon - model.origin {
                 waypoints.push(Waypoint { state, approach, least });
@@ -115,6 +127,13 @@ impl Sides {
         }
         waypoints.sort_by_key(|waypoint| waypoint.least);
         waypoints
+    }
+}
+
+impl Waypoint {
+    /// How far from the gap's start a stop here may end.
+    fn reach(&self, cx: &Context) -> Time {
+        add_lengths(self.approach.hi, cx.model().value(self.state).duration.hi)
     }
 }
 
@@ -143,14 +162,20 @@ impl Detours {
     /// Posts the flaw of a detour that has no stop yet. `taken` says that the gap has a detour.
     pub fn list(&mut self, cx: &mut Context, sides: Sides, taken: Lit) -> Vec<Stop> {
         let [from, to] = sides.times(cx);
-        let waypoints = sides.waypoints(cx);
+        let mut waypoints = sides.waypoints(cx);
+        if sides.right.is_none() {
+            // The horizon is reached with the fewest tokens by the longest ones.
+            waypoints.sort_by_key(|waypoint| Reverse(waypoint.reach(cx)));
+        }
         let choices = cx.new_exclusive_choices(taken, waypoints.len()).literals;
         let mut stops = Vec::new();
         for (&chosen, waypoint) in choices.iter().zip(&waypoints) {
             let known = self.next.entry((sides.left, waypoint.state));
             let slot = *known.or_insert_with(|| new_next(cx, sides, waypoint));
             let needed = cx[slot].needed;
-            let arrival = cx[slot].end() + sides.distance(cx, Some(waypoint.state.value));
+            let by_arguments = sides.right.map_or(0, |right| cx.distance_by_arguments(slot, right));
+            let rest = sides.distance(cx, Some(waypoint.state.value)).max(by_arguments);
+            let arrival = cx[slot].end() + rest.min(INFINITY / 2);
             let mut post = cx.post("a detour's stop leaves time for the rest of the way", slot);
             post.implication(chosen, needed);
             post.precedence(chosen, arrival, to);

@@ -10,11 +10,18 @@ use crate::engine::Lit;
 use crate::flaws::context::{Context, Coverage, Need, Pending};
 use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
 use crate::flaws::resolver::{CrossedGap, Crossing, Finding, Inspection, Line, Resolver, Stage};
+use crate::flaws::setup::Pruning;
 use crate::flaws::slot::SlotId;
-use crate::inference::{Route, Routes};
-use crate::model::{Node, ValueId};
-use crate::time::{INFINITY, Range};
+use crate::inference::{Departures, RunId, Runs, USUAL_ROUTES};
+use crate::model::Node;
+use crate::time::{INFINITY, Range, Time};
 use hashbrown::HashMap;
+use std::rc::Rc;
+
+/// Each further listing of a gap's routes keeps this many times as many to each value, up to the
+/// most.
+const MORE_ROUTES: usize = 4;
+const MOST_ROUTES: usize = 1 << 16;
 
 struct Gap {
     /// None if one crossing always serves.
@@ -24,23 +31,50 @@ struct Gap {
     stops: Vec<Stop>,
 }
 
+/// Mends of a gap that are listed only once the search takes one.
+#[derive(Clone, Copy)]
+enum Unlisted {
+    Detours,
+    /// The routes of at least this length, when so many were kept to each value.
+    Routes {
+        from: Time,
+        kept: usize,
+    },
+}
+
 #[derive(Default)]
 pub(super) struct Gaps {
     known: HashMap<Sides, Gap>,
-    /// By the literal that takes one.
-    detours_taken_by: HashMap<Lit, Sides>,
+    /// By the literal that stands for them.
+    unlisted: HashMap<Lit, (Sides, Unlisted)>,
     detours: Detours,
 }
 
 impl Resolver for Gaps {
     fn wants(&self, _: &Context, pending: Pending) -> bool {
-        matches!(pending.need, Need::Mends) && self.detours_taken_by.contains_key(&pending.cause)
+        matches!(pending.need, Need::Mends) && self.unlisted.contains_key(&pending.cause)
     }
 
     fn grow(&mut self, cx: &mut Context, pending: Pending) {
-        let sides = self.detours_taken_by[&pending.cause];
-        let stops = self.detours.list(cx, sides, pending.cause);
-        self.known.entry(sides).and_modify(|gap| gap.stops = stops);
+        let Some((sides, unlisted)) = self.unlisted.remove(&pending.cause) else {
+            return;
+        };
+        match unlisted {
+            Unlisted::Detours => {
+                let stops = self.detours.list(cx, sides, pending.cause);
+                self.known.entry(sides).and_modify(|gap| gap.stops = stops);
+            }
+            Unlisted::Routes { from, kept } => {
+                let mut ways = Ways::new(sides, pending.cause);
+                ways.add_routes(cx, from, kept * MORE_ROUTES);
+                ways.add_longer_routes(cx, kept * MORE_ROUTES);
+                cx.add_structural_flaw(ways.flaw(cx), sides.subject(), Coverage::Complete);
+                self.unlisted.extend(ways.unlisted);
+                self.known
+                    .entry(sides)
+                    .and_modify(|gap| gap.crossings.extend(ways.crossings));
+            }
+        }
     }
 
     fn inspect(&mut self, stage: Stage, cx: &mut Context, seen: &mut Inspection) -> Option<Finding> {
@@ -107,14 +141,17 @@ impl Gaps {
             (Some(left), Some(right)) => cx.before(left, right),
             (left, right) => left.or(right).map_or(Lit::TRUE, |slot| cx[slot].present),
         };
-        let [left, right] = sides.values(cx);
-        let routes = cx.fillers().routes(sides.component, left, right);
+        let mut ways = Ways::new(sides, cause);
+        let Runs { departures, runs, .. } = &*ways.runs(cx, USUAL_ROUTES);
         // A route that allows any length from some on serves wherever anything that long would.
-        let slack = routes.routes.iter().find(|route| route.is_slack());
-        if let Some(route) = slack.filter(|route| route.length.lo == sides.distance(cx, left)) {
+        let is_slack = |run: &RunId| departures.extent(*run).is_slack() && cx.uses(Pruning::SlackRoutes);
+        let slack = runs.iter().copied().find(is_slack);
+        let slack_from = slack.map_or(INFINITY, |run| departures.extent(run).length.lo);
+        let [left, _] = sides.values(cx);
+        if let Some(run) = slack.filter(|_| slack_from == sides.distance(cx, left)) {
             let crossing = Crossing {
                 chosen: cause,
-                values: route.values[..].into(),
+                run: Some((departures.clone(), run)),
             };
             return Gap {
                 flaw: None,
@@ -122,24 +159,14 @@ impl Gaps {
                 stops: Vec::new(),
             };
         }
-        let mut ways = Ways {
-            sides,
-            cause,
-            crossings: Vec::new(),
-            mends: Vec::new(),
-        };
         ways.add_meetings(cx);
-        for Route { length, values, .. } in &routes.routes {
-            ways.add_crossing(cx, *length, values);
-        }
-        if let Some(detour) = ways.add_detour(cx, slack.map_or(INFINITY, |route| route.length.lo)) {
-            self.detours_taken_by.insert(detour, sides);
-        }
-        ways.add_unlisted(cx, &routes);
-        let [from, _] = sides.times(cx);
-        let flaw = Flaw::of(FlawKind::Gap, sides.component, from, cause, ways.mends);
+        ways.add_routes(cx, 0, USUAL_ROUTES);
+        ways.add_detour(cx, slack_from);
+        ways.add_longer_routes(cx, USUAL_ROUTES);
+        let flaw = cx.add_flaw(ways.flaw(cx), sides.subject(), Coverage::Complete);
+        self.unlisted.extend(ways.unlisted);
         Gap {
-            flaw: Some(cx.add_flaw(flaw, sides.subject(), Coverage::Complete)),
+            flaw: Some(flaw),
             crossings: ways.crossings,
             stops: Vec::new(),
         }
@@ -151,29 +178,69 @@ struct Ways {
     sides: Sides,
     cause: Lit,
     crossings: Vec<Crossing>,
+    unlisted: Vec<(Lit, (Sides, Unlisted))>,
     mends: Vec<Mend>,
 }
 
 impl Ways {
+    fn new(sides: Sides, cause: Lit) -> Self {
+        Self {
+            sides,
+            cause,
+            crossings: Vec::new(),
+            unlisted: Vec::new(),
+            mends: Vec::new(),
+        }
+    }
+
+    fn runs(&self, cx: &Context, kept: usize) -> Rc<Runs> {
+        let [left, right] = self.sides.values(cx);
+        cx.fillers().runs(self.sides.component, left, right, kept)
+    }
+
+    fn flaw(&self, cx: &Context) -> Flaw {
+        let [from, _] = self.sides.times(cx);
+        Flaw::of(
+            FlawKind::Gap,
+            self.sides.component,
+            from,
+            self.cause,
+            self.mends.clone(),
+        )
+    }
+
+    /// The routes whose least length is at least `from`.
+    fn add_routes(&mut self, cx: &mut Context, from: Time, kept: usize) {
+        let found = self.runs(cx, kept);
+        for &run in &found.runs {
+            if found.departures.extent(run).length.lo >= from {
+                self.add_crossing(cx, Some((found.departures.clone(), run)));
+            }
+        }
+    }
+
     /// The two sides meet, under any transition between them.
     fn add_meetings(&mut self, cx: &mut Context) {
         let Sides { left, right, .. } = self.sides;
         let Some((first, second)) = left.zip(right) else {
             if left.or(right).is_some() {
-                self.add_crossing(cx, Range::ZERO, &[]);
+                self.add_crossing(cx, None);
             }
             return;
         };
         let slot = |node| if node == Node::Own { left } else { right };
         for transition in cx.model().value(cx[first].state).transitions_to(cx[second].state.value) {
-            let chosen = self.add_crossing(cx, Range::ZERO, &[]);
+            let chosen = self.add_crossing(cx, None);
             for constraint in &transition.constraints {
                 cx.state_constraint(chosen, constraint, &slot);
             }
         }
     }
 
-    fn add_crossing(&mut self, cx: &mut Context, length: Range, values: &[ValueId]) -> Lit {
+    fn add_crossing(&mut self, cx: &mut Context, run: Option<(Rc<Departures>, RunId)>) -> Lit {
+        let length = run
+            .as_ref()
+            .map_or(Range::ZERO, |(departures, run)| departures.extent(*run).length);
         let [from, to] = self.sides.times(cx);
         let chosen = cx.new_flag();
         let mut post = cx.post(
@@ -189,35 +256,47 @@ impl Ways {
             precedence: drag.map(|most| (to - most, from)),
             ..Mend::new(chosen, MendKind::Fill)
         });
-        let values = values.into();
-        self.crossings.push(Crossing { chosen, values });
+        self.crossings.push(Crossing { chosen, run });
         chosen
     }
 
-    /// The literal for all detours, if any could make the gap shorter than `needless_from`.
-    fn add_detour(&mut self, cx: &mut Context, needless_from: i64) -> Option<Lit> {
-        let least = self.sides.shortest_detour(cx).filter(|&least| least < needless_from)?;
-        let [from, to] = self.sides.times(cx);
-        let detour = cx.new_flag();
-        let mut post = cx.post("a gap is as long as its shortest detour", self.sides.subject());
-        post.implication(detour, self.cause);
-        post.precedence(detour, from + least, to);
-        cx.when_true(detour, Need::Mends, self.sides.depth(cx));
-        self.mends.push(Mend::new(detour, MendKind::Expand));
-        Some(detour)
+    /// One mend for all detours, if any could make the gap shorter than `needless_from`.
+    fn add_detour(&mut self, cx: &mut Context, needless_from: Time) {
+        if let Some(least) = self.sides.shortest_detour(cx).filter(|&least| least < needless_from) {
+            let detour = self.add_unlisted(cx, least, MendKind::Expand);
+            cx.when_true(detour, Need::Mends, self.sides.depth(cx));
+            self.unlisted.push((detour, (self.sides, Unlisted::Detours)));
+        }
     }
 
-    /// The routes that there were too many of to list.
-    fn add_unlisted(&mut self, cx: &mut Context, routes: &Routes) {
-        let Some(least) = routes.more_from else {
+    /// One mend for the routes that there were too many of to list.
+    fn add_longer_routes(&mut self, cx: &mut Context, kept: usize) {
+        let Some(from) = self.runs(cx, kept).more_from else {
             return;
         };
+        let longer = self.add_unlisted(cx, from, MendKind::Widen);
+        if kept < MOST_ROUTES {
+            cx.when_true(longer, Need::Mends, 0);
+            self.unlisted
+                .push((longer, (self.sides, Unlisted::Routes { from, kept })));
+        } else {
+            let doubt = cx.doubt();
+            cx.post("a very long run of plain values is left out", self.sides.subject())
+                .implication(longer, doubt);
+        }
+    }
+
+    /// A mend that stands for ways across of at least this length.
+    fn add_unlisted(&mut self, cx: &mut Context, least: Time, kind: MendKind) -> Lit {
         let [from, to] = self.sides.times(cx);
-        let unlisted = cx.new_flag();
-        let doubt = cx.doubt();
-        let mut post = cx.post("a long run of plain values is left out", self.sides.subject());
-        post.implication(unlisted, doubt);
-        post.precedence(unlisted, from + least, to);
-        self.mends.push(Mend::new(unlisted, MendKind::Fill));
+        let taken = cx.new_flag();
+        let mut post = cx.post(
+            "a gap is as long as the shortest way that is not listed",
+            self.sides.subject(),
+        );
+        post.implication(taken, self.cause);
+        post.precedence(taken, from + least, to);
+        self.mends.push(Mend::new(taken, kind));
+        taken
     }
 }

@@ -12,6 +12,7 @@ mod resources;
 mod rule;
 mod score;
 mod summon;
+mod supporters;
 mod symmetry;
 
 use super::resolver::Resolver;

@@ -7,9 +7,12 @@ use crate::engine::propagators::{Job, Sequence};
 use crate::flaws::context::Context;
 use crate::flaws::flaw::FlawId;
 use crate::flaws::resolver::{Finding, Inspection, Line, Resolver, Stage};
+use crate::flaws::setup::Pruning;
 use crate::flaws::slot::SlotId;
+use crate::inference::Activity;
 use crate::model::ComponentId;
 use crate::time::{INFINITY, Time};
+use hashbrown::HashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -17,11 +20,19 @@ use std::rc::Rc;
 /// given up.
 const MOST_INSTANTS: usize = 100;
 
+/// Set-up times are worked out for each pair of kinds, so with more kinds than this they are left
+/// out of a group.
+const MOST_KINDS: usize = 256;
+/// The effort of one set-up time.
+const SET_UP_TICKS: usize = 3;
+
 /// Tokens of which no two can overlap.
 #[derive(Default)]
 struct Group {
     slots: Vec<SlotId>,
     kinds: Vec<Kind>,
+    /// The position of each kind, by the address of its activity.
+    places: HashMap<*const Activity, usize>,
     propagator: Option<PropagatorId>,
     is_stale: bool,
 }
@@ -66,7 +77,7 @@ impl Resolver for Overlaps {
             } else {
                 GroupKey::Holding(held.component)
             };
-            self.any_stale |= self.groups.entry(key).or_default().admit(cx, id);
+            self.any_stale |= self.groups.entry(key).or_default().admit(cx, key, id);
         }
     }
 
@@ -75,7 +86,8 @@ impl Resolver for Overlaps {
             return false;
         }
         for (&key, group) in &mut self.groups {
-            if group.is_stale && group.is_telling(cx, key) {
+            if group.is_stale && group.is_telling(cx, key) && cx.uses(Pruning::Sequences) {
+                cx.spend(SET_UP_TICKS * group.kinds.len().min(MOST_KINDS).pow(2));
                 let sequence = Sequence::new(group.jobs(cx), cx.score());
                 let mut post = cx.post("tokens that cannot overlap have time for their work", group.slots[0]);
                 group.propagator = Some(post.propagator(group.propagator, sequence));
@@ -100,22 +112,26 @@ impl Resolver for Overlaps {
     }
 }
 
-fn are_alike(cx: &Context, a: SlotId, b: SlotId) -> bool {
-    Rc::ptr_eq(&cx[a].activity, &cx[b].activity)
-}
-
 impl Group {
     /// Takes in a slot if it can overlap none of the others. Says whether it did.
-    fn admit(&mut self, cx: &Context, id: SlotId) -> bool {
-        let may_overlap = |kind: &Kind| cx.set_up(kind.first, id).is_none();
-        if self.slots.last() == Some(&id) || self.kinds.iter().any(may_overlap) {
+    fn admit(&mut self, cx: &Context, key: GroupKey, id: SlotId) -> bool {
+        let is_apart = |kind: &Kind| cx.set_up(kind.first, id).is_some();
+        let fits = match key {
+            GroupKey::On(_) => true,
+            GroupKey::Holding(_) => self.kinds.len() <= MOST_KINDS && self.kinds.iter().all(is_apart),
+        };
+        if self.slots.last() == Some(&id) || !fits {
             return false;
         }
         self.slots.push(id);
-        match self.kinds.iter_mut().find(|kind| are_alike(cx, kind.first, id)) {
-            Some(kind) => kind.count += 1,
-            None => self.kinds.push(Kind { first: id, count: 1 }),
+        let place = *self
+            .places
+            .entry(Rc::as_ptr(&cx[id].activity))
+            .or_insert(self.kinds.len());
+        if place == self.kinds.len() {
+            self.kinds.push(Kind { first: id, count: 0 });
         }
+        self.kinds[place].count += 1;
         self.is_stale = true;
         true
     }
@@ -133,6 +149,9 @@ impl Group {
 
     /// The least time from a token of one kind to any other of the group.
     fn least_set_up(&self, cx: &Context, kind: &Kind) -> Time {
+        if self.kinds.len() > MOST_KINDS {
+            return 0;
+        }
         let others = self
             .kinds
             .iter()
@@ -144,10 +163,10 @@ impl Group {
     fn jobs(&self, cx: &Context) -> Vec<Job> {
         let set_ups: Vec<_> = self.kinds.iter().map(|kind| self.least_set_up(cx, kind)).collect();
         let job = |&id: &SlotId| {
-            let kind = self.kinds.iter().position(|kind| are_alike(cx, kind.first, id));
+            let kind = self.places[&Rc::as_ptr(&cx[id].activity)];
             Job {
                 interval: cx[id].interval(0),
-                set_up: kind.map_or(0, |at| set_ups[at]),
+                set_up: set_ups[kind],
                 counts: score::ends_within_score(cx, id),
             }
         };

@@ -11,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 #[derive(Default)]
 pub(super) struct Providers {
     nameable: Option<HashSet<State>>,
+    sought: Option<HashSet<State>>,
     /// For each token: the literals under which a target other than a `<?>` one names it.
     namers: HashMap<SlotId, Vec<Lit>>,
     /// For each token that a `<?>` target has had: it must be named.
@@ -31,11 +32,12 @@ pub(super) fn names(mark: Mark) -> bool {
     matches!(mark, Mark::Shared | Mark::Own)
 }
 
-fn nameable(model: &Model) -> HashSet<State> {
+/// The values of the targets with such a mark.
+fn targeted(model: &Model, has_mark: fn(Mark) -> bool) -> HashSet<State> {
     let rules = model.triggers().flat_map(|trigger| model.rule(trigger));
     let targets = rules.chain([&model.problem]).flat_map(|body| &body.targets);
     targets
-        .filter(|target| names(target.mark))
+        .filter(|target| has_mark(target.mark))
         .map(|target| target.state)
         .collect()
 }
@@ -43,7 +45,17 @@ fn nameable(model: &Model) -> HashSet<State> {
 impl Providers {
     /// Whether a token of this value can be named without being a fact or a goal.
     pub fn can_name(&mut self, model: &Model, state: State) -> bool {
-        self.nameable.get_or_insert_with(|| nameable(model)).contains(&state)
+        self.nameable
+            .get_or_insert_with(|| targeted(model, names))
+            .contains(&state)
+    }
+
+    /// Whether a `<?>` target may come to need a name for a token of this value.
+    pub fn is_sought(&mut self, model: &Model, state: State) -> bool {
+        let sought = self
+            .sought
+            .get_or_insert_with(|| targeted(model, |mark| mark == Mark::Existing));
+        sought.contains(&state)
     }
 
     pub fn add_namer(&mut self, token: SlotId, chosen: Lit) {

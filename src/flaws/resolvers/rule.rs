@@ -227,14 +227,26 @@ impl Instance<'_> {
         }
     }
 
-    /// The literal under which what the body says of these nodes binds. What a problem says of an
-    /// optional fact binds only if the fact is there.
-    fn guard(&self, cx: &Context, nodes: impl IntoIterator<Item = Node>) -> Lit {
+    /// The literal under which what the body says of these nodes binds. What a problem says of
+    /// optional facts binds only if all of them are there.
+    fn guard(&self, cx: &mut Context, nodes: impl IntoIterator<Item = Node>) -> Lit {
         if self.own.is_some() {
             return self.chosen;
         }
         let needs = nodes.into_iter().filter_map(|node| Some(cx[self.slot(node)?].needed));
-        needs.filter(|&lit| lit != Lit::TRUE).last().unwrap_or(Lit::TRUE)
+        let mut optional: Vec<_> = needs.filter(|&lit| lit != Lit::TRUE).collect();
+        optional.dedup();
+        match optional[..] {
+            [] => Lit::TRUE,
+            [only] => only,
+            _ => {
+                let all = cx.new_flag();
+                let any_absent = optional.iter().map(|&needed| !needed);
+                cx.post("a relation binds if all of its facts are there", None)
+                    .clause(any_absent.chain([all]));
+                all
+            }
+        }
     }
 
     fn state(&self, cx: &mut Context, body: &Body) {

@@ -6,6 +6,7 @@
 //! other way round, every bound on `target - trigger` would hold for the swapped pairs too.
 
 use crate::flaws::context::Context;
+use crate::flaws::setup::Pruning;
 use crate::flaws::shape::{Outline, Shape, Source};
 use crate::flaws::slot::SlotId;
 use crate::model::{Body, Mark, Node, TargetId, Window};
@@ -13,6 +14,9 @@ use hashbrown::HashMap;
 use index_vec::IndexVec;
 
 pub(super) fn order_identical_goals(cx: &mut Context, outlines: &IndexVec<TargetId, Outline>) {
+    if !cx.uses(Pruning::Symmetry) {
+        return;
+    }
     let mut last_alike = HashMap::new();
     for ((id, target), outline) in cx.model().problem.targets.iter_enumerated().zip(outlines) {
         let has_own_token = matches!(target.mark, Mark::Goal | Mark::Own);

@@ -1,329 +1,75 @@
-//! The complete search: the flaw-refinement loop that propagates, learns, grows and mends.
-//!
-//! Invariant: the first decisions are the assumptions, in their order, as far as they do not hold
-//! by themselves. So an assumption that is found false has been refuted under the earlier ones
-//! alone.
+//! The complete search: the only strategy whose failure to find a plan proves anything.
 
 mod agenda;
+mod following;
+mod relaxation;
 mod schedules;
+mod search;
 mod task;
 
+pub(crate) use search::{Turn, Vet};
 pub(crate) use task::Task;
 
 use super::board::Board;
 use super::budget::Budget;
-use super::order::{Order, Preference};
-use super::probe::{Approach, Probe, Standing};
-use super::statistics::{Statistics, in_words};
-use crate::backend::Confirmed;
-use crate::engine::{Guide, Lit};
-use crate::flaws::{Finding, PartialPlan};
-use crate::objective::{Score, Solution};
-use crate::options::{Options, Search};
-use agenda::Agenda;
-use schedules::{Depth, Memory, Restarts};
-use std::collections::BTreeMap;
-
-/// Conflicts between two decisions that are left to the resolvers. Activity alone could chase one
-/// peak for ever.
-const INSPECTION_INTERVAL: u64 = 32;
-/// Steps of growth between two looks at the limits.
-const GROWTH_BATCH: u64 = 16;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Turn {
-    /// Its share of work is used up.
-    Paused,
-    /// The board is done, or a limit is reached.
-    Over,
-    /// Nothing is left but what the search cannot try.
-    Incomplete,
-}
-
-/// Says whether a complete plan may be offered.
-pub(crate) type Vet<'a> = &'a (dyn Fn(&Solution) -> bool + Sync);
-
-/// What the search takes for granted until it is refuted, the most basic first.
-#[derive(Clone, Copy)]
-enum Assumption {
-    /// Nothing has been left out.
-    Sure,
-    /// The plan is within the present depth.
-    Shallow,
-    /// Its score is within the probe's bound.
-    Probed,
-}
-
-/// How a step ended.
-enum Step {
-    /// The search goes on, after this many units of work.
-    Cost(u64),
-    End(Turn),
-}
-
-impl Step {
-    const PLAIN: Self = Self::Cost(1);
-}
+use super::statistics::Statistics;
+use crate::flaws::Audit;
+use relaxation::Relaxation;
+use search::Core;
 
 pub(crate) struct Refinement<'a> {
-    plan: PartialPlan<'a>,
-    options: &'a Options,
-    vet: Vet<'a>,
-    agenda: Agenda,
-    /// The work that the next step is charged.
-    cost: u64,
-    /// The bound on the score that the engine has been given.
-    wanted: Score,
-    probe: Probe,
-    /// The best plan, as far as the engine has variables for it.
-    guide: Guide,
-    inspects_next: bool,
-    restarts: Restarts,
-    depth: Depth,
-    memory: Memory,
-    squeezes: u64,
-    statistics: Statistics,
+    task: Task<'a>,
+    core: Core<'a>,
+    /// It takes over if the search for closed timelines ends with a plan and no proof.
+    relaxation: Option<Box<Relaxation<'a>>>,
 }
 
 impl<'a> Refinement<'a> {
     /// Each `variant` searches in its own way.
     pub fn new(task: Task<'a>, variant: u64, vet: Vet<'a>) -> Self {
-        let options = task.options;
-        let order = Order::new(task.model, options);
-        let approach = match options.search {
-            Search::Greedy => Approach::Ascend,
-            _ if variant % 2 == 1 => Approach::Bisect,
-            _ => Approach::Descend,
-        };
+        Self::audited(task, variant, vet, Audit::default())
+    }
+
+    /// The same, as a test would have it.
+    pub fn audited(task: Task<'a>, variant: u64, vet: Vet<'a>, audit: Audit<'a>) -> Self {
         Self {
-            plan: PartialPlan::new(task.setup(&order)),
-            options,
-            vet,
-            agenda: Agenda::new(order),
-            cost: 1,
-            wanted: task.at_most,
-            probe: Probe::new(approach),
-            guide: Guide::default(),
-            inspects_next: false,
-            restarts: Restarts::new(options.seed, variant),
-            depth: Depth::new(),
-            memory: Memory::new(),
-            squeezes: 0,
-            statistics: Statistics::default(),
+            task,
+            core: Core::new(task, variant, vet, audit),
+            relaxation: None,
         }
     }
 
     /// The variables, clauses and edges that it holds. Its memory is in proportion.
     pub fn size(&self) -> usize {
-        self.plan.engine().size()
+        self.core.size() + self.relaxation.as_ref().map_or(0, |open| open.search().size())
     }
 
-    /// Searches for about `steps` units of work, and offers the board what it finds and proves.
+    /// Searches for about `steps` units of work, and offers the board what it finds and proves. It
+    /// follows the board's best plan, whoever found that.
     pub fn advance(&mut self, board: &Board, budget: &Budget, steps: u64) -> Turn {
-        let is_stopped = || !budget.spend(0);
-        let backend = Confirmed::new(&*self.options.backend).stopping_when(&is_stopped);
-        let mut spent = 0;
-        let turn = loop {
-            if spent >= steps {
-                break Turn::Paused;
-            }
-            let cost = std::mem::replace(&mut self.cost, 1);
-            spent += cost;
-            if board.is_done() || !budget.spend(cost) {
-                break Turn::Over;
-            }
-            match self.step(board, &backend) {
-                Step::Cost(cost) => self.cost = cost,
-                Step::End(turn) => break turn,
-            }
-        };
-        self.statistics.backend_calls += backend.calls.get();
-        self.statistics.backend_fallbacks += backend.fallbacks.get();
-        turn
-    }
-
-    /// Goes as far as the next decision or conflict.
-    fn step(&mut self, board: &Board, backend: &Confirmed) -> Step {
-        if board.wanted() < self.wanted {
-            self.restart();
-            self.wanted = board.wanted();
-            self.plan.want_at_most(self.wanted);
-            self.probe.improved(self.standing());
-        }
-        loop {
-            if self.plan.engine_mut().propagate().is_err() {
-                return self.recover(board);
-            }
-            let grown = self.plan.grow(GROWTH_BATCH, self.depth.allowed());
-            if grown > 0 {
-                return Step::Cost(grown);
-            }
-            if self.plan.engine().level() == 0 {
-                board.prove(self.standing().lower);
-                self.memory.forget_if_due(self.plan.engine_mut());
-            }
-            if let Some(step) = self.assume() {
-                return step;
-            }
-            if let Some(lit) = self.next_decision() {
-                self.statistics.decisions += 1;
-                self.plan.engine_mut().decide(lit);
-                return Step::PLAIN;
-            }
-            if !self.inspect(board, backend) {
-                return Step::PLAIN;
+        if self.relaxation.is_none() {
+            let turn = self.core.advance(board, budget, steps);
+            if turn != Turn::Incomplete || self.task.closed.is_empty() || board.score().is_none() {
+                return turn;
             }
         }
+        let new = || Box::new(Relaxation::new(self.task, board));
+        self.relaxation.get_or_insert_with(new).advance(board, budget, steps)
     }
 
-    /// Has the resolvers look at the plan. Says whether that gave the agenda something to decide.
-    fn inspect(&mut self, board: &Board, backend: &Confirmed) -> bool {
-        let size = self.size();
-        match self.plan.inspect(backend) {
-            Finding::Rivals { flaws, peak } => self.agenda.choose(&mut self.plan, flaws, peak),
-            Finding::Independent(flaws) => self.agenda.mend_all(flaws, Preference::AsAsked),
-            // The earlier peaks get their amounts, which leaves the last one another mend.
-            Finding::Misfit(flaws) => self.agenda.mend_all(flaws, Preference::UpdateFirst),
-            Finding::Durations(bounds) => self.agenda.decide_all(bounds),
-            Finding::Undecided(variables) => self.agenda.split_first(self.plan.engine(), &variables),
-            Finding::Squeezed => self.squeezes += 1,
-            Finding::Complete(solution) => {
-                self.offer(solution, board);
-                return false;
-            }
-        }
-        let has_open = self.agenda.has_open(&self.plan);
-        // Whatever a resolver finds is open or comes with a clause. Should that ever fail, go on
-        // without proof.
-        if !has_open && self.size() == size {
-            debug_assert!(false, "there is nothing to mend in a plan that is not complete");
-            self.plan.abandon();
-        }
-        has_open
-    }
-
-    fn offer(&mut self, solution: Solution, board: &Board) {
-        if solution.score <= self.wanted && (self.vet)(&solution) {
-            self.statistics.plans += 1;
-            self.guide = Guide::of(self.plan.engine());
-            board.offer(solution);
-        } else {
-            self.plan.abandon();
-        }
-    }
-
-    /// Learns from a conflict, and does whatever is due after so many of them.
-    fn recover(&mut self, board: &Board) -> Step {
-        self.agenda.clear();
-        if !self.plan.engine_mut().learn() {
-            board.prove(self.wanted.just_worse());
-            return Step::End(Turn::Over);
-        }
-        let conflicts = self.plan.engine().conflicts();
-        self.inspects_next = conflicts.is_multiple_of(INSPECTION_INTERVAL);
-        if self.depth.has_had_its_turn(conflicts) && self.plan.is_shallow() != Lit::TRUE {
-            self.deepen();
-        }
-        let proved = Score::new(self.plan.engine().root_lower(self.plan.score()));
-        if self.probe.review(Standing {
-            lower: proved,
-            ..self.standing()
-        }) {
-            self.restart();
-        }
-        if self.options.search == Search::Learning && self.restarts.begin_if_due(conflicts) {
-            self.restart();
-        }
-        Step::PLAIN
-    }
-
-    fn standing(&self) -> Standing {
-        let engine = self.plan.engine();
-        Standing {
-            lower: Score::new(engine.lower(self.plan.score())),
-            wanted: self.wanted,
-            conflicts: engine.conflicts(),
-        }
-    }
-
-    fn restart(&mut self) {
-        self.agenda.clear();
-        self.plan.engine_mut().backtrack(0);
-    }
-
-    fn deepen(&mut self) {
-        self.restart();
-        self.depth.raise();
-        self.plan.take_up_put_off();
-    }
-
-    fn literal(&self, assumption: Assumption) -> Lit {
-        match (assumption, self.probe.bound()) {
-            (Assumption::Sure, _) => self.plan.is_sure(),
-            (Assumption::Shallow, _) => self.plan.is_shallow(),
-            (Assumption::Probed, Some(bound)) => self.plan.score().at_most(bound.value()),
-            (Assumption::Probed, None) => Lit::TRUE,
-        }
-    }
-
-    /// Takes a step towards all assumptions holding. `None` once they do.
-    fn assume(&mut self) -> Option<Step> {
-        const ALL: [Assumption; 3] = [Assumption::Sure, Assumption::Shallow, Assumption::Probed];
-        let literals = ALL.map(|assumption| self.literal(assumption));
-        let engine = self.plan.engine();
-        let at = literals.iter().position(|&lit| !engine.is_true(lit))?;
-        if !engine.decisions().all(|decision| literals[..at].contains(&decision)) {
-            self.restart();
-        } else if engine.is_open(literals[at]) {
-            self.plan.engine_mut().decide(literals[at]);
-        } else {
-            match ALL[at] {
-                Assumption::Sure => return Some(Step::End(Turn::Incomplete)),
-                Assumption::Shallow => self.deepen(),
-                Assumption::Probed => self.probe.refuted(self.standing()),
-            }
-        }
-        Some(Step::PLAIN)
-    }
-
-    /// What the agenda has, or else the most active literal. `None` leaves it to the resolvers.
-    fn next_decision(&mut self) -> Option<Lit> {
-        let no_guide = Guide::default();
-        let guide = if self.restarts.is_guided() {
-            &self.guide
-        } else {
-            &no_guide
-        };
-        if let Some(lit) = self.agenda.next_decision(&self.plan, guide) {
-            return Some(lit);
-        }
-        if self.options.search != Search::Learning || self.inspects_next {
-            self.inspects_next = false;
-            return None;
-        }
-        self.plan.engine_mut().most_active(guide)
-    }
-
-    /// The claim of the constraint that failed at the root, if one has.
-    pub fn refutation(&self) -> Option<String> {
-        Some(self.plan.describe(self.plan.engine().refutation()?))
+    /// If it is held to a known plan: the claims behind the last conflict.
+    pub fn culprits(&self) -> Vec<String> {
+        self.core.culprits()
     }
 
     pub fn into_statistics(self) -> Statistics {
-        let mut flaws = BTreeMap::new();
-        for flaw in self.plan.flaws() {
-            *flaws.entry(flaw.kind).or_default() += 1;
+        let mut statistics = self.core.statistics();
+        if let Some(open) = &self.relaxation {
+            statistics.absorb(Statistics {
+                plans: 0,
+                ..open.search().statistics()
+            });
         }
-        let mut flaws = in_words(flaws);
-        if self.squeezes > 0 {
-            flaws.insert("squeeze".to_owned(), self.squeezes);
-        }
-        Statistics {
-            conflicts: self.plan.engine().conflicts(),
-            restarts: self.restarts.count(),
-            flaws,
-            mends: in_words(self.agenda.tried),
-            ..self.statistics
-        }
+        statistics
     }
 }

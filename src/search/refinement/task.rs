@@ -1,6 +1,6 @@
 //! What a complete search is asked, and what that makes of its partial plan.
 
-use crate::flaws::{ReservoirMends, Setup};
+use crate::flaws::{Audit, ReservoirMends, Setup};
 use crate::model::{ComponentId, Model};
 use crate::objective::{Objective, Score};
 use crate::options::{Options, Resolver, Search};
@@ -18,7 +18,7 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub(super) fn setup(self, order: &Order) -> Setup<'a> {
+    pub(super) fn setup(self, order: &Order, audit: Audit<'a>) -> Setup<'a> {
         let options = self.options;
         let uses = |resolver| options.resolvers.contains(&resolver);
         Setup {
@@ -31,6 +31,7 @@ impl<'a> Task<'a> {
             at_most: self.at_most,
             schedules_first: options.search == Search::Learning && uses(Resolver::Schedule),
             lists_all_collisions: order.looks_ahead(),
+            audit,
             reservoir_mends: ReservoirMends {
                 schedule: uses(Resolver::Schedule),
                 update: uses(Resolver::Update),

@@ -4,6 +4,7 @@
 //! The values are not decisions: they stand only while the rest of the plan does. Only the
 //! durations that they ask for go into the engine.
 
+mod levels;
 mod question;
 
 use crate::backend::Choice;
@@ -14,6 +15,12 @@ use crate::flaws::resolver::{Demand, Finding, Inspection, Resolver, Stage, Value
 use hashbrown::HashSet;
 use num_integer::Integer;
 use question::Question;
+use timeloom_backend_api::AmountProblem;
+
+/// A backend's effort for each term of a large problem, in the engine's ticks.
+const TERM_TICKS: usize = 300;
+/// A problem of up to this many terms counts as part of one step, however long it takes.
+const FREE_TERMS: usize = 1000;
 
 #[derive(Default)]
 pub(super) struct Amounts {
@@ -34,13 +41,17 @@ impl Resolver for Amounts {
             self.values = Values::default();
             if !self.meets(cx, &seen.demands) {
                 let question = Question::new(cx, &seen.demands);
+                cx.spend(effort(question.problem()));
                 match seen.backend.choose_amounts(question.problem()) {
                     Choice::Values(values) => {
                         self.values = question.values(&values);
                         self.chosen_under = cx.decisions().collect();
                     }
                     Choice::Conflict(rows) => {
-                        let misfit = question.misfit(&rows, &seen.demands);
+                        let mut misfit = question.misfit(&rows, &seen.demands);
+                        if question.has_cut_off_total() {
+                            misfit.because.push(!cx.doubt());
+                        }
                         if !misfit.sets.is_empty() {
                             seen.misfit = Some(misfit);
                             return None;
@@ -56,6 +67,11 @@ impl Resolver for Amounts {
         seen.values = self.values.clone();
         self.enforce_durations(cx)
     }
+}
+
+fn effort(problem: &AmountProblem) -> usize {
+    let terms: usize = problem.rows().iter().map(|row| row.terms.len()).sum();
+    TERM_TICKS * terms.saturating_sub(FREE_TERMS)
 }
 
 impl Amounts {

@@ -1,5 +1,6 @@
 //! Puts the plan's rows to a backend, and reads its answer back.
 
+use super::levels::{self, Cut};
 use crate::decimal::PLACES;
 use crate::engine::propagators::Linear;
 use crate::engine::{Lit, Var};
@@ -14,8 +15,9 @@ use timeloom_backend_api::{AmountProblem, RowId, VariableId};
 enum Ground {
     /// It holds whenever these do.
     Literals(Vec<Lit>),
-    /// It is a cut of one of the demands.
-    Level { demand: usize, cut: usize },
+    Level(Cut),
+    /// It only says what a total is.
+    Definition,
 }
 
 struct Row {
@@ -37,7 +39,7 @@ impl Row {
 
 pub(super) struct Question {
     problem: AmountProblem,
-    /// By the problem's variables.
+    /// By the problem's variables, but for the totals, which come last.
     variables: Vec<Var>,
     /// By the problem's rows.
     grounds: Vec<Ground>,
@@ -49,19 +51,26 @@ impl Question {
     pub fn new(cx: &Context, demands: &[Demand]) -> Self {
         let active = cx.general_rows().iter().filter(|row| cx.is_true(row.guard));
         let mut rows: Vec<_> = active.cloned().map(Row::guarded).collect();
+        let mut by_totals = Vec::new();
+        let mut reached = HashSet::new();
         for (demand, of) in demands.iter().enumerate() {
-            rows.extend(of.cuts.iter().map(|&cut| Row {
-                linear: of.critical_set(cut).row(cx),
-                ground: Ground::Level { demand, cut },
+            if levels::wants_totals(cx, of) {
+                by_totals.push((demand, of));
+                reached.extend(levels::free_amounts(cx, of));
+                continue;
+            }
+            rows.extend(of.cuts.iter().map(|&steps| Row {
+                linear: of.critical_set(steps).row(cx),
+                ground: Ground::Level(Cut { demand, steps }),
             }));
         }
-        let reached = add_linked_differences(cx, &mut rows);
+        add_linked_differences(cx, &mut reached, &mut rows);
         let times = add_paths_between_times(cx, &reached, &mut rows);
 
         let mut problem = AmountProblem::default();
         let mut variables = Vec::new();
         let mut ids: HashMap<Var, VariableId> = HashMap::new();
-        for (var, cost) in priced_variables(cx, &rows, &times) {
+        for (var, cost) in priced_variables(cx, &reached, &times) {
             ids.insert(var, problem.add_variable(cx.root_lower(var), cx.root_upper(var), cost));
             variables.push(var);
             add_current_bounds(cx, var, &mut rows);
@@ -75,6 +84,13 @@ impl Question {
             problem.add_row(linear.terms.iter().map(term), linear.at_most);
             grounds.push(ground);
         }
+        for demands in by_totals.chunk_by(|a, b| a.1.gauge.resource == b.1.gauge.resource) {
+            for (row, cut) in levels::add_by_totals(cx, demands, &ids, &mut problem) {
+                grounds.resize_with(row.index(), || Ground::Definition);
+                grounds.push(Ground::Level(cut));
+            }
+        }
+        debug_assert_eq!(grounds.len(), problem.rows().len());
         Self {
             problem,
             variables,
@@ -85,6 +101,14 @@ impl Question {
 
     pub fn problem(&self) -> &AmountProblem {
         &self.problem
+    }
+
+    /// Whether a conflict may be due to a total having been cut off at the largest number that a
+    /// backend takes.
+    pub fn has_cut_off_total(&self) -> bool {
+        let totals = self.problem.variables().iter().filter(|variable| variable.is_total);
+        let mut bounds = totals.flat_map(|total| [total.lower, total.upper]);
+        bounds.any(|bound| bound.abs() == AmountProblem::LARGEST)
     }
 
     /// In the order in which the backend had them.
@@ -106,30 +130,43 @@ impl Question {
         for row in conflict {
             match &self.grounds[row.index()] {
                 Ground::Literals(literals) => misfit.because.extend(literals),
-                &Ground::Level { demand, cut } => misfit.sets.push(demands[demand].critical_set(cut)),
+                Ground::Level(cut) => misfit.sets.push(demands[cut.demand].critical_set(cut.steps)),
+                Ground::Definition => {}
             }
         }
         misfit
     }
 }
 
-/// Adds the differences that tie the rows' variables to others. Returns all variables that the rows
-/// then have.
-fn add_linked_differences(cx: &Context, rows: &mut Vec<Row>) -> HashSet<Var> {
-    let mut reached: HashSet<_> = rows.iter().flat_map(Row::variables).collect();
-    let mut rest: Vec<_> = cx
-        .difference_rows()
-        .iter()
-        .filter(|row| cx.is_true(row.guard))
-        .collect();
-    loop {
-        let is_linked = |row: &mut &Linear| row.terms.iter().any(|term| reached.contains(&term.1.unsigned()));
-        let known = rows.len();
-        rows.extend(rest.extract_if(.., is_linked).cloned().map(Row::guarded));
-        if rows.len() == known {
-            return reached;
+/// Adds the differences that tie the rows' variables, or those reached, to others. All of them are
+/// then reached.
+fn add_linked_differences(cx: &Context, reached: &mut HashSet<Var>, rows: &mut Vec<Row>) {
+    reached.extend(rows.iter().flat_map(Row::variables));
+    let differences = cx.difference_rows();
+    let mut unreached: HashMap<Var, Vec<usize>> = HashMap::new();
+    for (at, row) in differences.iter().enumerate().filter(|(_, row)| cx.is_true(row.guard)) {
+        for &(_, var) in &row.terms {
+            unreached.entry(var.unsigned()).or_default().push(at);
         }
-        reached.extend(rows[known..].iter().flat_map(Row::variables));
+    }
+    let mut is_added = vec![false; differences.len()];
+    let mut newest: Vec<Var> = reached.iter().copied().collect();
+    while !newest.is_empty() {
+        let mut linked: Vec<_> = newest
+            .drain(..)
+            .filter_map(|var| unreached.remove(&var))
+            .flatten()
+            .collect();
+        linked.sort_unstable();
+        for at in linked {
+            if !is_added[at] {
+                is_added[at] = true;
+                let row = Row::guarded(differences[at].clone());
+                newest.extend(row.variables());
+                rows.push(row);
+            }
+        }
+        reached.extend(&newest);
     }
 }
 
@@ -155,8 +192,8 @@ fn add_paths_between_times(cx: &Context, reached: &HashSet<Var>, rows: &mut Vec<
 
 /// The rows' variables with their costs. Amounts come first, in the order of time, since that is
 /// the order that the backends break ties in; then arguments; then times.
-fn priced_variables(cx: &Context, rows: &[Row], times: &[Var]) -> Vec<(Var, i64)> {
-    let mut costs: BTreeMap<_, _> = rows.iter().flat_map(Row::variables).map(|var| (var, 0)).collect();
+fn priced_variables(cx: &Context, reached: &HashSet<Var>, times: &[Var]) -> Vec<(Var, i64)> {
+    let mut costs: BTreeMap<_, _> = reached.iter().map(|&var| (var, 0)).collect();
     let mut starts = HashMap::new();
     for (id, resource) in cx.model().resources() {
         for slot in cx.present_members(id) {

@@ -5,6 +5,7 @@ use crate::flaws::context::{Context, Event};
 use crate::flaws::resolver::{Inspection, Line, Values};
 use crate::flaws::slot::SlotId;
 use crate::flexible::{Draft, DraftToken, Ends, Ordering, Point, TokenId, Witness};
+use crate::inference::idle_alternative;
 use crate::model::{Mark, State};
 use index_vec::IndexVec;
 
@@ -111,8 +112,13 @@ impl Extract {
                 self.crossings[left][1] = chosen;
                 time = self.draft.tokens[left].times[1];
             }
-            for &value in gap.crossing.values.iter() {
-                let filler = DraftToken::filler(cx.model(), State { component, value }, time);
+            for value in gap.crossing.values() {
+                let state = State { component, value };
+                let mut filler = DraftToken::filler(cx.model(), state, time);
+                filler.rule = idle_alternative(cx.model(), state).map(|alternative| Witness {
+                    alternative,
+                    targets: IndexVec::new(),
+                });
                 tokens.push(self.add(filler, None, chosen));
             }
             if let Some(right) = gap.right.and_then(|slot| self.tokens[slot]) {

@@ -7,6 +7,7 @@ use crate::flaws::context::{Context, Coverage, Event};
 use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
 use crate::flaws::peak::{CriticalSet, Gauge, Overrun};
 use crate::flaws::resolver::Values;
+use crate::flaws::setup::Pruning;
 use crate::flaws::slot::SlotId;
 use crate::model::Side;
 use crate::time::Time;
@@ -34,15 +35,17 @@ fn end(slot: SlotId) -> Event {
 impl Keeper for Discrete {
     fn refresh(&mut self, cx: &mut Context, updates: &mut Updates) {
         let members = cx.members(self.gauge.resource);
-        let may_pair = cx.setup().schedules_first && members.len() <= MOST_PAIRED;
+        let may_pair = cx.setup().schedules_first && members.len() <= MOST_PAIRED && cx.uses(Pruning::ClashingPairs);
         let about = members.first().copied();
         let of = |&id: &SlotId| Use {
             interval: cx[id].interval(least_length(cx, id)),
             demand: cx[id].amount(),
         };
         let cumulative = Cumulative::new(members.iter().map(of).collect(), self.gauge.room, cx);
-        let mut post = cx.post("the uses of a discrete resource fit its capacity", about);
-        self.propagator = Some(post.propagator(self.propagator, cumulative));
+        if cx.uses(Pruning::TimeTables) {
+            let mut post = cx.post("the uses of a discrete resource fit its capacity", about);
+            self.propagator = Some(post.propagator(self.propagator, cumulative));
+        }
         if may_pair {
             self.list_clashing_pairs(cx, updates);
         }

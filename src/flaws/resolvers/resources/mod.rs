@@ -3,6 +3,7 @@
 
 mod discrete;
 mod keeper;
+mod precedences;
 mod reservoir;
 mod supply;
 

@@ -2,46 +2,37 @@
 //! (*update*), or order an event that is not there yet (*plan*).
 
 use super::keeper::{Keeper, Updates, time_of_peak};
+use super::precedences::{self, Listed, Precedence};
 use super::supply::Supply;
 use crate::engine::propagators::{self, Change};
-use crate::engine::{Lit, PropagatorId};
-use crate::flaws::context::{Context, Coverage, Event};
+use crate::engine::{Lit, PropagatorId, Term};
+use crate::flaws::context::{Context, Coverage, Event, Need};
 use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
 use crate::flaws::peak::{CriticalSet, Gauge, Overrun, Step};
 use crate::flaws::resolver::{Demand, Values};
-use crate::flaws::slot::SlotId;
-use crate::time::Time;
+use crate::flaws::setup::Pruning;
 use hashbrown::HashMap;
+use std::rc::Rc;
+
+/// The effort of stating a flaw, for each token of the reservoir.
+const LISTING_TICKS: usize = 20;
 
 pub(super) struct Reservoir {
     gauge: Gauge,
     propagator: Option<PropagatorId>,
     supply: Supply,
     /// By critical set, and by the frontier that there was when its mends were listed.
-    flaws: HashMap<(CriticalSet, Option<Event>), FlawId>,
-}
-
-/// `first + gap <= second`.
-#[derive(Clone, Copy)]
-struct Precedence {
-    first: Event,
-    gap: Time,
-    second: Event,
-}
-
-impl Precedence {
-    fn no_later(first: Event, second: Event) -> Self {
-        Self { first, gap: 0, second }
-    }
-
-    fn earlier(first: Event, second: Event) -> Self {
-        Self { first, gap: 1, second }
-    }
+    flaws: HashMap<(Rc<CriticalSet>, Option<Event>), FlawId>,
+    /// The sets that have more precedences, by the literal that stands for those.
+    unlisted: HashMap<Lit, (Rc<CriticalSet>, Listed)>,
 }
 
 impl Keeper for Reservoir {
     fn refresh(&mut self, cx: &mut Context, _: &mut Updates) {
         self.supply.refresh(cx);
+        if !cx.uses(Pruning::TimeTables) {
+            return;
+        }
         let members = cx.members(self.gauge.resource);
         let about = members.first().copied();
         let mut changes = Vec::new();
@@ -83,7 +74,7 @@ impl Keeper for Reservoir {
     }
 
     fn flaw(&mut self, cx: &mut Context, updates: &mut Updates, set: CriticalSet) -> FlawId {
-        let key = (set, self.supply.frontier());
+        let key = (Rc::new(set), self.supply.frontier());
         if let Some(&flaw) = self.flaws.get(&key) {
             return flaw;
         }
@@ -107,11 +98,22 @@ impl Keeper for Reservoir {
     }
 
     fn has_unlisted(&self, lit: Lit) -> bool {
-        self.supply.is_frontier(lit)
+        self.supply.is_frontier(lit) || self.unlisted.contains_key(&lit)
     }
 
-    fn list(&mut self, cx: &mut Context, _: Lit) {
-        self.supply.bring(cx);
+    fn list(&mut self, cx: &mut Context, lit: Lit) {
+        let Some((set, listed)) = self.unlisted.remove(&lit) else {
+            return self.supply.bring(cx);
+        };
+        let (mends, coverage) = self.orderings(cx, &set, listed);
+        let flaw = Flaw::new(
+            FlawKind::ReservoirPeak,
+            self.gauge.resource,
+            when(cx, &set),
+            vec![lit],
+            mends,
+        );
+        cx.add_structural_flaw(flaw, set.taken.last().copied(), coverage);
     }
 }
 
@@ -122,65 +124,52 @@ impl Reservoir {
             propagator: None,
             supply: Supply::new(gauge),
             flaws: HashMap::new(),
+            unlisted: HashMap::new(),
         }
     }
 
-    fn new_flaw(&self, cx: &mut Context, updates: &mut Updates, set: &CriticalSet) -> FlawId {
-        let allowed = cx.setup().reservoir_mends;
-        let harmful: Vec<_> = set.taken.iter().filter_map(|&slot| self.gauge.harm(cx, slot)).collect();
-        let when = time_of_peak(cx, harmful.iter().copied());
-        let mut precedences = self.precedences(cx, set, &harmful);
-        let mut coverage = Coverage::Complete;
-        if !allowed.schedule {
-            let count = precedences.len();
-            precedences.retain(|precedence| !is_asked_for(cx, precedence.first));
-            coverage = Coverage::complete_if(precedences.len() == count);
-        }
-        let mut mends = Vec::new();
-        for Precedence { first, gap, second } in precedences {
-            mends.push(cx.order_mend(MendKind::Schedule, first, gap, second));
-        }
+    fn new_flaw(&mut self, cx: &mut Context, updates: &mut Updates, set: &Rc<CriticalSet>) -> FlawId {
+        let (mut mends, mut coverage) = self.orderings(cx, set, Listed::default());
         match updates.literal(cx, set) {
             Lit::FALSE => {}
-            update if allowed.update => mends.push(Mend::new(update, MendKind::Update)),
+            update if cx.setup().reservoir_mends.update => mends.push(Mend::new(update, MendKind::Update)),
             _ => coverage = Coverage::Partial,
         }
-        let flaw = Flaw::new(FlawKind::ReservoirPeak, self.gauge.resource, when, set.cause(cx), mends);
+        let flaw = Flaw::new(
+            FlawKind::ReservoirPeak,
+            self.gauge.resource,
+            when(cx, set),
+            set.cause(cx),
+            mends,
+        );
         cx.add_flaw(flaw, set.taken.last().copied(), coverage)
     }
 
-    /// The helpful events that a critical set does without, present or not.
-    fn withheld(&self, cx: &Context, set: &CriticalSet) -> Vec<Event> {
-        let is_done = |slot: &SlotId| set.given.binary_search(slot).is_ok() || set.since.binary_search(slot).is_ok();
-        let others = cx.members(self.gauge.resource).iter().filter(|slot| !is_done(slot));
-        let events = others.filter_map(|&slot| self.gauge.help(cx, slot));
-        events.chain(self.supply.frontier()).collect()
+    /// The mends that order a set's events, beyond those that have been listed.
+    fn orderings(&mut self, cx: &mut Context, set: &Rc<CriticalSet>, listed: Listed) -> (Vec<Mend>, Coverage) {
+        let listing = precedences::list(cx, set, self.supply.frontier(), listed);
+        cx.spend(LISTING_TICKS * cx.members(self.gauge.resource).len());
+        let mut mends = Vec::new();
+        let mut coverage = Coverage::Complete;
+        for Precedence { first, gap, second } in listing.precedences {
+            if cx.setup().reservoir_mends.schedule || !is_asked_for(cx, first) {
+                mends.push(cx.order_mend(MendKind::Schedule, first, gap, second));
+            } else {
+                coverage = Coverage::Partial;
+            }
+        }
+        if let Some(listed) = listing.unfinished {
+            let others = cx.new_flag();
+            cx.when_true(others, Need::Mends, 0);
+            self.unlisted.insert(others, (set.clone(), listed));
+            mends.push(Mend::new(others, MendKind::Widen));
+        }
+        (mends, coverage)
     }
+}
 
-    /// The precedences that each undo a critical set.
-    fn precedences(&self, cx: &Context, set: &CriticalSet, harmful: &[Event]) -> Vec<Precedence> {
-        let helpful = self.withheld(cx, set);
-        let mut precedences = Vec::new();
-        if let Some(reading) = set.reading() {
-            precedences.extend(harmful.iter().map(|&harm| Precedence::earlier(reading, harm)));
-            precedences.extend(helpful.iter().map(|&help| Precedence::no_later(help, reading)));
-            return precedences;
-        }
-        // Whatever is before one event is before those that surely follow it, and likewise for
-        // after.
-        let hosts: Vec<_> = harmful.iter().map(|&event| cx.host(event)).collect();
-        let previous: Vec<_> = hosts.iter().map(|&host| cx[host?].previous).collect();
-        for (at, &harm) in harmful.iter().enumerate() {
-            if hosts[at].is_none() || !previous.contains(&hosts[at]) {
-                precedences.extend(helpful.iter().map(|&help| Precedence::no_later(help, harm)));
-            }
-            if previous[at].is_none() || !hosts.contains(&previous[at]) {
-                let lost = set.since.iter().filter_map(|&slot| self.gauge.help(cx, slot));
-                precedences.extend(lost.map(|help| Precedence::no_later(harm, help)));
-            }
-        }
-        precedences
-    }
+fn when(cx: &Context, set: &CriticalSet) -> [Term; 2] {
+    time_of_peak(cx, set.taken.iter().filter_map(|&slot| set.gauge.harm(cx, slot)))
 }
 
 /// Whether an event is in every plan because the model asks for it, so that to order it is not to
