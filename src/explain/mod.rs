@@ -4,9 +4,9 @@
 mod parts;
 mod remedies;
 
-use crate::model::Model;
+use crate::model::{Model, TargetId};
 use crate::options::{Options, Search};
-use crate::plan::Explanation;
+use crate::plan::{Cause, Explanation};
 use crate::search::{Budget, Stop, find};
 use hashbrown::HashSet;
 use parts::{Part, relax};
@@ -15,6 +15,16 @@ use std::time::Instant;
 /// Steps of search for one question, and for all of them, unless the options give a work limit.
 const WORK_PER_QUESTION: u64 = 20_000;
 const WORK: u64 = 400_000;
+/// With a work limit, all questions together get this many times as much.
+const QUESTIONS: u64 = 20;
+/// Copying a model counts as a step for so many of its targets.
+const TARGETS_IN_A_STEP: usize = 4;
+
+/// A conflict of more members than this is cut down to a few of each kind, so that it fits on a
+/// screen.
+const MOST_SHOWN: usize = 12;
+const SHOWN_OF_A_KIND: usize = 2;
+const MOST_REMEDIES: usize = 6;
 
 /// Answers "has this a plan?" until the limits are used up.
 struct Oracle<'a> {
@@ -24,21 +34,26 @@ struct Oracle<'a> {
 }
 
 impl Oracle<'_> {
+    /// Whether no more questions will be answered.
+    fn is_spent(&self) -> bool {
+        self.work_left == 0
+    }
+
+    /// `None` if the limits leave that open.
     fn has_plan(&mut self, model: &Model, options: &Options) -> Option<bool> {
-        let time_limit = self
-            .options
-            .time_limit
-            .map(|limit| limit.saturating_sub(self.started.elapsed()));
-        let work_limit =
-            Some(self.work_left.min(self.options.work_limit.unwrap_or(WORK_PER_QUESTION))).filter(|&work| work > 0)?;
-        let (search, first, threads, on_progress, work_limit) = (Search::Learning, true, 1, None, Some(work_limit));
+        if self.is_spent() {
+            return None;
+        }
+        let limits = self.options;
         let options = Options {
-            search,
-            first,
-            threads,
-            on_progress,
-            time_limit,
-            work_limit,
+            search: Search::Learning,
+            first: true,
+            threads: 1,
+            on_progress: None,
+            time_limit: limits
+                .time_limit
+                .map(|limit| limit.saturating_sub(self.started.elapsed())),
+            work_limit: Some(self.work_left.min(limits.work_limit.unwrap_or(WORK_PER_QUESTION))),
             ..options.clone()
         };
         let budget = Budget::new(&options);
@@ -47,7 +62,10 @@ impl Oracle<'_> {
         self.work_left = if is_over {
             0
         } else {
-            self.work_left.saturating_sub(budget.work())
+            // To pose a question takes time in proportion to the model, however soon it is
+            // answered.
+            self.work_left
+                .saturating_sub(budget.work() + (model.problem.targets.len() / TARGETS_IN_A_STEP) as u64)
         };
         (found.solution.is_some() || found.is_proved).then_some(found.solution.is_some())
     }
@@ -59,47 +77,105 @@ pub fn explain(model: &Model, options: &Options) -> Explanation {
     let mut oracle = Oracle {
         options,
         started: Instant::now(),
-        work_left: options.work_limit.map_or(WORK, |work| work.saturating_mul(20)),
+        work_left: options.work_limit.map_or(WORK, |work| work.saturating_mul(QUESTIONS)),
     };
-    let (mut conflict, mut minimal) = (parts::all(model), true);
-    let (mut dropped, mut dropped_goals) = (Vec::new(), HashSet::new());
-    // Parts are dropped a kind at a time, in runs that are halved until they can go or are one part
-    // that cannot.
-    let mut runs: Vec<Vec<Part>> = conflict
-        .chunk_by(|a, b| a.kind() == b.kind())
-        .rev()
-        .map(<[Part]>::to_vec)
-        .collect();
-    while let Some(mut run) = runs.pop() {
-        dropped.extend(run.extract_if(.., |part| part.is_void(&dropped_goals)));
-        if run.is_empty() {
-            continue;
-        }
-        dropped.extend(&run);
-        let verdict = oracle.has_plan(&relax(model, &dropped), options);
-        if verdict == Some(false) {
-            dropped_goals.extend(
-                run.iter()
-                    .filter_map(|part| if let Part::Goal(goal) = part { Some(*goal) } else { None }),
-            );
-            continue;
-        }
-        dropped.truncate(dropped.len() - run.len());
-        if run.len() > 1 && oracle.work_left > 0 {
-            let second = run.split_off(run.len() / 2);
-            runs.extend([run, second]);
-        } else {
-            minimal &= verdict.is_some() && run.len() == 1;
+    let mut shrinking = Shrinking {
+        model,
+        dropped: Vec::new(),
+        dropped_goals: HashSet::new(),
+        is_minimal: true,
+    };
+    let mut conflict = shrinking.needed_of(parts::all(model), &mut oracle);
+    let mut remedies = remedies::find(model, options, &conflict, &mut oracle);
+    remedies.truncate(MOST_REMEDIES);
+    let minimal = shrinking.is_minimal;
+    if minimal && conflict.iter().all(|part| part.is_asked_for()) {
+        // Rules are named only if it is settled which of them are at fault.
+        let rules = shrinking.needed_of(parts::rules(model), &mut oracle);
+        if shrinking.is_minimal {
+            conflict.extend(rules);
         }
     }
-    dropped.sort_unstable();
-    conflict.retain(|part| dropped.binary_search(part).is_err());
-    let remedies = remedies::find(model, options, &conflict, &mut oracle);
     Explanation {
-        conflict: conflict.iter().map(|part| part.describe(model)).collect(),
+        conflict: screenful(model, &conflict),
         minimal,
         remedies,
     }
+}
+
+/// Invariant: the model without the dropped parts has no plan.
+struct Shrinking<'m> {
+    model: &'m Model,
+    dropped: Vec<Part>,
+    dropped_goals: HashSet<TargetId>,
+    /// Whether a plan has been found without each part that has been kept.
+    is_minimal: bool,
+}
+
+impl Shrinking<'_> {
+    /// Drops those of the parts that the conflict can do without, and returns the others.
+    fn needed_of(&mut self, mut parts: Vec<Part>, oracle: &mut Oracle) -> Vec<Part> {
+        // Parts are dropped a kind at a time, in runs that are halved until they can go or are one
+        // part that cannot.
+        let kinds = parts.chunk_by(|a, b| a.kind() == b.kind());
+        let mut runs: Vec<Vec<Part>> = kinds.rev().map(<[Part]>::to_vec).collect();
+        while let Some(mut run) = runs.pop() {
+            self.dropped
+                .extend(run.extract_if(.., |part| part.is_void(&self.dropped_goals)));
+            if run.is_empty() {
+                continue;
+            }
+            match self.has_plan_without(&run, oracle) {
+                Some(false) => self.drop(run),
+                _ if run.len() > 1 && !oracle.is_spent() => {
+                    let second = run.split_off(run.len() / 2);
+                    runs.extend([run, second]);
+                }
+                Some(true) if run.len() == 1 => {}
+                _ => self.is_minimal = false,
+            }
+        }
+        let dropped: HashSet<_> = self.dropped.iter().collect();
+        parts.retain(|part| !dropped.contains(part));
+        parts
+    }
+
+    fn has_plan_without(&self, run: &[Part], oracle: &mut Oracle) -> Option<bool> {
+        if oracle.is_spent() {
+            return None;
+        }
+        oracle.has_plan(&relax(self.model, &[&self.dropped, run].concat()), oracle.options)
+    }
+
+    fn drop(&mut self, run: Vec<Part>) {
+        for &part in &run {
+            if let Part::Goal(goal) = part {
+                self.dropped_goals.insert(goal);
+            }
+        }
+        self.dropped.extend(run);
+    }
+}
+
+/// The members of a conflict in words. Of a long one, the last that is shown of each kind stands
+/// for the rest.
+fn screenful(model: &Model, conflict: &[Part]) -> Vec<Cause> {
+    let most = if conflict.len() > MOST_SHOWN {
+        SHOWN_OF_A_KIND
+    } else {
+        MOST_SHOWN
+    };
+    let mut causes = Vec::new();
+    for kind in conflict.chunk_by(|a, b| a.plural() == b.plural()) {
+        causes.extend(kind.iter().take(most).map(|part| part.describe(model)));
+        if let Some(last) = causes.last_mut().filter(|_| kind.len() > most) {
+            last.text = match kind.len() - most {
+                1 => format!("{}, and one more", last.text),
+                more => format!("{}, and {more} more {}", last.text, kind[0].plural()),
+            };
+        }
+    }
+    causes
 }
 
 #[cfg(test)]

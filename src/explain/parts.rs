@@ -5,7 +5,7 @@
 //! from it.
 
 use crate::decimal::Decimal;
-use crate::model::{ComponentId, Kind, Limit, Mark, Model, Node, Target, TargetId, Window};
+use crate::model::{Body, ComponentId, Kind, Limit, Mark, Model, Node, State, Target, TargetId, Window};
 use crate::plan::{Cause, CauseKind};
 use crate::syntax::source::Span;
 use crate::time::{LARGEST, Range};
@@ -23,13 +23,18 @@ pub(super) enum Part {
     Limit(ComponentId, Limit),
     Observations(ComponentId),
     Horizon,
+    /// The rule for a value. Only a conflict that nothing else of the domain has a part in is
+    /// searched for these.
+    Rule(State),
 }
 
 pub(super) fn all(model: &Model) -> Vec<Part> {
-    let (problem, mut parts) = (&model.problem, vec![Part::Horizon]);
+    let problem = &model.problem;
+    let mut parts = vec![Part::Horizon];
     for (id, target) in problem.targets.iter_enumerated() {
         let binds = |range: Range, usual: Range| !range.covers(usual);
-        let (span, durations) = (model.span_of_time(), model.value(target.state).duration);
+        let span = model.span_of_time();
+        let durations = model.value(target.state).duration;
         match target.mark {
             Mark::Goal
                 if binds(target.at.start, span)
@@ -81,9 +86,16 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
     parts
 }
 
+/// The rules that a token may have to satisfy.
+pub(super) fn rules(model: &Model) -> Vec<Part> {
+    model.triggers().map(Part::Rule).collect()
+}
+
 pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
     let mut relaxed = model.clone();
-    let (mut spans, mut gone, mut unobserved) = (HashSet::new(), HashSet::new(), Vec::new());
+    let mut spans = HashSet::new();
+    let mut gone = HashSet::new();
+    let mut unobserved = HashSet::new();
     let rules = model
         .triggers()
         .flat_map(|trigger| model.rule(trigger))
@@ -107,8 +119,15 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
                     }) = None;
                 }
             }
-            Part::Observations(id) => unobserved.push(id),
+            Part::Observations(id) => _ = unobserved.insert(id),
             Part::Horizon => relaxed.horizon = LARGEST,
+            // The alternatives stay, since other tokens may lean on what they bring.
+            Part::Rule(state) => {
+                let rules = Arc::make_mut(&mut relaxed.components[state.component].rules);
+                rules
+                    .entry(state.value)
+                    .and_modify(|rule| rule.push(Body::empty(rule[0].span)));
+            }
         }
     }
     let is_kept = |target: &Target| !unobserved.contains(&target.state.component);
@@ -135,10 +154,32 @@ impl Part {
             Self::Goal(_) => CauseKind::Goal,
             Self::Fact(_) => CauseKind::Fact,
             Self::Deadline(_) => CauseKind::Deadline,
-            Self::Relation(..) => CauseKind::Relation,
+            Self::Relation(..) | Self::Rule(_) => CauseKind::Relation,
             Self::Limit(..) => CauseKind::Limit,
             Self::Observations(_) => CauseKind::Observations,
             Self::Horizon => CauseKind::Horizon,
+        }
+    }
+
+    /// Whether the problem states it, and not the domain or the world.
+    pub fn is_asked_for(self) -> bool {
+        matches!(
+            self,
+            Self::Goal(_) | Self::Fact(_) | Self::Deadline(_) | Self::Relation(..)
+        )
+    }
+
+    /// What several of its kind are called.
+    pub fn plural(self) -> &'static str {
+        match self {
+            Self::Goal(_) => "goals",
+            Self::Fact(_) => "facts",
+            Self::Deadline(_) => "goals' time bounds",
+            Self::Relation(..) => "relations",
+            Self::Limit(..) => "limits",
+            Self::Observations(_) => "observed timelines",
+            Self::Horizon => "horizons",
+            Self::Rule(_) => "rules",
         }
     }
 
@@ -171,7 +212,8 @@ impl Part {
                 span,
             ),
             Self::Limit(id, limit) => {
-                let (name, resource) = (&model.components[id].name, model.resource(id));
+                let name = &model.components[id].name;
+                let resource = model.resource(id);
                 let level = |units: Option<i64>| {
                     Decimal::from_units(units.unwrap_or(0), resource.map_or(0, |resource| resource.places))
                 };
@@ -194,10 +236,8 @@ impl Part {
                 )
             }
             Self::Observations(id) => {
-                let (name, mut facts) = (
-                    &model.components[id].name,
-                    targets.iter().filter(|fact| fact.state.component == id),
-                );
+                let name = &model.components[id].name;
+                let mut facts = targets.iter().filter(|fact| fact.state.component == id);
                 match (facts.next(), facts.count()) {
                     (None, _) => (format!("{name} has no observations"), model.components[id].span),
                     (Some(only), 0) => (
@@ -216,6 +256,10 @@ impl Part {
                     ),
                 }
             }
+            Self::Rule(state) => (
+                format!("the rule for {}", model.describe(state)),
+                model.rule(state)[0].span,
+            ),
             Self::Horizon => (format!("the horizon, {}", model.horizon), model.horizon_span),
         };
         let source = model.warnings().source(span);

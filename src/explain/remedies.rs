@@ -10,23 +10,27 @@ use crate::time::LARGEST;
 
 /// Goals of a conflict that are tried one by one.
 const MOST_GOALS: usize = 3;
+/// Sizes tried on the way up to one that is enough, and on the way back down.
+const MOST_DOUBLINGS: usize = 8;
+const MOST_HALVINGS: usize = 10;
 
 /// A small increase, up to `most`, that gives a plan: `first` is doubled until one does, and the
 /// gap is then halved.
 fn least_increase(first: i64, most: i64, mut gives_plan: impl FnMut(i64) -> bool) -> Option<i64> {
     let mut sizes = std::iter::successors(Some(first.max(1)), |size| Some(size * 2))
-        .take(8)
+        .take(MOST_DOUBLINGS)
         .filter(|&size| size <= most);
     let mut enough = sizes.find(|&size| gives_plan(size))?;
     let mut too_little = if enough > first.max(1) { enough / 2 } else { 0 };
-    for _ in 0..10 {
+    for _ in 0..MOST_HALVINGS {
         let middle = too_little + (enough - too_little) / 2;
-        if middle > too_little {
-            *(if gives_plan(middle) {
-                &mut enough
-            } else {
-                &mut too_little
-            }) = middle;
+        if middle == too_little {
+            break;
+        }
+        if gives_plan(middle) {
+            enough = middle;
+        } else {
+            too_little = middle;
         }
     }
     Some(enough)
@@ -34,7 +38,6 @@ fn least_increase(first: i64, most: i64, mut gives_plan: impl FnMut(i64) -> bool
 
 pub(super) fn find(model: &Model, options: &Options, conflict: &[Part], oracle: &mut Oracle) -> Vec<String> {
     let mut remedies = Vec::new();
-    let mut gives_plan = |model: &Model, options: &Options| oracle.has_plan(model, options) == Some(true);
     let is_functional = model
         .components
         .iter()
@@ -68,11 +71,15 @@ pub(super) fn find(model: &Model, options: &Options, conflict: &[Part], oracle: 
     remedies.extend(
         switches
             .iter()
-            .filter(|switch| switch.0 && gives_plan(model, &switch.1))
+            .filter(|switch| switch.0 && oracle.has_plan(model, &switch.1) == Some(true))
             .map(|switch| switch.2.to_owned()),
     );
     let mut goals_left = MOST_GOALS;
     for &part in conflict {
+        if oracle.is_spent() {
+            break;
+        }
+        let mut gives_plan = |model: &Model, options: &Options| oracle.has_plan(model, options) == Some(true);
         match part {
             Part::Goal(id) if goals_left > 0 => {
                 let helps = gives_plan(&relax(model, &[part]), options);
@@ -104,7 +111,8 @@ pub(super) fn find(model: &Model, options: &Options, conflict: &[Part], oracle: 
                 ) else {
                     continue;
                 };
-                let (name, extra) = (&model.components[id].name, Decimal::from_units(extra, resource.places));
+                let name = &model.components[id].name;
+                let extra = Decimal::from_units(extra, resource.places);
                 let starts_higher = if limit == Limit::Least && !resource.discrete {
                     ", and that much more at the start"
                 } else {

@@ -100,3 +100,62 @@ fn a_deadline_behind_a_fact() {
         "busy <fact> Arm.t.Cut() AT [0, 0] [0, +INF] [0, +INF]; a <goal> Arm.t.Weld() AT [0, 9] [0, +INF] [0, +INF];";
     assert_explained(statements, &[Goal, Fact, Deadline], "dropping the goal `a`");
 }
+
+fn explained(domain: &str, statements: &str) -> Explanation {
+    let model = Model::from_text(&format!("{domain}{statements} }}")).unwrap();
+    assert_eq!(solve(&model, &Options::default()).answer.status, Status::Unsolvable);
+    explain(&model, &Options::default())
+}
+
+/// With either fact left out, what ties the two together must not hold the other to anything.
+#[test]
+fn a_relation_between_two_droppable_facts_binds_only_if_both_are_there() {
+    let domain = DOMAIN.replace(
+        "Weld() { gas",
+        "Cut() { wet <?> Arm.t.Weld(); AFTER [0, +INF] wet; } VALUE Weld() { gas",
+    );
+    for facts in [["needed", "idle"], ["idle", "needed"]] {
+        let [first, second] = facts;
+        let model = Model::from_text(&format!(
+            "{domain} needed <fact> Arm.t.Weld(); idle <fact> Arm.t.Paint(); cut <goal> Arm.t.Cut();
+             {first} BEFORE [100, +INF] {second}; }}"
+        ))
+        .unwrap();
+        let mut dropped = parts::all(&model);
+        dropped.retain(|part| matches!(part, Part::Fact(_)));
+        assert_eq!(dropped.len(), 2);
+        let mut relaxed = relax(&model, &dropped);
+        // Only the fact can serve the cut, as there is no fuel for another weld.
+        for component in &mut relaxed.components {
+            if let crate::model::Kind::Resource(tank) = &mut component.kind {
+                tank.initial = 0;
+            }
+        }
+        let verdict = crate::audit::search(&relaxed, &Options::default(), &[]);
+        assert!(verdict.best.is_some(), "{facts:?}: {verdict:?}");
+    }
+}
+
+#[test]
+fn a_rule_that_a_goal_cannot_satisfy_is_named() {
+    let domain = DOMAIN.replace(
+        "VALUE Weld() { gas",
+        "VALUE Cut() { DURATION() <= 11; } VALUE Weld() { gas",
+    );
+    let explanation = explained(&domain, "a <goal> Arm.t.Cut(); b <goal> Arm.t.Weld();");
+    let texts: Vec<_> = explanation.conflict.iter().map(|cause| &cause.text[..]).collect();
+    assert_eq!(texts, ["the goal `a` (Arm.Cut)", "the rule for Arm.Cut"]);
+    assert_eq!(explanation.conflict[1].line, 15);
+}
+
+#[test]
+fn a_long_conflict_is_a_screenful() {
+    let domain = DOMAIN.replace("[0, 30]", "[0, 400]");
+    let goals: String = (0..40).map(|at| format!("g{at} <goal> Arm.t.Cut();\n")).collect();
+    let explanation = explained(&domain, &goals).to_string();
+    assert!(explanation.lines().count() < 20, "{explanation}");
+    assert!(
+        explanation.contains(" more goals") && explanation.contains("the horizon"),
+        "{explanation}"
+    );
+}
