@@ -11,7 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use std::cell::RefCell;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 use std::rc::Rc;
 
 /// Routes kept to one value, unless more are asked for. Only cycles of bounded durations give more.
@@ -160,6 +160,22 @@ impl<'m> Fillers<'m> {
             distances
         });
         distances[to]
+    }
+
+    /// The values that are not plain and can follow a value with only plain ones between, in rising order.
+    pub fn next_stops(&self, from: State) -> Vec<ValueId> {
+        let values = &self.model.components[from.component].values;
+        let plain = self.plain(from.component);
+        let mut reached = BTreeSet::new();
+        let mut open = vec![from.value];
+        while let Some(value) = open.pop() {
+            for next in values[value].transitions.iter().map(|transition| transition.successor) {
+                if reached.insert(next) && plain[next] {
+                    open.push(next);
+                }
+            }
+        }
+        reached.into_iter().filter(|&value| !plain[value]).collect()
     }
 
     /// The routes with at least one plain value between two values.

@@ -113,8 +113,12 @@ impl Sides {
         let model = cx.model();
         let component = self.component;
         let plain = cx.fillers().plain(component);
+        let stops = match self.left {
+            Some(left) => cx.fillers().next_stops(cx[left].state),
+            None => plain.indices().filter(|&value| !plain[value]).collect(),
+        };
         let mut waypoints = Vec::new();
-        for value in plain.indices().filter(|&value| !plain[value]) {
+        for value in stops {
             let Some(approach) = self.approach(cx, value) else {
                 continue;
             };
