@@ -162,7 +162,8 @@ impl<'m> Fillers<'m> {
         distances[to]
     }
 
-    /// The values that are not plain and can follow a value with only plain ones between, in rising order.
+    /// The values that are not plain and can follow a value with only plain ones between, in rising
+    /// order.
     pub fn next_stops(&self, from: State) -> Vec<ValueId> {
         let values = &self.model.components[from.component].values;
         let plain = self.plain(from.component);
