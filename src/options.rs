@@ -1,6 +1,6 @@
 //! What a search is asked to do.
 
-use crate::plan::Controllability;
+use crate::plan::{Controllability, Plan};
 use crate::time::Time;
 use std::fmt;
 use std::sync::Arc;
@@ -97,7 +97,7 @@ pub struct Options {
     pub first: bool,
     /// 30 seconds by default.
     pub time_limit: Option<Duration>,
-    /// A limit on decisions plus conflicts. Unlike the time limit, it repeats exactly.
+    /// A limit on the steps of search. Unlike the time limit, it repeats exactly.
     pub work_limit: Option<u64>,
     /// A limit on the resident memory of the whole process, in bytes.
     pub memory_limit: Option<u64>,
@@ -105,10 +105,17 @@ pub struct Options {
     pub threads: usize,
     /// Varies the search.
     pub seed: u64,
+    /// A plan to start from. If it is still valid, the answer is no worse; if the problem has changed, what can stay
+    /// of its orders and choices does.
+    pub start_from: Option<Arc<Plan>>,
     /// Setting this flag ends the search with the best plan so far.
     pub cancel: Option<Arc<AtomicBool>>,
     /// Called about ten times a second, from a searching thread.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Options {
+    pub(crate) const USUAL_RESOLVERS: [Resolver; 3] = [Resolver::Schedule, Resolver::Update, Resolver::Plan];
 }
 
 impl Default for Options {
@@ -117,7 +124,7 @@ impl Default for Options {
             backend: Arc::new(Native::new()),
             search: Search::default(),
             flaw_order: None,
-            resolvers: vec![Resolver::Schedule, Resolver::Update, Resolver::Plan],
+            resolvers: Self::USUAL_RESOLVERS.into(),
             profile: Profile::default(),
             controllability: Controllability::default(),
             closed: false,
@@ -128,6 +135,7 @@ impl Default for Options {
             memory_limit: None,
             threads: 1,
             seed: 0,
+            start_from: None,
             cancel: None,
             on_progress: None,
         }

@@ -6,8 +6,9 @@ use super::settings::{self, Demands, Strategy};
 use super::{Outcome, Verdict, input};
 use clap::{Args, ValueEnum};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
-use timeloom::{Answer, Options, Status, Stop, report};
+use timeloom::{Answer, Options, Plan, Status, Stop, report};
 
 /// Steps for each question that an explanation asks, beyond twice those of the proof.
 const LEAST_EXPLAINING_WORK: u64 = 1500;
@@ -44,6 +45,9 @@ pub struct Solve {
     /// Also draw the plan: an HTML page, or .svg or .csv by the file's extension
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// Start from this plan: if it is still valid the answer is no worse, and otherwise what can stay does
+    #[arg(long, value_name = "PLAN.json")]
+    start_from: Option<PathBuf>,
     /// Print counts of flaws, mends, conflicts and backend calls, and the time of each phase
     #[arg(long)]
     stats: bool,
@@ -68,6 +72,7 @@ impl Solve {
             .transpose()?;
         let model = input::load_problem(&self.files)?;
         let (mut options, reading) = (self.strategy.options(&self.demands), started.elapsed());
+        options.start_from = self.starting_plan()?.map(Arc::new);
         let time_limit = options.time_limit;
         let time_left = || time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
         (options.time_limit, options.cancel) = (time_left(), Some(settings::cancel_on_interrupt()));
@@ -98,6 +103,16 @@ impl Solve {
         } else {
             outcome.answer.plan.is_some().into()
         })
+    }
+
+    fn starting_plan(&self) -> Outcome<Option<Plan>> {
+        let Some(path) = &self.start_from else { return Ok(None) };
+        input::refuse_second_stdin(self.files.iter().chain([path]))?;
+        let plan = input::load_answer(path)?.plan;
+        if plan.is_none() {
+            output::tell("note: the file of --start-from holds no plan, so the search starts afresh\n");
+        }
+        Ok(plan)
     }
 
     fn deliver(&self, answer: &Answer, destination: &Destination) -> Outcome<()> {
@@ -133,6 +148,12 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
         return format!(
             "error: the plan that was found is invalid and is withheld, which is a defect in Timeloom: {}\n",
             violation.message
+        );
+    }
+    if let Some(bound) = outcome.beaten_bound {
+        return format!(
+            "error: the plan is valid but beats the bound of {bound} that was proved, which is a defect in Timeloom; \
+             the proof is withdrawn\n"
         );
     }
     let Some(stop) = outcome.stop else { return String::new() };
@@ -179,7 +200,11 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
     } else {
         format!("help: try {}\n", ideas.join(", or "))
     };
+    let stuck = outcome
+        .stuck
+        .as_ref()
+        .map_or(String::new(), |stuck| format!("note: {stuck}\n"));
     format!(
-        "note: {stop} after {work} steps and {conflicts} conflicts: {best}, and no plan has a makespan below {bound}\n{help}"
+        "note: {stop} after {work} steps and {conflicts} conflicts: {best}, and no plan has a makespan below {bound}\n{stuck}{help}"
     )
 }

@@ -5,7 +5,7 @@ use crate::model::{ComponentId, Side};
 use crate::options::Options;
 use crate::plan::Controllability;
 use crate::resume::Residual;
-use crate::search::{self, Budget, Stop};
+use crate::search::{self, Budget, Start, Stop};
 use crate::stnu::{Dispatcher, PointId};
 use crate::time::{Range, Time};
 use index_vec::IndexVec;
@@ -34,9 +34,9 @@ pub(super) struct Active {
 
 impl Active {
     /// Plans. Without a plan, says what stopped the search; nothing did if there is none.
-    pub fn plan(residual: Residual, options: &Options) -> Result<Self, Option<Stop>> {
+    pub fn plan(residual: Residual, start: Option<&Start>, options: &Options) -> Result<Self, Option<Stop>> {
         let (model, budget) = (&residual.model, Budget::new(options));
-        let found = search::find(model, options, &budget);
+        let found = search::find_from(model, options, &budget, start);
         let draft = search::flexible_draft(model, options, found.solution.ok_or(found.stop)?);
         let mut draft = search::close(model, options, &budget, search::prune(model, options, &budget, draft));
         let network = Network::new(model, &draft).ok_or(Some(Stop::Incomplete))?;
@@ -78,8 +78,8 @@ impl Active {
         })
     }
 
-    /// Plans quickly, and asks for less controllability rather than give up. The time limit is for all of that.
-    pub fn replan(residual: &Residual, options: &Options) -> Result<Self, Option<Stop>> {
+    /// Plans quickly from what is left of the old plan, and asks for less controllability rather than give up. The time limit is for all of that.
+    pub fn replan(residual: &Residual, start: &Start, options: &Options) -> Result<Self, Option<Stop>> {
         let started = Instant::now();
         let attempt = |controllability, first, work_limit| {
             let options = Options {
@@ -91,7 +91,7 @@ impl Active {
                 on_progress: None,
                 ..options.clone()
             };
-            Self::plan(residual.clone(), &options)
+            Self::plan(residual.clone(), Some(start), &options)
         };
         let to_improve = options
             .work_limit

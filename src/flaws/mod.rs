@@ -24,7 +24,7 @@ mod reading;
 mod resolver;
 mod resolvers;
 mod setup;
-mod shape;
+pub(crate) mod shape;
 mod slot;
 
 pub(crate) use flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};

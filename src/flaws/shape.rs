@@ -5,7 +5,7 @@ use crate::time::LARGEST;
 use index_vec::IndexVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Source {
+pub(crate) enum Source {
     Free,
     Constant(i64),
     /// A point of the rule's own token, plus a constant.
@@ -15,19 +15,19 @@ pub(super) enum Source {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub times: [Source; 2],
     pub arguments: Vec<Source>,
 }
 
 /// A target's shape, and whether more than its shape and its relations to the rule's own token
 /// bears on it.
-pub(super) struct Outline {
+pub(crate) struct Outline {
     pub shape: Shape,
     pub entangled: bool,
 }
 
-pub(super) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline> {
+pub(crate) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline> {
     let outline = |target| Outline::of_window(model, target);
     let mut outlines: IndexVec<TargetId, _> = body.targets.iter().map(outline).collect();
     let mut entangled = Vec::new();

@@ -1,7 +1,7 @@
 //! The tokens that have begun, and what has served their rules so far.
 
 use super::residual::{Origin, Residual};
-use crate::flexible::{Draft, DraftToken, TokenId, Witness};
+use crate::flexible::{Draft, DraftToken, TokenId};
 use crate::model::{Body, ComponentId, Mark, Model, Node, Operand, Past, Place, Side, TargetId};
 use crate::time::{Range, Time};
 use index_vec::{IndexVec, index_vec};
@@ -181,7 +181,7 @@ impl History {
             .filter_map(|(origin, token)| Some((origin, place[token]?)))
         {
             let (server, mark) = match origin {
-                Origin::Begun(_) | Origin::Imagined => continue,
+                Origin::Begun(_) => continue,
                 Origin::Problem(role) => (&mut self.served[role], model.problem.targets[role].mark),
                 Origin::Owed(owner, target) => {
                     let owner = &mut self.tokens[owner];
@@ -251,27 +251,6 @@ impl History {
                     &begun.targets,
                 )
             })
-    }
-
-    /// The whole plan, once every target has its token.
-    pub fn to_draft(&self, model: &Model, overlap_functional: bool) -> Option<Draft> {
-        let token = |begun: &Begun| {
-            let targets = begun.targets.iter().copied().collect::<Option<_>>()?;
-            Some(DraftToken {
-                rule: begun.has_rule.then_some(Witness {
-                    alternative: begun.alternative,
-                    targets,
-                }),
-                ..begun.token.clone()
-            })
-        };
-        let tokens = self.tokens.iter().map(token).collect::<Option<_>>()?;
-        Some(Draft {
-            tokens,
-            lines: self.lines.clone(),
-            problem: self.served.clone(),
-            ..Draft::new(model, overlap_functional)
-        })
     }
 }
 

@@ -3,41 +3,21 @@
 use super::{Begun, History};
 use crate::flexible::TokenId;
 use crate::model::{
-    Body, ComponentId, Constraint, Difference, Kind, Mark, Model, Node, Operand, Past, Place, Side, State, Target,
-    TargetId, Window,
+    Body, ComponentId, Constraint, Difference, Kind, Mark, Model, Node, Operand, Past, Place, Side, Target, TargetId,
+    Window,
 };
 use crate::time::{Range, Time};
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
-/// How many of a reservoir's latest tokens are searched for an amount that may still be changed.
-const REVISION_REACH: usize = 40;
-
 /// What a target of the residual problem stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
     Begun(TokenId),
     /// A target of the whole problem.
     Problem(TargetId),
     /// A target of the rule of a token that has begun.
     Owed(TokenId, TargetId),
-    /// An observation that is only imagined.
-    Imagined,
-}
-
-/// How much of the problem and of the past goes into a residual model.
-pub(crate) struct Scope<'a> {
-    pub now: Time,
-    pub overlap_functional: bool,
-    /// The goals to plan for; all that are left if `None`.
-    pub goals: Option<&'a [TargetId]>,
-    /// How many observations of a timeline, from now on.
-    pub observations: usize,
-    /// How many finished tokens of a value, the latest first, may serve new targets.
-    pub recalled: usize,
-    /// Whether the past has really happened. If not, a timeline may go on from before now, and the latest free amounts
-    /// may change.
-    pub is_real: bool,
 }
 
 #[derive(Clone)]
@@ -56,7 +36,8 @@ struct Binding {
 struct Builder<'a> {
     whole: &'a Model,
     history: &'a History,
-    scope: &'a Scope<'a>,
+    now: Time,
+    overlap_functional: bool,
     residual: Residual,
     included: HashMap<TokenId, TargetId>,
 }
@@ -71,12 +52,14 @@ impl Residual {
         }
     }
 
-    pub fn new(whole: &Model, history: &History, scope: &Scope) -> Self {
-        let model = whole.with_problem(Body::empty(whole.problem.span), scope.now);
+    /// What is left at `now`.
+    pub fn new(whole: &Model, history: &History, now: Time, overlap_functional: bool) -> Self {
+        let model = whole.with_problem(Body::empty(whole.problem.span), now);
         let mut builder = Builder {
             whole,
             history,
-            scope,
+            now,
+            overlap_functional,
             residual: Self {
                 model,
                 origins: IndexVec::new(),
@@ -86,14 +69,8 @@ impl Residual {
         builder.include_promised();
         builder.include_past();
         let problem = &builder.problem_as_it_stands();
-        let mut bind = |(role, target): (TargetId, &Target)| {
-            let is_wanted = target.mark != Mark::Goal || scope.goals.is_none_or(|goals| goals.contains(&role));
-            builder.bind(
-                history.served[role],
-                is_wanted.then_some((target, Origin::Problem(role))),
-            )
-        };
-        let bindings: IndexVec<TargetId, _> = problem.targets.iter_enumerated().map(&mut bind).collect();
+        let bind = |(role, target)| builder.bind(history.served[role], Some((target, Origin::Problem(role))));
+        let bindings: IndexVec<TargetId, _> = problem.targets.iter_enumerated().map(bind).collect();
         builder.add_body(problem, Binding::default(), &bindings);
         for (owner, begun) in history.tokens.iter_enumerated().filter(|(_, begun)| begun.has_rule) {
             if !begun.known[1]
@@ -112,29 +89,6 @@ impl Residual {
         builder.drop_idle_bounds();
         builder.residual.model.tighten_observations();
         builder.residual
-    }
-
-    /// Lets every external timeline have all of its observed values at once, from `time` on.
-    pub fn open_windows_from(&mut self, time: Time) {
-        let (model, mut seen) = (&self.model, HashSet::new());
-        let observed = model
-            .problem
-            .targets
-            .iter()
-            .filter(|fact| model.is_external(fact.state.component) && fact.mark == Mark::Fact);
-        let at = Window {
-            start: Range::point(time),
-            end: Range::point(model.horizon),
-            duration: Range::point(model.horizon - time),
-        };
-        for fact in observed
-            .filter(|fact| seen.insert(fact.state))
-            .cloned()
-            .collect::<Vec<_>>()
-        {
-            self.model.problem.targets.push(Target { at, ..fact });
-            self.origins.push(Origin::Imagined);
-        }
     }
 
     /// The place in the history of the token that a target of this problem is, if it is one that had begun.
@@ -157,10 +111,10 @@ impl Builder<'_> {
     fn problem_as_it_stands(&self) -> Body {
         let mut problem = self.whole.problem.clone();
         for (fact, served) in problem.targets.iter_mut().zip(&self.history.served) {
-            if !self.scope.is_real || fact.mark != Mark::Fact || self.whole.is_external(fact.state.component) {
+            if fact.mark != Mark::Fact || self.whole.is_external(fact.state.component) {
                 continue;
             }
-            let start = served.map_or(self.scope.now, |id| self.history.tokens[id].token.times[0]);
+            let start = served.map_or(self.now, |id| self.history.tokens[id].token.times[0]);
             let delay = Range::new(0, (start - fact.at.start.hi).max(0));
             fact.at = Window {
                 start: fact.at.start.plus(delay).intersect(Range::at_least(start)),
@@ -176,17 +130,17 @@ impl Builder<'_> {
         for (id, begun) in self.history.tokens.iter_enumerated() {
             if begun.is_promised() {
                 let at = Window {
-                    start: Range::at_least(self.scope.now),
+                    start: Range::at_least(self.now),
                     ..Window::ANY
                 };
-                let target = self.add_begun(id, Mark::Fact, at, true);
+                let target = self.add_begun(id, Mark::Fact, at);
                 self.residual.model.promised.push(target);
             }
         }
     }
 
     fn include_past(&mut self) {
-        let (whole, history, scope) = (self.whole, self.history, self.scope);
+        let Self { whole, history, .. } = *self;
         let rules = whole
             .triggers()
             .flat_map(|trigger| whole.rule(trigger))
@@ -197,31 +151,18 @@ impl Builder<'_> {
         let wanted: HashSet<_> = targets.map(|target| (target.state, target.mark == Mark::Own)).collect();
         for (component, line) in history.lines.iter_enumerated() {
             if whole.is_external(component) {
-                let window = |id: TokenId| {
-                    history.tokens[id]
-                        .token
-                        .role
-                        .map_or(Window::ANY, |role| whole.problem.targets[role].at)
-                };
-                let current = line.partition_point(|&id| window(id).end.hi < scope.now);
-                let near =
-                    current.saturating_sub(scope.recalled)..line.len().min(current.saturating_add(scope.observations));
-                line[near]
-                    .iter()
-                    .for_each(|&id| self.include_observation(id, window(id)));
+                line.iter().for_each(|&id| self.include_observation(id));
             } else if whole.resource(component).is_some() {
                 self.include_resource(component, line);
             } else if let Some(&last) = line
                 .last()
-                .filter(|_| whole.is_chained(component, scope.overlap_functional))
+                .filter(|_| whole.is_chained(component, self.overlap_functional))
             {
                 let begun = &history.tokens[last];
-                let has_ended = begun.past.place == Place::Final
-                    || (scope.is_real && begun.known[1] && begun.token.times[1] < scope.now);
-                self.include(last, if has_ended { Place::Final } else { Place::Last }, true);
+                let has_ended = begun.past.place == Place::Final || (begun.known[1] && begun.token.times[1] < self.now);
+                self.include(last, if has_ended { Place::Final } else { Place::Last });
             }
         }
-        let mut recalled: HashMap<State, usize> = HashMap::new();
         for (id, begun) in history.tokens.iter_enumerated().rev() {
             let state = begun.token.state;
             if !matches!(whole.components[state.component].kind, Kind::Planned { .. }) {
@@ -229,13 +170,8 @@ impl Builder<'_> {
             }
             let may_serve = begun.past.usable
                 && (wanted.contains(&(state, false)) || (!begun.past.owned && wanted.contains(&(state, true))));
-            let count = recalled.entry(state).or_default();
-            *count += usize::from(may_serve);
-            if begun.known[0]
-                && (!begun.known[1] || (may_serve && *count <= scope.recalled))
-                && !self.included.contains_key(&id)
-            {
-                self.include(id, Place::Behind, true);
+            if begun.known[0] && (!begun.known[1] || may_serve) && !self.included.contains_key(&id) {
+                self.include(id, Place::Behind);
             }
         }
     }
@@ -250,45 +186,12 @@ impl Builder<'_> {
                 .iter()
                 .map(move |&(side, sign)| (tokens[id].token.times[side as usize], sign))
         };
-        let is_free = |&&id: &&TokenId| {
-            let Begun {
-                token,
-                alternative,
-                has_rule,
-                past,
-                ..
-            } = &tokens[id];
-            let mut terms = whole
-                .rule(token.state)
-                .get(*alternative)
-                .into_iter()
-                .flat_map(|body| &body.constraints)
-                .flat_map(|constraint| &constraint.terms);
-            !self.scope.is_real
-                && *has_rule
-                && !past.named
-                && terms.all(|term| term.1 != Operand::Argument(Node::Own, 0))
-        };
-        let revisable: Vec<_> = line
-            .iter()
-            .rev()
-            .take(REVISION_REACH)
-            .filter(is_free)
-            .take(2)
-            .copied()
-            .collect();
-        let live = line
-            .iter()
-            .copied()
-            .filter(|&id| !tokens[id].known[1] || revisable.contains(&id));
-        let from = live
-            .flat_map(events)
-            .map(|event| event.0)
-            .fold(self.scope.now, Time::min);
+        let live = line.iter().copied().filter(|&id| !tokens[id].known[1]);
+        let from = live.flat_map(events).map(|event| event.0).fold(self.now, Time::min);
         let mut change = 0;
         for &id in line {
             if !tokens[id].known[1] || events(id).any(|event| event.0 >= from) {
-                self.include(id, Place::Last, !revisable.contains(&id));
+                self.include(id, Place::Last);
             } else {
                 change += events(id)
                     .map(|event| event.1 * tokens[id].token.arguments[0])
@@ -305,17 +208,18 @@ impl Builder<'_> {
         self.residual.model.problem.targets.push(target)
     }
 
-    fn include_observation(&mut self, id: TokenId, window: Window) {
+    fn include_observation(&mut self, id: TokenId) {
         let Begun { token, known, .. } = &self.history.tokens[id];
         let Some(fact) = token.role.map(|role| &self.whole.problem.targets[role]) else {
             return;
         };
+        let window = fact.at;
         let [start, end] = Side::BOTH.map(|side| match window.side(side) {
-            range if !self.scope.is_real || range.is_point() => range,
+            range if range.is_point() => range,
             _ if known[side as usize] => Range::point(token.times[side as usize]),
-            range if range.hi > self.scope.now => Range::new(range.lo.max(self.scope.now), range.hi),
+            range if range.hi > self.now => Range::new(range.lo.max(self.now), range.hi),
             // One that is due or overdue may come at any moment.
-            _ => Range::new(self.scope.now, self.scope.now + 1),
+            _ => Range::new(self.now, self.now + 1),
         });
         let duration = if window.duration.intersect(end.plus(start.negated())).is_empty() {
             Range::NOT_NEGATIVE
@@ -332,7 +236,7 @@ impl Builder<'_> {
         self.included.insert(id, target);
     }
 
-    fn include(&mut self, id: TokenId, place: Place, fix_arguments: bool) {
+    fn include(&mut self, id: TokenId, place: Place) {
         let Begun {
             token,
             known,
@@ -363,10 +267,10 @@ impl Builder<'_> {
             running: past.running && !known[1],
             ..*past
         };
-        self.add_begun(id, Mark::Past(past), at, fix_arguments);
+        self.add_begun(id, Mark::Past(past), at);
     }
 
-    fn add_begun(&mut self, id: TokenId, mark: Mark, at: Window, fix_arguments: bool) -> TargetId {
+    fn add_begun(&mut self, id: TokenId, mark: Mark, at: Window) -> TargetId {
         let token = &self.history.tokens[id].token;
         let span = self.whole.problem.span;
         let target = Target {
@@ -377,7 +281,7 @@ impl Builder<'_> {
             span,
         };
         let target = self.add_target(target, Origin::Begun(id));
-        for (at, &value) in token.arguments.iter().enumerate().filter(|_| fix_arguments) {
+        for (at, &value) in token.arguments.iter().enumerate() {
             let fixing = Constraint::fixing(Operand::Argument(Node::Target(target), at), value, span);
             self.residual.model.problem.constraints.push(fixing);
         }
@@ -506,7 +410,7 @@ impl Builder<'_> {
             .iter_mut()
             .filter(|target| target.mark == Mark::Own && !free.contains(&target.state))
         {
-            if target.at.start.lo <= self.scope.now {
+            if target.at.start.lo <= self.now {
                 target.at.start.lo = Range::ALL.lo;
             }
         }

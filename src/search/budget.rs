@@ -9,6 +9,11 @@ use std::time::{Duration, Instant};
 /// How often the memory in use is looked up.
 const MEMORY_INTERVAL: Duration = Duration::from_millis(5);
 
+/// Once a search ends, its last plan is checked, pruned, closed, written and validated. That takes about as long as this
+/// many checks, of which so much may come after the time limit.
+const CHECKS_TO_FINISH: u32 = 5;
+const OVERTIME: Duration = Duration::from_millis(200);
+
 /// Why a search ended without a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,6 +36,8 @@ pub(crate) struct Budget<'a> {
     work: AtomicU64,
     /// In nanoseconds from the start.
     next_memory_check: AtomicU64,
+    /// The nanoseconds that are kept in hand for finishing.
+    reserved: AtomicU64,
     stop: OnceLock<Stop>,
 }
 
@@ -41,6 +48,7 @@ impl<'a> Budget<'a> {
             started: Instant::now(),
             work: AtomicU64::new(0),
             next_memory_check: AtomicU64::new(0),
+            reserved: AtomicU64::new(0),
             stop: OnceLock::new(),
         }
     }
@@ -57,29 +65,44 @@ impl<'a> Budget<'a> {
         self.stop.get().copied()
     }
 
+    /// The time until the time limit.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.options
+            .time_limit
+            .map(|limit| limit.saturating_sub(self.elapsed()))
+    }
+
+    /// Ends the search early enough for its plan to be finished, given how long it took to check one.
+    pub fn keep_time_for(&self, check: Duration) {
+        let reserved = (check * CHECKS_TO_FINISH).saturating_sub(OVERTIME);
+        self.reserved.fetch_max(reserved.as_nanos() as u64, Relaxed);
+    }
+
     /// Counts steps of work. `false` once any limit is reached.
     pub fn spend(&self, steps: u64) -> bool {
-        let (options, work, elapsed) = (
-            self.options,
-            self.work.fetch_add(steps, Relaxed) + steps,
-            self.elapsed(),
-        );
-        let reached = [
-            (
-                options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)),
-                Stop::Cancelled,
-            ),
-            (options.work_limit.is_some_and(|limit| work > limit), Stop::Work),
-            (options.time_limit.is_some_and(|limit| elapsed >= limit), Stop::Time),
-            (
-                options.memory_limit.is_some_and(|limit| self.memory(elapsed) > limit),
-                Stop::Memory,
-            ),
-        ];
-        if let Some(&(_, stop)) = reached.iter().find(|limit| limit.0) {
+        let work = self.work.fetch_add(steps, Relaxed) + steps;
+        if let Some(stop) = self.limit_reached(work) {
             self.stop.get_or_init(|| stop);
         }
         self.stop.get().is_none()
+    }
+
+    fn limit_reached(&self, work: u64) -> Option<Stop> {
+        let options = self.options;
+        let elapsed = self.elapsed();
+        let reserved = Duration::from_nanos(self.reserved.load(Relaxed));
+        if options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            Some(Stop::Cancelled)
+        } else if options.work_limit.is_some_and(|limit| work > limit) {
+            Some(Stop::Work)
+        } else if options.time_limit.is_some_and(|limit| elapsed + reserved >= limit) {
+            Some(Stop::Time)
+        } else {
+            options
+                .memory_limit
+                .filter(|&limit| self.memory(elapsed) > limit)
+                .map(|_| Stop::Memory)
+        }
     }
 
     /// The resident memory, or 0 if it was looked up a moment ago.

@@ -1,24 +1,29 @@
 //! Strategies, their limits, and the way from the best draft to a checked plan.
 
 pub(crate) mod board;
+mod bounds;
 mod budget;
 mod finish;
 mod order;
 mod portfolio;
 mod probe;
 pub(crate) mod refinement;
-mod rolling;
+mod sequence;
+mod shares;
+mod start;
 mod statistics;
+mod stuck;
 
 pub(crate) use budget::Budget;
 pub use budget::Stop;
 pub(crate) use finish::{close, flexible_draft, prune};
-pub(crate) use portfolio::{Found, find};
+pub(crate) use portfolio::{Found, Start, find, find_from};
 pub use statistics::Statistics;
+pub use stuck::Stuck;
 
 use crate::model::Model;
 use crate::options::Options;
-use crate::plan::{Answer, Status};
+use crate::plan::{Answer, Plan, Status};
 use crate::time::Time;
 use crate::validate::Violation;
 
@@ -36,40 +41,69 @@ pub struct Outcome {
     pub statistics: Statistics,
     /// If the plan that was found failed validation and was withheld, why. This is a defect in Timeloom.
     pub withheld: Option<Violation>,
+    /// A lower bound that was proved, and withdrawn because the plan beats it. This is a defect in Timeloom.
+    pub beaten_bound: Option<Time>,
+    /// If the status is `Unknown`, what the search could not get past.
+    pub stuck: Option<Stuck>,
 }
 
 /// Looks for a flexible plan of least makespan. Every plan that it returns has passed [`validate`](crate::validate).
 pub fn solve(model: &Model, options: &Options) -> Outcome {
     let budget = Budget::new(options);
+    let (start, kept) = options
+        .start_from
+        .as_ref()
+        .map(|plan| start::read(model, options, plan))
+        .unzip();
     let Found {
         solution,
-        lower_bound,
+        lower_bound: proved,
         is_proved,
-        stop,
+        mut stop,
         mut statistics,
-    } = find(model, options, &budget);
+        obstacles,
+    } = find_from(model, options, &budget, start.as_ref());
     statistics.phases.push(("search".to_owned(), budget.elapsed()));
-    let plan = solution
-        .map(|solution| finish::finish(model, options, &budget, solution, lower_bound, &mut statistics))
-        .transpose();
+    let finished = solution.map(|solution| finish::finish(model, options, &budget, solution, proved, &mut statistics));
     statistics.work = budget.work();
+    let mut withheld = None;
+    let mut plan = kept.flatten().map(|plan| Plan {
+        lower_bound: proved,
+        ..plan
+    });
+    let has_no_plan = is_proved && finished.is_none();
+    match finished {
+        Some(Ok(finished)) => plan = Some(finished),
+        // The limits left no time to validate it.
+        Some(Err(violation)) if violation.is_cut_short() => {
+            budget.spend(0);
+            stop = budget.stop().or(Some(Stop::Memory));
+        }
+        Some(Err(violation)) => withheld = Some(violation),
+        None => {}
+    }
+    let mut beaten_bound = None;
+    if let Some(plan) = plan.as_mut().filter(|plan| plan.makespan < proved) {
+        beaten_bound = Some(proved);
+        plan.lower_bound = model.origin;
+    }
     let status = match &plan {
-        Ok(Some(plan)) if plan.makespan <= lower_bound => Status::Optimal,
-        Ok(Some(_)) => Status::Solved,
-        Ok(None) if is_proved => Status::Unsolvable,
-        _ => Status::Unknown,
+        Some(plan) if plan.makespan == plan.lower_bound => Status::Optimal,
+        Some(_) => Status::Solved,
+        None if has_no_plan => Status::Unsolvable,
+        None => Status::Unknown,
     };
-    let (plan, withheld) = plan.map_or_else(|violation| (None, Some(violation)), |plan| (plan, None));
-    let stop = stop.filter(|_| matches!(status, Status::Solved | Status::Unknown));
     Outcome {
+        lower_bound: plan.as_ref().map_or(proved, |plan| plan.lower_bound),
         answer: Answer {
             status,
             plan,
             explanation: None,
         },
-        lower_bound,
-        stop,
+        stop: stop.filter(|_| matches!(status, Status::Solved | Status::Unknown)),
         statistics,
         withheld,
+        beaten_bound,
+        stuck: obstacles.describe(model).filter(|_| status == Status::Unknown),
     }
 }

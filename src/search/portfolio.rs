@@ -1,141 +1,246 @@
-//! Shares the work on one problem between strategies, and between threads.
+//! Runs the search over sequences and the complete search by turns, in each thread, on one board.
 
 use super::board::Board;
+use super::bounds;
 use super::budget::{Budget, Stop};
 use super::finish::write_checked;
 use super::refinement::{Refinement, Task, Turn, Vet};
-use super::rolling::{Context, Rolling};
+use super::sequence::Sequencer;
+use super::shares::{Shares, Strategy};
 use super::statistics::Statistics;
+use super::stuck::Obstacles;
 use crate::backend::Confirmed;
+use crate::flexible::Draft;
 use crate::model::{ComponentId, Model};
-use crate::objective::{Objective, Solution};
-use crate::options::{Options, Progress, Search};
+use crate::objective::{Objective, Score, Solution};
+use crate::options::{FlawOrder, Options, Progress, Resolver, Search};
 use crate::plan::Controllability;
 use crate::time::Time;
+use std::cell::Cell;
 use std::time::Duration;
 
-/// Steps between two reports of progress, at most.
-const SLICE: u64 = 256;
+/// Steps in one turn of the complete search, and of the search over sequences.
+const COMPLETE_TURN: u64 = 256;
+const SEQUENCE_TURN: u64 = 1000;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+/// Options that only the complete search follows give it this many steps before any sequence is built.
+const HEAD_START_BY_REQUEST: u64 = 50_000;
+/// Once there is a plan, a complete search with more variables, clauses and edges than this is given up.
+const LARGEST_BESIDE_A_PLAN: usize = 1_500_000;
 
 pub(crate) struct Found {
+    /// `None` too if nothing was better than a valid plan that the search started from.
     pub solution: Option<Solution>,
     pub lower_bound: Time,
     /// Whether nothing better than the solution, or nothing at all, exists.
     pub is_proved: bool,
     pub stop: Option<Stop>,
     pub statistics: Statistics,
+    /// What stood in the way of a plan.
+    pub obstacles: Obstacles,
 }
 
-pub(super) fn timelines_to_close(model: &Model, options: &Options) -> Vec<ComponentId> {
-    model
-        .components
-        .indices()
-        .filter(|&id| options.closed && model.is_chained(id, options.overlap_functional))
-        .collect()
+/// A plan to stay near.
+pub(crate) struct Start {
+    pub draft: Draft,
+    /// Its score, if it is known to be valid. Only better plans are then looked for.
+    pub score: Option<Score>,
+}
+
+/// What the threads of one search have in common.
+#[derive(Clone, Copy)]
+struct Portfolio<'a> {
+    task: Task<'a>,
+    start: Option<&'a Start>,
+    vet: Vet<'a>,
+    board: &'a Board,
+    budget: &'a Budget<'a>,
+}
+
+fn timelines_to_close(model: &Model, options: &Options) -> Vec<ComponentId> {
+    let must_close = |&id: &ComponentId| options.closed && model.is_chained(id, options.overlap_functional);
+    model.components.indices().filter(must_close).collect()
 }
 
 pub(crate) fn find(model: &Model, options: &Options, budget: &Budget) -> Found {
+    find_from(model, options, budget, None)
+}
+
+pub(crate) fn find_from(model: &Model, options: &Options, budget: &Budget, start: Option<&Start>) -> Found {
     let closed = timelines_to_close(model, options);
-    let objective = Objective::of(model);
     let task = Task {
         model,
         options,
         closed: &closed,
-        at_most: objective.worst(model),
+        at_most: Objective::of(model).worst(model),
     };
-    let board = Board::new(
-        objective.best(model),
-        task.at_most,
-        options.first || options.search != Search::Learning,
-    );
+    let least = bounds::from_goals(model, options.overlap_functional);
+    let board = Board::new(least, task.at_most, options.first || options.search != Search::Learning);
+    if let Some((start, score)) = start.and_then(|start| Some((start, start.score?))) {
+        board.offer(Solution {
+            draft: start.draft.clone(),
+            score,
+            is_flexible: true,
+        });
+    }
+    let version_at_start = board.version();
     // A plan file's bounds can ask more of an executive than the draft does, if observations are flexible.
     let must_vet =
         options.controllability == Controllability::Dynamic && model.has_flexible_observations() && !model.is_relaxed();
     let vet = |solution: &Solution| {
         !must_vet || write_checked(model, options, &solution.draft, 0, &Confirmed::new(&*options.backend)).is_ok()
     };
-    let work = |variant| work(task, variant, &vet, &board, budget);
-    let mut statistics = Statistics::default();
-    std::thread::scope(|scope| {
+    let portfolio = Portfolio {
+        task,
+        start,
+        vet: &vet,
+        board: &board,
+        budget,
+    };
+    let (statistics, obstacles) = std::thread::scope(|scope| {
         let spawn = |variant| {
             std::thread::Builder::new()
-                .spawn_scoped(scope, move || work(variant))
+                .spawn_scoped(scope, move || portfolio.work(variant))
                 .ok()
         };
         let helpers: Vec<_> = (1..options.threads as u64).map_while(spawn).collect();
-        statistics = work(0);
-        helpers.into_iter().for_each(|helper| {
-            statistics.absorb(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        });
+        let (mut statistics, obstacles) = portfolio.work(0);
+        for helper in helpers {
+            statistics.absorb(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).0);
+        }
+        (statistics, obstacles)
     });
-    let stop = (!board.is_done()).then(|| budget.stop().unwrap_or(Stop::Incomplete));
     Found {
-        solution: board.take_best(),
+        stop: (!board.is_done()).then(|| budget.stop().unwrap_or(Stop::Incomplete)),
+        solution: board.take_best().filter(|_| board.version() > version_at_start),
         lower_bound: board.lower_bound().value(),
         is_proved: board.is_proved(),
-        stop,
         statistics,
+        obstacles,
     }
 }
 
-fn work(task: Task, variant: u64, vet: Vet, board: &Board, budget: &Budget) -> Statistics {
-    let mut next_report = PROGRESS_INTERVAL;
-    let mut report = || {
-        if let Some(on_progress) = task
-            .options
-            .on_progress
-            .as_ref()
-            .filter(|_| variant == 0 && budget.elapsed() >= next_report)
-        {
-            next_report = budget.elapsed() + PROGRESS_INTERVAL;
-            on_progress(Progress {
-                best: board.score().map(|score| score.value()),
-                lower_bound: board.lower_bound().value(),
-                elapsed: budget.elapsed(),
-            });
-        }
-    };
-    let mut statistics = Statistics::default();
-    let mut rolling = Rolling::new(task, variant);
-    // The whole problem is only taken on once rolling has given it a bound, and only if it fits in memory.
-    let (mut whole, mut is_exhausted) = (None, false);
-    while !board.is_done() && budget.spend(0) && (rolling.is_some() || !is_exhausted) {
-        let before = budget.work();
-        if rolling.as_mut().is_some_and(|rolling| {
-            !rolling.pass(
-                vet,
-                &mut Context {
-                    board,
-                    budget,
-                    statistics: &mut statistics,
-                    report: &mut report,
-                },
-            )
-        }) {
-            rolling = None;
-        }
-        let share = rolling.as_ref().map_or(u64::MAX, |rolling| {
-            rolling.share_of_whole_search(budget.work() - before)
-        });
-        for _ in (0..share.div_ceil(SLICE)).take_while(|_| !board.is_done()) {
-            let whole = whole.get_or_insert_with(|| {
-                Refinement::new(
-                    Task {
-                        at_most: board.wanted(),
-                        ..task
-                    },
-                    variant,
-                    vet,
-                )
-            });
-            is_exhausted = is_exhausted || whole.advance(board, budget, SLICE) != Turn::Paused;
-            report();
-            if is_exhausted {
-                break;
+impl<'a> Portfolio<'a> {
+    /// One thread's search. Each `variant` searches in its own way.
+    fn work(self, variant: u64) -> (Statistics, Obstacles) {
+        let Self {
+            task, board, budget, ..
+        } = self;
+        let options = task.options;
+        let next_report = Cell::new(PROGRESS_INTERVAL);
+        let is_wanted = || {
+            if variant == 0 {
+                self.report(&next_report);
             }
+            !board.is_done()
+        };
+        let mut sequencer = Sequencer::new(task, variant, board, budget, &is_wanted);
+        if let Some(start) = self.start.filter(|_| !board.is_done()) {
+            sequencer.follow(&start.draft);
+        }
+        // Sequences order events to keep every resource safe, and take flaws in time order.
+        let has_sequences = options.search == Search::Learning && options.resolvers.contains(&Resolver::Schedule);
+        let is_usual = options.resolvers == Options::USUAL_RESOLVERS
+            && options.flaw_order.is_none_or(|order| order == FlawOrder::Earliest);
+        let mut shares = Shares::after_head_start(if is_usual { 0 } else { HEAD_START_BY_REQUEST });
+        let mut complete = CompleteSearch::default();
+        while is_wanted() && budget.spend(0) {
+            let strategy = match (has_sequences && !sequencer.is_exhausted(), complete.is_over) {
+                (true, false) => shares.next(),
+                (false, false) => Strategy::Complete,
+                // What the complete search has left out, a long search over sequences is unlikely to find.
+                (true, true) if !complete.has_tried_all || sequencer.spent() < complete.patience() => {
+                    Strategy::Sequences
+                }
+                (_, true) => break,
+            };
+            let score = board.score();
+            let steps = match strategy {
+                Strategy::Sequences => {
+                    let before = sequencer.spent();
+                    sequencer.advance(SEQUENCE_TURN);
+                    sequencer.spent() - before
+                }
+                Strategy::Complete => complete.advance(self, variant),
+            };
+            shares.record(strategy, steps, board.score() != score);
+        }
+        complete.retire();
+        complete.statistics.plans += sequencer.plans;
+        (complete.statistics, sequencer.into_obstacles())
+    }
+
+    fn report(self, next: &Cell<Duration>) {
+        let Some(on_progress) = &self.task.options.on_progress else {
+            return;
+        };
+        let elapsed = self.budget.elapsed();
+        if elapsed >= next.get() {
+            next.set(elapsed + PROGRESS_INTERVAL);
+            let best = self.board.score().map(Score::value);
+            on_progress(Progress {
+                best,
+                lower_bound: self.board.lower_bound().value(),
+                elapsed,
+            });
         }
     }
-    statistics.absorb(whole.map(Refinement::into_statistics).unwrap_or_default());
-    statistics
+}
+
+/// The complete search of one thread. It is set up when it first has its turn, with the best bound by then.
+#[derive(Default)]
+struct CompleteSearch<'a> {
+    refinement: Option<Refinement<'a>>,
+    spent: u64,
+    is_over: bool,
+    /// Whether it is over because nothing is left but what it cannot try.
+    has_tried_all: bool,
+    statistics: Statistics,
+}
+
+impl<'a> CompleteSearch<'a> {
+    /// Takes a turn, and returns its steps.
+    fn advance(&mut self, portfolio: Portfolio<'a>, variant: u64) -> u64 {
+        let Portfolio {
+            task,
+            vet,
+            board,
+            budget,
+            ..
+        } = portfolio;
+        let before = budget.work();
+        let new = || {
+            Refinement::new(
+                Task {
+                    at_most: board.wanted(),
+                    ..task
+                },
+                variant,
+                vet,
+            )
+        };
+        let refinement = self.refinement.get_or_insert_with(new);
+        let turn = refinement.advance(board, budget, COMPLETE_TURN);
+        let is_too_large = board.score().is_some() && refinement.size() > LARGEST_BESIDE_A_PLAN;
+        self.has_tried_all = turn == Turn::Incomplete;
+        if turn != Turn::Paused || is_too_large {
+            self.retire();
+        }
+        // Other threads spend from the same budget.
+        let steps = ((budget.work() - before) / task.options.threads.max(1) as u64).max(COMPLETE_TURN);
+        self.spent += steps;
+        steps
+    }
+
+    /// How many steps the sequences get in all, if this has tried all that it can.
+    fn patience(&self) -> u64 {
+        4 * self.spent + 10 * SEQUENCE_TURN
+    }
+
+    fn retire(&mut self) {
+        self.is_over = true;
+        if let Some(refinement) = self.refinement.take() {
+            self.statistics.absorb(refinement.into_statistics());
+        }
+    }
 }

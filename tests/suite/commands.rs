@@ -29,7 +29,7 @@ fn exit_statuses_tell_the_four_outcomes_apart() {
     );
     assert_contains(&folder.run("solve broken.ddl", 2).stderr, &["broken.ddl:37:"]);
     assert_contains(
-        &folder.run("solve model.ddl --work-limit 5", 3).stderr,
+        &folder.run("solve model.ddl --work-limit 1", 3).stderr,
         &["the work limit was reached", "try a higher --work-limit"],
     );
     assert_contains(

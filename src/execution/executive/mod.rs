@@ -80,7 +80,8 @@ impl<'a> Executive<'a> {
     /// Makes the first plan. Execution begins with the first event, which is usually a tick at the origin.
     pub fn new(model: &'a Model, options: &Options) -> Result<Self, NoPlan> {
         let history = History::new(model);
-        let active = Arc::new(Active::plan(Residual::whole(model, &history), options).map_err(|stop| NoPlan { stop })?);
+        let active =
+            Arc::new(Active::plan(Residual::whole(model, &history), None, options).map_err(|stop| NoPlan { stop })?);
         let mut executive = Self {
             model,
             options: options.clone(),

@@ -4,8 +4,8 @@ use super::{Executive, Told};
 use crate::execution::active::Active;
 use crate::execution::{Command, Trace};
 use crate::flexible::TokenId;
-use crate::resume::{Held, History, Residual, Scope, Seen};
-use crate::search::Stop;
+use crate::resume::{Held, History, Residual, Seen};
+use crate::search::{Start, Stop};
 use crate::time::{Range, Time};
 use index_vec::{IndexVec, index_vec};
 use std::sync::Arc;
@@ -68,7 +68,7 @@ impl Executive<'_> {
         }
         self.stop_at_limits(&mut history, &places, send);
 
-        let active = self.plan_from(&history);
+        let active = self.plan_from(&history, &places);
         if active.is_ok() || !is_ahead {
             self.history = history;
             self.past_names = names;
@@ -120,20 +120,16 @@ impl Executive<'_> {
         }
     }
 
-    fn plan_from(&self, history: &History) -> Result<Active, String> {
+    fn plan_from(&self, history: &History, places: &Places) -> Result<Active, String> {
         if history.is_in_breach(self.model) {
             return Err("what has happened breaks a bound or a relation of the model".to_owned());
         }
-        let scope = Scope {
-            now: self.time,
-            overlap_functional: self.options.overlap_functional,
-            goals: None,
-            observations: usize::MAX,
-            recalled: usize::MAX,
-            is_real: true,
+        let residual = Residual::new(self.model, history, self.time, self.options.overlap_functional);
+        let start = Start {
+            draft: residual.guide(&self.active.residual, &self.active.draft, places),
+            score: None,
         };
-        let residual = Residual::new(self.model, history, &scope);
-        let active = Active::replan(&residual, &self.options).map_err(|stop| match stop {
+        let active = Active::replan(&residual, &start, &self.options).map_err(|stop| match stop {
             None | Some(Stop::Incomplete) => "no plan was found from there".to_owned(),
             Some(stop) => format!("no plan was found from there before {stop}"),
         })?;

@@ -1,0 +1,206 @@
+//! Goes from one sequence to the next: changes a stretch, takes the steps after it again, and keeps the result if it is
+//! better or not much worse (Kirkpatrick, Gelatt and Vecchi 1983).
+//!
+//! What follows the stretch keeps its order and its alternatives but not its times, so a gain moves all of it. A change
+//! that holds the next steps up is given up there, so most tries cost what their stretch holds.
+
+use super::dispatch::{Context, Dispatcher, Manner, Orders};
+use super::measure::{Sequence, energy};
+use super::neighbourhoods::Change;
+use super::selector::Selector;
+use super::supplies::{self, Readiness};
+use super::watch::{Baseline, Watch};
+use crate::objective::Score;
+use crate::sketch::{Job, Sketch, Supply};
+use crate::time::Time;
+
+/// How many free tasks are compared for one step.
+const BREADTH: usize = 12;
+/// How many steps back a try may put a supply.
+const LOOK_BACK: usize = 8;
+/// The work that a try may spend on going back from dead ends, where it may go back at all.
+const RESCUE_WORK: u64 = 5000;
+/// A try goes over the whole sequence a few times. So many of its steps count as one unit of a sketch's work.
+const STEPS_PER_WORK: usize = 64;
+/// The changes cross a sequence in about this many tries, or more slowly if it is short.
+const TRIES_PER_CROSSING: usize = 400;
+
+pub(super) struct Walk {
+    pub current: Sequence,
+    baseline: Baseline,
+    /// How many of the sketch's steps are the current sequence's.
+    shared: usize,
+    /// Changes move along the sequence, so that few steps are taken only to get to them.
+    cursor: usize,
+    dispatcher: Dispatcher,
+}
+
+/// What a change may lose and still be kept.
+#[derive(Clone, Copy)]
+struct Terms {
+    allowance: f64,
+    /// A sequence that scores less is kept whatever its energy.
+    record: Score,
+}
+
+impl Walk {
+    /// Starts from a sequence that the sketch need not hold.
+    pub fn new(current: Sequence) -> Self {
+        Self {
+            baseline: Baseline::new(&current),
+            current,
+            shared: 0,
+            cursor: 0,
+            dispatcher: Dispatcher::default(),
+        }
+    }
+
+    /// The sketch has been put to another use.
+    pub fn lose_sketch(&mut self) {
+        self.shared = 0;
+    }
+
+    /// Gives the sketch the first steps of the current sequence.
+    fn seek(&mut self, sketch: &mut Sketch, steps: usize) {
+        sketch.truncate(self.shared.min(steps));
+        supplies::repeat(sketch, &self.current.records[sketch.len()..steps]);
+        self.shared = steps;
+    }
+
+    /// Makes what the sketch holds the current sequence.
+    fn take_up(&mut self, sketch: &Sketch) {
+        self.current = Sequence::of(sketch);
+        self.shared = sketch.len();
+        self.baseline.follow(&self.current);
+    }
+
+    /// Tries one change. A loss of about `temperature` paces is accepted.
+    pub fn try_one(&mut self, context: &mut Context, selector: &mut Selector, temperature: f64, record: Score) {
+        let records = &self.current.records;
+        let open = records.len();
+        if open == 0 {
+            return context.sketch.count_work(1);
+        }
+        let rng = &mut *context.rng;
+        self.cursor = (self.cursor + rng.usize(..=1 + 2 * open / TRIES_PER_CROSSING)) % open;
+        let (arm, neighbourhood) = selector.draw(rng);
+        let mut at = self.cursor;
+        if neighbourhood.is_critical {
+            at = self
+                .current
+                .critical
+                .iter()
+                .copied()
+                .filter(|&critical| critical >= at)
+                .min()
+                .unwrap_or(at);
+        }
+        let Some(change) = neighbourhood.change(records, at, rng) else {
+            selector.report(arm, 0.0, neighbourhood.reach as u64);
+            return context.sketch.count_work(1);
+        };
+        let terms = Terms {
+            allowance: -temperature * self.baseline.pace * (1.0 - rng.f64()).ln(),
+            record,
+        };
+        let noise = (self.baseline.pace * rng.f64() * rng.f64()) as Time;
+        self.seek(context.sketch, change.from);
+        let before = context.sketch.work();
+        let gain = self.attempt(context, &change, noise, terms);
+        selector.report(
+            arm,
+            gain.clamp(0.0, self.baseline.pace).sqrt(),
+            context.sketch.work() - before + 1,
+        );
+    }
+
+    /// Takes out what supplies give in vain, and with `sorts` puts the steps in the order of their starts.
+    pub fn tidy(&mut self, context: &mut Context, sorts: bool) {
+        let length = self.current.records.len();
+        self.lose_sketch();
+        let before = context.sketch.work();
+        self.seek(context.sketch, length);
+        self.baseline.step_work = (context.sketch.work() - before) as f64 / length.max(1) as f64;
+        let sketch = &*context.sketch;
+        let mut change = Change::of(&self.current.records, 0, length);
+        let mut steps: Vec<_> = (change.from..).zip(change.steps.drain(..)).collect();
+        steps.retain_mut(|(at, step)| match (&mut step.job, sketch.drawn_from(*at)) {
+            (Job::Supply(Supply { amount, .. }), Some(drawn)) => {
+                *amount = drawn.min(*amount);
+                drawn > 0
+            }
+            _ => true,
+        });
+        if sorts {
+            steps.sort_by_key(|&(at, _)| sketch.start_of(at));
+        }
+        change.steps = steps.into_iter().map(|(_, step)| step).collect();
+        change.trim(&self.current.records);
+        if change.from < change.to {
+            self.seek(context.sketch, change.from);
+            self.attempt(
+                context,
+                &change,
+                0,
+                Terms {
+                    allowance: 0.0,
+                    record: self.current.score,
+                },
+            );
+        }
+    }
+
+    fn manner(&self, free_first: bool, noise: Time) -> Manner {
+        Manner {
+            by_deadline: false,
+            breadth: BREADTH,
+            noise,
+            patience: Manner::LEAST_PATIENCE,
+            look_back: if self.current.lost.is_empty() {
+                LOOK_BACK
+            } else {
+                usize::MAX
+            },
+            free_first,
+            rescue_work: if self.current.lost.is_empty() { 0 } else { RESCUE_WORK },
+            readiness: if free_first {
+                Readiness::Eager
+            } else {
+                Readiness::OnFailure
+            },
+        }
+    }
+
+    /// Makes a change, and keeps it if the terms allow. Returns the gain in energy.
+    fn attempt(&mut self, context: &mut Context, change: &Change, noise: Time, terms: Terms) -> f64 {
+        let current = &self.current;
+        let rest = current.records[change.to..].iter().map(|record| record.step);
+        let orders = Orders {
+            sequence: &change.steps.iter().copied().chain(rest).collect::<Vec<_>>(),
+            free: &[&change.free[..], &current.lost].concat(),
+            manner: self.manner(change.free_first, noise),
+        };
+        let mut watch = Watch::new(&self.baseline, context.sketch, change, terms.allowance);
+        let has_lost = !current.lost.is_empty();
+        let is_done = self
+            .dispatcher
+            .complete(context, orders, |sketch| has_lost || watch.is_promising(sketch));
+        let sketch = &mut *context.sketch;
+        sketch.count_work((current.records.len() / STEPS_PER_WORK) as u64);
+        self.shared = self.shared.min(self.dispatcher.untouched);
+        let lost = sketch.tasks_left();
+        if !is_done || lost > current.lost.len() {
+            return 0.0;
+        }
+        let gain = if lost < current.lost.len() {
+            self.baseline.pace
+        } else {
+            current.energy - energy(sketch)
+        };
+        if gain >= -terms.allowance || sketch.score() < terms.record {
+            sketch.count_work((4 * current.records.len() / STEPS_PER_WORK) as u64);
+            self.take_up(sketch);
+        }
+        gain
+    }
+}

@@ -1,0 +1,77 @@
+//! How one thread's work is shared between the search over sequences and the complete search.
+//!
+//! Sequences give good plans soon, and only the complete search gives proofs. So the work goes to the sequences for as
+//! long as they keep improving the plan, and to the complete search once they stall or it does better.
+
+/// Once there is a plan, the complete search gets this many steps at once. That proves most small problems.
+const HEAD_START: u64 = 3000;
+/// The sequences' share while there is no plan, while they improve it, and at the least.
+const WITHOUT_PLAN: f64 = 0.5;
+const WHILE_IMPROVING: f64 = 0.85;
+const LEAST: f64 = 0.07;
+/// They have stalled once they have taken this many times the steps that their best plan took.
+const PATIENCE: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Strategy {
+    Sequences,
+    Complete,
+}
+
+#[derive(Default)]
+pub(super) struct Shares {
+    /// The steps that the sequences have taken in all, and until their best plan.
+    spent: u64,
+    spent_until_best: u64,
+    /// Who found the best plan of this thread.
+    leader: Option<Strategy>,
+    /// How many steps the sequences have had beyond their share.
+    lead: f64,
+}
+
+impl Shares {
+    /// The complete search goes first, for this many steps.
+    pub fn after_head_start(steps: u64) -> Self {
+        Self {
+            lead: steps as f64 * WITHOUT_PLAN,
+            ..Self::default()
+        }
+    }
+
+    pub fn next(&self) -> Strategy {
+        if self.lead > 0.0 {
+            Strategy::Complete
+        } else {
+            Strategy::Sequences
+        }
+    }
+
+    /// Records a turn, and whether it improved the plan.
+    pub fn record(&mut self, strategy: Strategy, steps: u64, has_improved: bool) {
+        let share = self.share();
+        if strategy == Strategy::Sequences {
+            self.spent += steps;
+            self.lead += steps as f64 * (1.0 - share);
+        } else {
+            self.lead -= steps as f64 * share;
+        }
+        if !has_improved {
+            return;
+        }
+        if strategy == Strategy::Sequences {
+            self.spent_until_best = self.spent;
+        }
+        if self.leader.replace(strategy).is_none() {
+            self.lead = HEAD_START as f64 * self.share();
+        }
+    }
+
+    fn share(&self) -> f64 {
+        let patience = PATIENCE * self.spent_until_best as f64 / (self.spent + 1) as f64;
+        match self.leader {
+            None => WITHOUT_PLAN,
+            Some(Strategy::Sequences) => (WHILE_IMPROVING * patience).clamp(LEAST, WHILE_IMPROVING),
+            Some(Strategy::Complete) => 2.0 * LEAST,
+        }
+    }
+}

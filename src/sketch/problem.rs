@@ -1,0 +1,169 @@
+//! States the problem in an empty sketch, and relates each fact or goal to the others when its turn comes.
+//!
+//! A relation is posted only once both of its ends are placed, so a step does not push all that must follow it. The
+//! outline's windows stand in for the relations that are still to come.
+
+use super::network::Network;
+use super::outline::{self, Outline, is_there_from_start};
+use super::tasks::{NewTask, TaskId};
+use super::tokens::{TokenId, Tokens};
+use super::{Clash, Sketch, Style, pools::Pools, resources, routes::Routes};
+use crate::flaws::shape::{Source, outlines};
+use crate::model::{Difference, Mark, Model, Node, Place, TargetId};
+
+/// The problem's tokens are made first, in the order of its targets.
+pub(super) fn token_of(target: TargetId) -> TokenId {
+    TokenId::new(target.index())
+}
+
+impl<'m> Sketch<'m> {
+    /// `None` if the problem contradicts itself, or leaves facts open.
+    pub fn new(model: &'m Model, style: Style) -> Option<Self> {
+        let targets = &model.problem.targets;
+        if targets.iter().any(|target| target.mark == Mark::OptionalFact) {
+            return None;
+        }
+        let mut network = Network::new(model.span_of_time(), style.caution);
+        let past = targets.iter().filter(|target| matches!(target.mark, Mark::Past(_)));
+        let mut sketch = Self {
+            model,
+            style,
+            outline: Outline::new(model)?,
+            observations: Default::default(),
+            routes: Routes::new(model),
+            recipes: Default::default(),
+            sources: if style.may_plan {
+                resources::sources(model)
+            } else {
+                Default::default()
+            },
+            past: past.map(|target| target.state).collect(),
+            end: network.add_time(),
+            network,
+            tokens: Tokens::new(model),
+            pools: Pools::new(model),
+            tasks: Default::default(),
+            records: Vec::new(),
+            marks: Vec::new(),
+            choices: Default::default(),
+            run: Default::default(),
+            wishes: Vec::new(),
+            work: 0,
+        };
+        sketch.state_problem().ok()?;
+        Some(sketch)
+    }
+
+    fn state_problem(&mut self) -> Result<(), Clash> {
+        let model = self.model;
+        let problem = &model.problem;
+        for ((id, target), outline) in problem.targets.iter_enumerated().zip(outlines(model, problem)) {
+            if target.mark == Mark::Fact && model.is_external(target.state.component) {
+                self.add_observation(target, &outline.shape)?;
+                continue;
+            }
+            let mut shape = outline.shape;
+            let windows = self.outline.windows[id];
+            shape.times = windows.map(|at| {
+                if at.is_point() {
+                    Source::Constant(at.lo)
+                } else {
+                    Source::Free
+                }
+            });
+            let token = self.add_token(target.state, Some(target.mark), Some(&shape), None)?;
+            let [start, end] = self.tokens[token].times;
+            self.network.confine(start, windows[0])?;
+            self.network.confine(end, windows[1])?;
+            self.network.separate(start, end, target.at.duration)?;
+        }
+        for constraint in &problem.constraints {
+            self.post_constraint(constraint, |node| {
+                if let Node::Target(id) = node {
+                    token_of(id)
+                } else {
+                    token_of(TargetId::new(0))
+                }
+            })?;
+        }
+        for (id, target) in problem.targets.iter_enumerated() {
+            if is_there_from_start(model, target) {
+                self.admit_given(id)?;
+            } else if !target.mark.is_given() {
+                self.tokens.await_token(token_of(id));
+            }
+        }
+        for difference in &problem.differences {
+            let Some(ends) = outline::ends(difference) else {
+                continue;
+            };
+            let is_observed = |&id: &TargetId| model.is_external(problem.targets[id].state.component);
+            // The ranges of observations already agree with each other.
+            let is_implied = self.network.leaves_choices() && ends.iter().all(is_observed);
+            if !is_implied && ends.iter().all(|&id| self.outline.group_of[id].is_none()) {
+                self.post_between_targets(difference)?;
+            }
+        }
+        let groups = self.outline.groups.iter().zip(&self.outline.successors);
+        let tasks = groups.map(|(group, successors)| NewTask {
+            members: group.iter().copied().map(token_of),
+            successors,
+        });
+        self.tasks.add(None, tasks);
+        self.tasks.families = (0..self.outline.groups.len())
+            .map(|task| self.describe(TaskId::new(task)))
+            .collect();
+        Ok(())
+    }
+
+    /// Puts an observation or a token of the past in its place.
+    fn admit_given(&mut self, role: TargetId) -> Result<(), Clash> {
+        let id = token_of(role);
+        let target = &self.model.problem.targets[role];
+        self.tokens.serve(id, id);
+        self.label_arguments(id)?;
+        let Mark::Past(past) = target.mark else {
+            self.tokens.append(id);
+            self.index_observation(id);
+            return Ok(());
+        };
+        if past.usable {
+            self.tokens.offer(id);
+        }
+        if past.place != Place::Behind {
+            self.tokens.append(id);
+        }
+        if past.running && self.network.leaves_choices() {
+            self.network.leave_to_world(self.tokens[id].times, target.at.duration)?;
+        }
+        Ok(())
+    }
+
+    /// Posts the relations between a task's facts and goals, and to those that are placed.
+    pub(super) fn relate_to_placed(&mut self, task: TaskId) -> Result<(), Clash> {
+        for member in 0..self.targets(task).len() {
+            let id = self.targets(task)[member];
+            for at in 0..self.outline.differences[id].len() {
+                let difference = &self.model.problem.differences[self.outline.differences[id][at]];
+                let Some([from, to]) = outline::ends(difference) else {
+                    continue;
+                };
+                let other = if from == id { to } else { from };
+                let is_within = self.outline.group_of[other] == Some(task.index());
+                if (is_within && from == id) || self.tokens[token_of(other)].status.server.is_some() {
+                    self.post_between_targets(difference)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn post_between_targets(&mut self, difference: &Difference) -> Result<(), Clash> {
+        let Some([from, to]) = outline::ends(difference) else {
+            return Ok(());
+        };
+        let from = self.tokens[token_of(from)].time(difference.from.1);
+        let to = self.tokens[token_of(to)].time(difference.to.1);
+        self.network.separate(from, to, difference.range)
+    }
+}

@@ -1,0 +1,302 @@
+//! Takes one step: runs it under each choice that is worth trying, and keeps the run that ends soonest.
+
+use super::choices::Ending;
+use super::pools::AccountId;
+use super::tokens::TokenId;
+use super::{Clash, Mark, PoolId, Sketch, TaskId};
+use crate::model::{ComponentId, State};
+use crate::time::{INFINITY, Time};
+use std::rc::Rc;
+
+/// A token that the planner adds on its own, to put units into a pool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Supply {
+    pub pool: PoolId,
+    pub source: State,
+    /// The least that it gives, if its amount is free. It gives more when later steps need more.
+    pub amount: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Job {
+    Task(TaskId),
+    Supply(Supply),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub job: Job,
+    /// The alternative to take in the first rule that has several. By default all are compared.
+    pub alternative: Option<usize>,
+}
+
+impl Step {
+    pub fn free(job: Job) -> Self {
+        Self { job, alternative: None }
+    }
+
+    pub fn task(self) -> Option<TaskId> {
+        if let Job::Task(task) = self.job {
+            Some(task)
+        } else {
+            None
+        }
+    }
+}
+
+/// What runs of a step are compared by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Cost {
+    /// When the step ends, plus how far it has pushed earlier steps.
+    pub time: Time,
+    pub tokens: usize,
+}
+
+impl Cost {
+    pub const UNBOUNDED: Self = Self::before(INFINITY);
+
+    /// Above the cost of every run that ends before this time, and no other.
+    pub const fn before(time: Time) -> Self {
+        Self { time, tokens: 0 }
+    }
+}
+
+/// A step that was taken. After the same steps, it can be taken again without any search.
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    /// With the alternative that it took.
+    pub step: Step,
+    /// How many alternatives there were.
+    pub alternatives: usize,
+    /// As they were when it was taken. Later steps may push them.
+    pub start: Time,
+    pub end: Time,
+    pub cost: Cost,
+    script: Rc<[u32]>,
+}
+
+/// Why a step cannot be taken now, from the most lasting reason to the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Failure {
+    /// Times or arguments clash.
+    Clash,
+    /// A `<?>` target has nothing to serve it yet.
+    Absent,
+    /// A reservoir has too little, or too little room.
+    Short,
+    /// It would cost more than was allowed.
+    Costly,
+}
+
+impl From<Clash> for Failure {
+    fn from(_: Clash) -> Self {
+        Self::Clash
+    }
+}
+
+/// A run of a step that more units in a pool would have helped.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wish {
+    pub pool: PoolId,
+    pub need: i64,
+    /// The alternative that the run had taken.
+    pub alternative: Option<usize>,
+    /// The step's start and cost when it ran short.
+    pub start: Time,
+    pub cost: Time,
+}
+
+/// The state of one run of a step.
+#[derive(Default)]
+pub(super) struct Run {
+    /// The tokens that the step is for.
+    pub roots: Vec<TokenId>,
+    pub job: Option<Job>,
+    pub before: Option<Mark>,
+    pub wanted_alternative: Option<usize>,
+    /// The alternative taken in the first rule that has several, and their number.
+    pub main_choice: Option<(usize, usize)>,
+    /// How many rules are being unfolded within each other.
+    pub depth: usize,
+    /// Targets whose observations are chosen last, when their times are known best.
+    pub windows: Vec<TokenId>,
+    /// The accounts that are being settled, those of nested calls last.
+    pub due: Vec<AccountId>,
+    /// The resources that are being supplied. One is not supplied in order to supply itself.
+    pub supplying: Vec<ComponentId>,
+    /// The resource or timeline that last had no room for a run of this step.
+    pub lacking: Option<ComponentId>,
+    delay_before: Time,
+    bound: Option<Cost>,
+}
+
+impl Sketch<'_> {
+    /// Takes a step in the cheapest way that it finds below `bound`.
+    pub fn place(&mut self, step: Step, mut bound: Cost) -> Result<&Record, Failure> {
+        debug_assert!(step.task().is_none_or(|task| self.is_ready(task)));
+        let before = self.mark();
+        let mut best = None;
+        let mut failure = Failure::Clash;
+        self.wishes.clear();
+        self.run.lacking = None;
+        self.choices.begin(&[]);
+        loop {
+            let outcome = self.run(step, before, bound);
+            match outcome {
+                Ok(()) => {
+                    let record = self.record(step);
+                    bound = record.cost;
+                    best = Some(record);
+                }
+                Err(reason) => failure = failure.max(reason),
+            }
+            let goes_on = self.choices.advance(Ending {
+                is_placed: outcome.is_ok(),
+                is_clash: matches!(outcome, Err(Failure::Clash | Failure::Absent)),
+                has_delayed: self.network.times.delay > self.run.delay_before,
+            });
+            if goes_on || outcome.is_err() {
+                self.undo_to(before);
+            }
+            if !goes_on {
+                let record = best.ok_or(failure)?;
+                let wishes = self.wishes.len();
+                if outcome.is_err() {
+                    self.rerun(&record, before)?;
+                }
+                self.wishes.truncate(wishes);
+                self.wishes.retain(|wish| wish.cost < record.cost.time);
+                return Ok(self.commit(record, before));
+            }
+        }
+    }
+
+    /// Takes a step again, after the very steps that it was first taken after.
+    pub fn repeat(&mut self, record: &Record) {
+        let before = self.mark();
+        let outcome = self.rerun(record, before);
+        debug_assert_eq!(outcome, Ok(()), "a step did not repeat");
+        if outcome.is_ok() {
+            self.commit(record.clone(), before);
+        }
+    }
+
+    /// What would have let the step that was last tried be taken, or be taken sooner. Nested needs come first.
+    pub fn wishes(&self) -> &[Wish] {
+        &self.wishes
+    }
+
+    fn rerun(&mut self, record: &Record, before: Mark) -> Result<(), Failure> {
+        self.choices.begin(&record.script);
+        self.run(record.step, before, Cost::UNBOUNDED)
+            .inspect_err(|_| self.undo_to(before))
+    }
+
+    fn run(&mut self, step: Step, before: Mark, bound: Cost) -> Result<(), Failure> {
+        self.work += 1;
+        let run = &mut self.run;
+        run.roots.clear();
+        run.windows.clear();
+        run.due.clear();
+        run.supplying.clear();
+        run.job = Some(step.job);
+        run.before = Some(before);
+        run.wanted_alternative = step.alternative;
+        run.main_choice = None;
+        run.depth = 0;
+        run.delay_before = self.network.times.delay;
+        run.bound = Some(bound);
+        match step.job {
+            Job::Task(task) => {
+                run.roots.extend(self.tasks.members(task));
+                self.relate_to_placed(task)?;
+                for at in 0..self.run.roots.len() {
+                    self.serve(self.run.roots[at])?;
+                }
+            }
+            Job::Supply(supply) => self.add_supply(supply)?,
+        }
+        for at in before.tokens.served as usize..self.tokens.served.len() {
+            self.label_arguments(self.tokens.served[at])?;
+        }
+        self.check_cost()?;
+        self.settle_accounts(before.pools.accounts)?;
+        for at in 0..self.run.windows.len() {
+            self.choose_observation(self.run.windows[at])?;
+        }
+        // A window may have stretched a token whose amount grows with its duration.
+        self.settle_accounts(self.pools.accounts.next_idx())?;
+        self.check_cost()
+    }
+
+    /// Whether a token was made by the step that is being taken.
+    pub(super) fn is_new(&self, id: TokenId) -> bool {
+        self.run.before.is_some_and(|before| id >= before.tokens.tokens) || self.run.roots.contains(&id)
+    }
+
+    pub(super) fn start_of_run(&self) -> Time {
+        let starts = self
+            .run
+            .roots
+            .iter()
+            .map(|&id| self.network.earliest(self.tokens[id].start()));
+        starts.min().unwrap_or(self.model.origin)
+    }
+
+    fn end_of_run(&self) -> Time {
+        let ends = self
+            .run
+            .roots
+            .iter()
+            .map(|&id| self.network.earliest(self.tokens[id].end()));
+        ends.max().unwrap_or(self.model.origin)
+    }
+
+    /// It only grows as the run goes on.
+    pub(super) fn cost_of_run(&self) -> Cost {
+        let delay = self.network.times.delay - self.run.delay_before;
+        let first = self.run.before.map_or(0, |before| before.tokens.tokens.index());
+        Cost {
+            time: self.end_of_run() + delay.min(INFINITY / 2),
+            tokens: self.tokens.next_id().index() - first,
+        }
+    }
+
+    pub(super) fn check_cost(&self) -> Result<(), Failure> {
+        let is_costly = self
+            .run
+            .bound
+            .is_some_and(|bound| bound.time < INFINITY && self.cost_of_run() >= bound);
+        if is_costly { Err(Failure::Costly) } else { Ok(()) }
+    }
+
+    fn record(&self, step: Step) -> Record {
+        Record {
+            step: Step {
+                alternative: self.run.main_choice.map(|choice| choice.0),
+                ..step
+            },
+            alternatives: self.run.main_choice.map_or(1, |choice| choice.1),
+            start: self.start_of_run(),
+            end: self.end_of_run(),
+            cost: self.cost_of_run(),
+            script: self.choices.script().collect(),
+        }
+    }
+
+    fn commit(&mut self, record: Record, before: Mark) -> &Record {
+        // Nobody minds when a supply starts, nor a filler: it starts wherever the token before it ends.
+        if let Some(task) = record.step.task() {
+            let served = self.tokens.served[before.tokens.served as usize..]
+                .iter()
+                .map(|&id| &self.tokens[id]);
+            for token in served.filter(|token| token.mark.is_some()) {
+                self.network.times.settle(token.start(), self.records.len());
+            }
+            self.tasks.finish(task);
+        }
+        self.marks.push(before);
+        self.records.push(record);
+        &self.records[self.records.len() - 1]
+    }
+}
