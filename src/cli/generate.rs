@@ -22,7 +22,7 @@ pub struct Generate {
 
 #[derive(Args)]
 struct Size {
-    /// How many observations, parts, pictures or shifts
+    /// How many observations, parts, pictures, shifts, racks, exposures or draws
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=100_000))]
     goals: u32,
 }
@@ -49,6 +49,12 @@ enum Family {
     Recorder(Size),
     /// Generators that turn fuel into charge by their duration: coupled amounts
     Microgrid(Size),
+    /// A hoist that carries racks through baths: greatest waits
+    Plating(Size),
+    /// A telescope with a filter wheel, flat fields that expire, and coolant that boils off
+    Observatory(Size),
+    /// Ships that keep islands in fuel: work that no goal names
+    Tankers(Size),
     /// Every instance of the project's benchmark, into a folder
     Suite,
 }
@@ -65,6 +71,9 @@ impl Generate {
             Family::Workshop(size) => generate::workshop(size.goals as usize),
             Family::Recorder(size) => generate::recorder(size.goals as usize),
             Family::Microgrid(size) => generate::microgrid(size.goals as usize),
+            Family::Plating(size) => generate::plating(size.goals as usize),
+            Family::Observatory(size) => generate::observatory(size.goals as usize),
+            Family::Tankers(size) => generate::tankers(size.goals as usize),
             Family::Suite => {
                 return write_suite(
                     &self

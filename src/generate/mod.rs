@@ -1,13 +1,19 @@
 //! Writes benchmark models. The same arguments always give the same text.
 
 mod microgrid;
+mod observatory;
+mod plating;
 mod recorder;
 mod satellite;
+mod tankers;
 mod workshop;
 
 pub use microgrid::microgrid;
+pub use observatory::observatory;
+pub use plating::plating;
 pub use recorder::recorder;
 pub use satellite::{Variant, Windows, satellite};
+pub use tankers::tankers;
 pub use workshop::workshop;
 
 use crate::builder::{ModelBuilder, Value};
@@ -94,5 +100,8 @@ pub fn suite() -> BTreeMap<String, String> {
     add("workshop", workshop, &[3, 4, 5, 6]);
     add("recorder", recorder, &[3, 4, 5, 6]);
     add("microgrid", microgrid, &[1, 2, 3, 4]);
+    add("plating", plating, &[3, 12]);
+    add("observatory", observatory, &[4, 24]);
+    add("tankers", tankers, &[4, 24]);
     files
 }

@@ -12,6 +12,10 @@ const WORK_LIMIT: u64 = 20_000;
 /// A step with coupled amounts is a call to the backend, and takes a thousand times as long.
 const WORK_LIMIT_WITH_DURATIONS: u64 = 600;
 
+/// The families that are too large to be proved.
+const MISSIONS: [&str; 3] = ["observatory", "plating", "tankers"];
+const WORK_LIMIT_OF_MISSIONS: u64 = 10_000;
+
 /// By path under the folder, with `/` between its parts.
 fn files(folder: &str) -> BTreeMap<String, String> {
     let entries = WalkDir::new(root(folder))
@@ -56,7 +60,10 @@ fn instances() -> BTreeMap<String, String> {
 fn check_plans(backend: Arc<dyn Backend>) {
     for (name, text) in instances() {
         let model = Model::from_text(&text).unwrap();
-        let work_limit = if text.contains("DURATION(") {
+        let is_mission = MISSIONS.iter().any(|family| name.starts_with(family));
+        let work_limit = if is_mission {
+            WORK_LIMIT_OF_MISSIONS
+        } else if text.contains("DURATION(") {
             WORK_LIMIT_WITH_DURATIONS
         } else {
             WORK_LIMIT
