@@ -1,7 +1,7 @@
 //! Splits text into lexemes, one at a time.
 
 use super::source::{FileId, Span, is_space};
-use std::hash::{Hash, Hasher};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -28,21 +28,22 @@ pub(super) struct Lexer<'a> {
 
 /// A stretch of text that equals any other with the same lexemes, however they are spaced or commented.
 #[derive(Clone, Copy)]
-pub(super) struct Words<'a>(&'a str);
+pub(super) struct Words<'a> {
+    text: &'a str,
+    /// Of the lexemes, so that a growing set need not read them again.
+    digest: u64,
+}
 
-impl<'a> Words<'a> {
-    fn iter(self) -> impl Iterator<Item = &'a str> {
-        let mut lexer = Lexer::new(self.0, FileId::new(0));
-        let lexemes = std::iter::repeat_with(move || lexer.next_lexeme());
-        lexemes
-            .take_while(|lexeme| lexeme.kind != Kind::End)
-            .map(|lexeme| lexeme.text)
-    }
+fn lexemes(text: &str) -> impl Iterator<Item = &str> {
+    let mut lexer = Lexer::new(text, FileId::new(0));
+    let all = std::iter::repeat_with(move || lexer.next_lexeme());
+    all.take_while(|lexeme| lexeme.kind != Kind::End)
+        .map(|lexeme| lexeme.text)
 }
 
 impl PartialEq for Words<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.iter().eq(other.iter())
+        self.digest == other.digest && lexemes(self.text).eq(lexemes(other.text))
     }
 }
 
@@ -50,7 +51,7 @@ impl Eq for Words<'_> {}
 
 impl Hash for Words<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.iter().for_each(|word| word.hash(hasher));
+        self.digest.hash(hasher);
     }
 }
 
@@ -74,7 +75,13 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn words(&self, span: Span) -> Words<'a> {
-        Words(&self.text[span.range()])
+        let text = &self.text[span.range()];
+        let mut hasher = DefaultHasher::new();
+        for lexeme in lexemes(text) {
+            hasher.write(lexeme.as_bytes());
+        }
+        let digest = hasher.finish();
+        Words { text, digest }
     }
 
     pub fn next_lexeme(&mut self) -> Lexeme<'a> {
