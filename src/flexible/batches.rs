@@ -8,7 +8,7 @@ const PASSES: usize = 8;
 /// What is left for checks of a whole draft.
 pub(super) struct Effort<'a> {
     passes: usize,
-    should_stop: &'a dyn Fn() -> bool,
+    pub should_stop: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Effort<'a> {

@@ -15,6 +15,8 @@ const LONGEST_RUN: usize = 16;
 const MOST_GONE: usize = 64;
 /// How many rules are followed towards the problem to see at a glance that a token is wanted.
 const WANTING_DEPTH: usize = 3;
+/// No longer run is tried from a token once this many would have broken a reservoir's limit.
+const MOST_UNSAFE: usize = 2;
 /// How often the tokens are gone through in one survey. One cut can make way for another.
 const MOST_SWEEPS: usize = 4;
 
@@ -75,25 +77,15 @@ impl<'a> Cutter<'a> {
     }
 
     /// The cuts that can be made in turn without moving any other token, and those that are then left and would.
-    pub fn survey(&self, editor: &Editor) -> (Vec<Cut>, Vec<Cut>) {
+    pub fn survey(&self, editor: &Editor, should_stop: &dyn Fn() -> bool) -> (Vec<Cut>, Vec<Cut>) {
         let mut editor = editor.clone();
         let mut sure = Vec::new();
         let mut doubtful = Vec::new();
         for _ in 0..MOST_SWEEPS {
             let found = sure.len();
             doubtful.clear();
-            for first in editor.draft.tokens.indices() {
-                for cut in self.cuts_from(&editor, first) {
-                    let Some(edit) = self.plan(&mut editor, cut) else {
-                        continue;
-                    };
-                    if self.retimer.fits(&editor, &edit) {
-                        self.retimer.apply(&mut editor, &edit);
-                        sure.push(cut);
-                        break;
-                    }
-                    doubtful.push(cut);
-                }
+            for first in editor.draft.tokens.indices().take_while(|_| !should_stop()) {
+                sure.extend(self.cut_from(&mut editor, first, &mut doubtful));
             }
             if sure.len() == found {
                 break;
@@ -102,9 +94,35 @@ impl<'a> Cutter<'a> {
         (sure, doubtful)
     }
 
+    /// Makes the shortest cut from a token that moves no other, and notes those before it that would.
+    fn cut_from(&self, editor: &mut Editor, first: TokenId, doubtful: &mut Vec<Cut>) -> Option<Cut> {
+        let mut unsafe_runs = Vec::new();
+        for cut in self.cuts_from(editor, first) {
+            let Some(edit) = self.edit(editor, cut, false) else {
+                continue;
+            };
+            // Runs that differ only in which neighbour stays are all the same to a reservoir.
+            let changes = resource_tokens(editor, &edit);
+            if unsafe_runs.contains(&changes) {
+                continue;
+            }
+            match self.made_safe(editor, cut, edit) {
+                Some(edit) if self.retimer.fits(editor, &edit) => {
+                    self.retimer.apply(editor, &edit);
+                    return Some(cut);
+                }
+                Some(_) => doubtful.push(cut),
+                None if unsafe_runs.len() + 1 == MOST_UNSAFE => break,
+                None => unsafe_runs.push(changes),
+            }
+        }
+        None
+    }
+
     /// Makes a cut if it can still be made.
     pub fn make(&self, editor: &mut Editor, cut: Cut) -> bool {
-        let edit = self.plan(editor, cut);
+        let edit = self.edit(editor, cut, false);
+        let edit = edit.and_then(|edit| self.made_safe(editor, cut, edit));
         edit.map(|edit| self.retimer.apply(editor, &edit)).is_some()
     }
 
@@ -145,14 +163,15 @@ impl<'a> Cutter<'a> {
     }
 
     /// Tokens that nothing asks for any more are left to later cuts, unless the reservoirs need them to go at once.
-    fn plan(&self, editor: &mut Editor, cut: Cut) -> Option<Edit> {
-        let mut edit = self.edit(editor, cut, false)?;
-        let mut trims = editor.trims_without(&edit.gone);
-        if trims.is_none() {
-            edit = self.edit(editor, cut, true)?;
-            trims = editor.trims_without(&edit.gone);
+    fn made_safe(&self, editor: &mut Editor, cut: Cut, edit: Edit) -> Option<Edit> {
+        if let Some(trims) = editor.trims_without(&edit.gone) {
+            return Some(Edit { trims, ..edit });
         }
-        Some(Edit { trims: trims?, ..edit })
+        let wider = self
+            .edit(editor, cut, true)
+            .filter(|wider| wider.gone.len() > edit.gone.len())?;
+        let trims = editor.trims_without(&wider.gone)?;
+        Some(Edit { trims, ..wider })
     }
 
     fn edit(&self, editor: &Editor, Cut { first, last, heir }: Cut, with_orphans: bool) -> Option<Edit> {
@@ -212,6 +231,11 @@ fn is_wanted(editor: &Editor, id: TokenId, depth: usize) -> bool {
             || (depth > 0 && line(owner) != line(id) && is_wanted(editor, owner, depth - 1))
     };
     editor.uses(id).any(|used| used.owner.is_none_or(wants))
+}
+
+fn resource_tokens(editor: &Editor, edit: &Edit) -> Vec<TokenId> {
+    let is_resource = |&id: &TokenId| editor.model.resource(editor.token(id).state.component).is_some();
+    edit.gone.iter().copied().filter(is_resource).collect()
 }
 
 pub(super) fn is_same(editor: &Editor, one: TokenId, other: TokenId) -> bool {

@@ -65,7 +65,7 @@ impl Pruner<'_> {
         network.settle(&mut settled);
         let cutter = Cutter::new(model, &self.fillers, makespan);
         let mut editor = Editor::new(model, settled);
-        let (sure, doubtful) = cutter.survey(&editor);
+        let (sure, doubtful) = cutter.survey(&editor, self.effort.should_stop);
 
         let mut best = None;
         let mut attempt = |cuts: &[Cut]| {
