@@ -177,7 +177,7 @@ impl<'m> Sketch<'m> {
     /// When the step at this place starts, now that later ones have pushed it.
     pub fn start_of(&self, step: usize) -> Time {
         match self.records[step].step.job {
-            Job::Task(task) => self.release(task),
+            Job::Task(task) => self.release(task).max(self.turn_of(task).unwrap_or(Time::MIN)),
             // A supply's first token is the one that it is for.
             Job::Supply(_) => self
                 .network
@@ -194,9 +194,10 @@ impl<'m> Sketch<'m> {
         self.tasks.unfinished()
     }
 
-    /// The unfinished tasks that rules have left for later.
-    pub fn owed(&self) -> impl Iterator<Item = TaskId> {
-        self.tasks.owed()
+    /// The ready tasks that go on with something that is begun: those that rules have left for later, and goals that
+    /// must follow others within some time.
+    pub fn sequels(&self) -> impl Iterator<Item = TaskId> {
+        self.tasks.sequels()
     }
 
     /// Whether a target that must come within some time may be left for later.
@@ -229,7 +230,9 @@ impl<'m> Sketch<'m> {
         let mut recipes = self.recipes.values().flat_map(|recipes| recipes.iter());
         match deferral {
             Deferral::Unbounded => false,
-            Deferral::Loose => recipes.any(|recipe| recipe.has_bounded_wait),
+            Deferral::Loose => {
+                self.outline.cannot_wait.contains(&true) || recipes.any(|recipe| recipe.has_bounded_wait)
+            }
             Deferral::Never => recipes.any(|recipe| !recipe.later.is_empty()),
         }
     }
@@ -264,6 +267,18 @@ impl<'m> Sketch<'m> {
             .iter()
             .map(|&id| self.network.earliest(self.tokens[id].start()));
         starts.min().unwrap_or(self.model.origin)
+    }
+
+    /// A task that must end late, such as being at home at the end of the day, need not start before this.
+    fn turn_of(&self, task: TaskId) -> Option<Time> {
+        let turn = |&id: &TargetId| {
+            let target = &self.model.problem.targets[id];
+            let [start, end] = self.outline.windows[id];
+            start
+                .hi
+                .min(end.lo - outline::durations(self.model, target).lo.max(target.at.duration.lo))
+        };
+        self.targets(task).iter().map(turn).min()
     }
 
     /// A time after which a task cannot end.

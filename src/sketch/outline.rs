@@ -16,6 +16,8 @@ pub(super) struct Outline {
     pub groups: Vec<Vec<TargetId>>,
     /// By group: the groups that wait for it.
     pub successors: Vec<Vec<usize>>,
+    /// By group: whether it must start within some time of a group that it waits for.
+    pub cannot_wait: Vec<bool>,
     /// None for what is there from the start.
     pub group_of: IndexVec<TargetId, Option<usize>>,
     /// The places of the problem's differences that name each target.
@@ -56,7 +58,8 @@ impl Outline {
     pub fn new(model: &Model) -> Option<Self> {
         let problem = &model.problem;
         let is_placed = |id: TargetId| !is_there_from_start(model, &problem.targets[id]);
-        let mut waits = DiGraph::<(), ()>::new();
+        // An arc says whether the wait is bounded.
+        let mut waits = DiGraph::<(), bool>::new();
         let mut differences: IndexVec<TargetId, _> = IndexVec::new();
         for _ in &problem.targets {
             waits.add_node(());
@@ -72,16 +75,17 @@ impl Outline {
             if is_placed(from) && is_placed(to) {
                 let [from, to] = [from, to].map(|id| NodeIndex::new(id.index()));
                 if difference.to.1 == Side::Start && difference.range.lo >= 0 {
-                    waits.add_edge(from, to, ());
+                    waits.add_edge(from, to, difference.range.upper().is_some());
                 }
                 if difference.from.1 == Side::Start && difference.range.hi <= 0 {
-                    waits.add_edge(to, from, ());
+                    waits.add_edge(to, from, difference.range.lower().is_some());
                 }
             }
         }
         let mut outline = Self {
             groups: Vec::new(),
             successors: Vec::new(),
+            cannot_wait: Vec::new(),
             group_of: problem.targets.iter().map(|_| None).collect(),
             differences,
             windows: IndexVec::new(),
@@ -96,10 +100,12 @@ impl Outline {
             outline.groups.extend(Some(group).filter(|group| !group.is_empty()));
         }
         outline.successors = vec![Vec::new(); outline.groups.len()];
+        outline.cannot_wait = vec![false; outline.groups.len()];
         for edge in waits.raw_edges() {
             let [from, to] = [edge.source(), edge.target()].map(|node| outline.group_of[node.index()]);
             if let Some((from, to)) = from.zip(to).filter(|(from, to)| from != to) {
                 outline.successors[from].push(to);
+                outline.cannot_wait[to] |= edge.weight;
             }
         }
         let earliest = outline.extremes(model, false)?;

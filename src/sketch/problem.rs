@@ -104,10 +104,11 @@ impl<'m> Sketch<'m> {
                 self.post_between_targets(difference)?;
             }
         }
-        let groups = self.outline.groups.iter().zip(&self.outline.successors);
-        let tasks = groups.map(|(group, successors)| NewTask {
+        let outline = &self.outline;
+        let tasks = outline.groups.iter().enumerate().map(|(at, group)| NewTask {
             members: group.iter().copied().map(token_of),
-            successors,
+            successors: &outline.successors[at],
+            is_sequel: outline.cannot_wait[at],
         });
         self.tasks.add(None, tasks);
         self.tasks.families = (0..self.outline.groups.len())

@@ -399,6 +399,7 @@ impl Sketch<'_> {
         let tasks = recipe.later.iter().map(|cluster| NewTask {
             members: cluster.targets.iter().map(|&target| rule.target(target)),
             successors: &cluster.successors,
+            is_sequel: true,
         });
         self.tasks.add(Some((task, before.tasks)), tasks);
         Ok(())

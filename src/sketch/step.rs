@@ -240,7 +240,12 @@ impl Sketch<'_> {
             .roots
             .iter()
             .map(|&id| self.network.earliest(self.tokens[id].start()));
-        starts.min().unwrap_or(self.model.origin)
+        let turn = if let Some(Job::Task(task)) = self.run.job {
+            self.turn_of(task)
+        } else {
+            None
+        };
+        starts.min().max(turn).unwrap_or(self.model.origin)
     }
 
     fn end_of_run(&self) -> Time {

@@ -21,6 +21,8 @@ struct Entry {
     /// How many tasks it still waits for.
     waiting: u32,
     is_done: bool,
+    /// Whether it goes on with something that is begun, once it is ready.
+    is_sequel: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +31,7 @@ pub(super) struct Mark {
     members: u32,
     successors: u32,
     done: u32,
+    sequels: u32,
     pub released: u32,
 }
 
@@ -43,9 +46,8 @@ pub(super) struct Tasks {
     members: Vec<TokenId>,
     successors: Vec<EntryId>,
     done: Vec<EntryId>,
-    /// How many entries are the problem's, and how many of the others are done.
-    of_problem: usize,
-    owed_done: usize,
+    /// How many sequels are ready.
+    sequels: u32,
     /// The tasks that have become ready, in that order.
     pub released: Vec<TaskId>,
 }
@@ -54,6 +56,7 @@ pub(super) struct Tasks {
 pub(super) struct NewTask<'a, M> {
     pub members: M,
     pub successors: &'a [usize],
+    pub is_sequel: bool,
 }
 
 impl Tasks {
@@ -73,15 +76,15 @@ impl Tasks {
             .map(|entry| entry.name)
     }
 
-    /// The unfinished tasks that are not the problem's, the newest first.
-    pub fn owed(&self) -> impl Iterator<Item = TaskId> {
-        let count = self.entries.len() - self.of_problem - self.owed_done;
-        self.entries
+    /// The sequels that are ready, the newest first.
+    pub fn sequels(&self) -> impl Iterator<Item = TaskId> {
+        let is_open = |task: &TaskId| self.entry(*task).is_some_and(|entry| entry.is_sequel && !entry.is_done);
+        self.released
             .iter()
             .rev()
-            .filter(|entry| !entry.is_done)
-            .map(|entry| entry.name)
-            .take(count)
+            .copied()
+            .filter(is_open)
+            .take(self.sequels as usize)
     }
 
     pub fn is_ready(&self, task: TaskId) -> bool {
@@ -110,7 +113,12 @@ impl Tasks {
     ) {
         let first = self.entries.next_idx();
         let first_successor = self.successors.len();
-        for NewTask { members, successors } in tasks {
+        for NewTask {
+            members,
+            successors,
+            is_sequel,
+        } in tasks
+        {
             let name = match parent {
                 None => self.entry_of.push(None),
                 Some((parent, mark)) => {
@@ -133,18 +141,23 @@ impl Tasks {
                 successors: successors_from..self.successors.len(),
                 waiting: 0,
                 is_done: false,
+                is_sequel,
             }));
-        }
-        if parent.is_none() {
-            self.of_problem = self.entries.len();
         }
         for &successor in &self.successors[first_successor..] {
             self.entries[successor].waiting += 1;
         }
-        let ready = self.entries.raw[first.index()..]
-            .iter()
-            .filter(|entry| entry.waiting == 0);
-        self.released.extend(ready.map(|entry| entry.name));
+        for id in first.index()..self.entries.len() {
+            self.release_if_ready(EntryId::new(id));
+        }
+    }
+
+    fn release_if_ready(&mut self, id: EntryId) {
+        let entry = &self.entries[id];
+        if entry.waiting == 0 {
+            self.released.push(entry.name);
+            self.sequels += u32::from(entry.is_sequel);
+        }
     }
 
     pub fn finish(&mut self, task: TaskId) {
@@ -152,13 +165,10 @@ impl Tasks {
         let Some(id) = self.entry_of[task] else { return };
         self.entries[id].is_done = true;
         self.done.push(id);
-        self.owed_done += usize::from(id.index() >= self.of_problem);
-        for &successor in &self.successors[self.entries[id].successors.clone()] {
-            let successor = &mut self.entries[successor];
-            successor.waiting -= 1;
-            if successor.waiting == 0 {
-                self.released.push(successor.name);
-            }
+        self.sequels -= u32::from(self.entries[id].is_sequel);
+        for at in self.entries[id].successors.clone() {
+            self.entries[self.successors[at]].waiting -= 1;
+            self.release_if_ready(self.successors[at]);
         }
     }
 
@@ -168,6 +178,7 @@ impl Tasks {
             members: self.members.len() as u32,
             successors: self.successors.len() as u32,
             done: self.done.len() as u32,
+            sequels: self.sequels,
             released: self.released.len() as u32,
         }
     }
@@ -175,7 +186,6 @@ impl Tasks {
     pub fn undo_to(&mut self, mark: Mark) {
         for id in self.done.drain(mark.done as usize..) {
             self.entries[id].is_done = false;
-            self.owed_done -= usize::from(id.index() >= self.of_problem);
             for &successor in &self.successors[self.entries[id].successors.clone()] {
                 self.entries[successor].waiting += 1;
             }
@@ -186,5 +196,6 @@ impl Tasks {
         self.members.truncate(mark.members as usize);
         self.successors.truncate(mark.successors as usize);
         self.released.truncate(mark.released as usize);
+        self.sequels = mark.sequels;
     }
 }

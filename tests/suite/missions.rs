@@ -337,3 +337,32 @@ fn an_unknown_answer_names_what_the_search_was_stuck_on() {
     let run = Folder::with(&[("model.ddl", &text)]).run("solve model.ddl --work-limit 1000", 3);
     assert_contains(&run.stderr, &["stuck on lift", "for want of Cranes"]);
 }
+
+#[test]
+fn a_goal_that_must_end_last_is_placed_last() {
+    let domain = [&machine("Cart", &[("Haul", "[7, 7]"), ("Park", "[1, +INF]")])[..]];
+    let hauls: String = (0..60).map(|at| format!("h{at} <goal> Cart.t.Haul();")).collect();
+    let problem = format!("night <goal> Cart.t.Park() AT [0, +INF] [900, 900] [0, +INF]; {hauls}");
+    let outcome = first(&model(900, &domain, &problem));
+    assert!(outcome.statistics.work < 400, "{}", outcome.statistics.work);
+    assert_eq!(start_of(&plan_of(outcome), "night"), 60 * 8);
+}
+
+#[test]
+fn jobs_that_cannot_wait_between_machines_overlap_without_a_deadlock() {
+    let names = ["Dip", "Rinse", "Dry"];
+    let domain = names.map(|name| machine(name, &[("Run", "[1, 30]")]));
+    let mut problem = String::new();
+    let mut total = 0;
+    for job in 0..40 {
+        for stage in 0..3 {
+            let name = names[(job + stage * (1 + job % 2)) % 3];
+            let length = 4 + (job * 5 + stage * 3) % 11;
+            total += length as i64;
+            problem += &format!("j{job}s{stage} <goal> {name}.t.Run() AT [0, +INF] [0, +INF] [{length}, {length}];");
+        }
+        problem += &format!("j{job}s0 BEFORE [0, 2] j{job}s1; j{job}s1 MEETS j{job}s2;");
+    }
+    let plan = plan_of(first(&model(5000, &[&domain.concat()], &problem)));
+    assert!(plan.makespan < total * 3 / 4, "{} of {total}", plan.makespan);
+}

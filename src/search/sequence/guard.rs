@@ -49,14 +49,14 @@ fn try_all(sketch: &mut Sketch, tasks: impl IntoIterator<Item = TaskId>) -> Tria
     trial
 }
 
-/// Whether all that rules have left for later can still be placed, each as soon as it can start. If so, the first step
-/// of that, unless nothing is left. Where such targets cannot wait for ever, beginning too much at once is a deadlock,
+/// Whether all that is begun can still be finished, with each task as soon as it can start. If so, the first step
+/// of that, unless nothing is left. Where such tasks cannot wait for ever, beginning too much at once is a deadlock,
 /// and it shows too late for going back.
 pub(super) fn way_to_finish(sketch: &mut Sketch) -> Option<Option<Record>> {
     let from = sketch.len();
     let mut is_possible = true;
     while is_possible && sketch.len() < from + LONGEST_TRIAL {
-        let mut ready: Vec<_> = sketch.owed().filter(|&task| sketch.is_ready(task)).collect();
+        let mut ready: Vec<_> = sketch.sequels().collect();
         if ready.is_empty() {
             break;
         }
