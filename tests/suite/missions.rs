@@ -366,3 +366,36 @@ fn jobs_that_cannot_wait_between_machines_overlap_without_a_deadlock() {
     let plan = plan_of(first(&model(5000, &[&domain.concat()], &problem)));
     assert!(plan.makespan < total * 3 / 4, "{} of {total}", plan.makespan);
 }
+
+#[test]
+fn work_that_can_pause_fills_each_shift_to_its_end() {
+    let mut domain = vec![
+        WINDOW.to_owned(),
+        machine("Loom", &[("Weave", "[1, +INF]"), ("Cut", "[1, 1]")]),
+    ];
+    domain.push(resource("Cloth", "Consumable(0, 500, 0)"));
+    domain.push(rule(
+        "Cloth",
+        "PRODUCTION(?q)",
+        "w <!> Loom.t.Weave(); EQUALS w; ?q <= DURATION();",
+    ));
+    domain.push(rule(
+        "Loom",
+        "Weave()",
+        &format!("shift Window.t.Open(); {WITHIN} shift;"),
+    ));
+    domain.push(rule("Loom", "Cut()", "bolt Cloth.t.CONSUMPTION(185); EQUALS bolt;"));
+    let shift = |day: i64| {
+        format!(
+            "d{day} <fact> Window.t.Open() AT [{0}, {0}] [{1}, {1}] [37, 37];",
+            100 * day,
+            100 * day + 37
+        )
+    };
+    let problem = (0..30).map(shift).collect::<String>() + "a <goal> Loom.t.Cut(); b <goal> Loom.t.Cut();";
+    // Ten whole shifts, a pause and the last cut.
+    assert_eq!(
+        plan_of(first(&model(3000, &[&domain.concat()], &problem))).makespan,
+        900 + 37 + 1 + 1
+    );
+}

@@ -38,6 +38,8 @@ pub(super) struct Manner {
     pub free_first: bool,
     /// The work allowed for going back from dead ends. Without any, the first dead end is the end.
     pub rescue_work: u64,
+    /// Whether it goes on without a task for which it finds no way back.
+    pub may_lose: bool,
     /// How many steps back a supply may be put.
     pub look_back: usize,
     /// How readily supplies are added. For the steps of the sequence, it is at most on failure.
@@ -252,10 +254,11 @@ impl Dispatcher {
             return Round::Stuck;
         }
         let began = sketch.work();
-        let forward = began - self.work_before - self.rescue_work;
+        let spent = self.rescue_work + self.guard.work;
+        let forward = (began - self.work_before).saturating_sub(spent);
         let in_all = manner.rescue_work + forward.min(manner.rescue_work) * RESCUE_SHARE;
-        let mut allowed = in_all.saturating_sub(self.rescue_work).min(manner.rescue_work);
-        if !self.guard.has_rescued(entry.task) {
+        let mut allowed = in_all.saturating_sub(spent).min(manner.rescue_work);
+        if manner.may_lose && !self.guard.has_rescued(entry.task) {
             allowed = allowed.max(manner.rescue_work.min(FIRST_RESCUE_WORK));
         }
         let undone = self.guard.rescue(sketch, entry.task, |sketch| {
@@ -263,6 +266,9 @@ impl Dispatcher {
         });
         self.rescue_work += sketch.work() - began;
         let Some(undone) = undone else {
+            if !manner.may_lose {
+                return Round::Stuck;
+            }
             self.standings[entry.task] = Standing::Lost;
             self.guard.release(Some(entry.task));
             self.queue.retire(sketch, entry);

@@ -23,6 +23,8 @@ pub(super) struct Guard {
     tasks: Vec<TaskId>,
     /// Tasks that have been guarded. If their steps are taken back, they are guarded again.
     rescued: HashSet<TaskId>,
+    /// The work of checking steps against the guarded tasks.
+    pub work: u64,
 }
 
 enum Trial {
@@ -73,6 +75,7 @@ impl Guard {
     pub fn clear(&mut self) {
         self.tasks.clear();
         self.rescued.clear();
+        self.work = 0;
     }
 
     pub fn has_rescued(&self, task: TaskId) -> bool {
@@ -86,7 +89,9 @@ impl Guard {
     /// Whether the guarded tasks can all follow the step that has just placed this one. If so, it is guarded no more.
     pub fn admits(&mut self, sketch: &mut Sketch, placed: Option<TaskId>) -> bool {
         let rest = self.tasks.iter().copied().filter(|&task| Some(task) != placed);
+        let before = sketch.work();
         let holds = matches!(try_all(sketch, rest), Trial::Holds);
+        self.work += sketch.work() - before;
         if holds {
             self.release(placed);
         }

@@ -55,6 +55,7 @@ const USUAL_MANNER: Manner = Manner {
     patience: Manner::LEAST_PATIENCE,
     free_first: false,
     rescue_work: 0,
+    may_lose: true,
     readiness: Readiness::Eager,
 };
 
@@ -68,8 +69,8 @@ struct Approach {
 /// In the order in which they are tried.
 const APPROACHES: [Approach; 6] = [
     Approach::new(Deferral::Unbounded, false),
-    Approach::new(Deferral::Loose, false),
     Approach::new(Deferral::Unbounded, true),
+    Approach::new(Deferral::Loose, false),
     Approach::new(Deferral::Never, false),
     Approach::new(Deferral::Loose, true),
     Approach::new(Deferral::Never, true),
@@ -176,6 +177,7 @@ impl<'a> Sequencer<'a> {
         let improving = self.spent() - self.building;
         // Once there is a plan, each approach is tried only once.
         let is_due = 2 * improving >= self.building;
+        let is_due = is_due || (!is_complete && self.round == 1 && self.approaches.len() == APPROACHES.len());
         let builds = if is_complete {
             self.round == self.first_round && is_due
         } else {
@@ -231,6 +233,8 @@ impl<'a> Sequencer<'a> {
                 (4.0 * pace * self.rng.f64()) as Time
             },
             rescue_work: RESCUE_WORK_PER_TASK * sketch.tasks_left() as u64 * (1 + self.round).pow(2),
+            // At first, another approach is a better hope than going on with one that has failed.
+            may_lose: self.round > 0 || guide.is_some(),
             ..USUAL_MANNER
         };
         let mut dispatcher = Dispatcher::default();

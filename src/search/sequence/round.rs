@@ -127,7 +127,9 @@ impl Dispatcher {
         for candidate in candidates {
             let is_worth_it =
                 candidate.hope + candidate.handicap < soonest && (supplied < MOST_SUPPLIED || soonest == limit);
-            if let Some(wish) = candidate.wish.filter(|_| is_worth_it) {
+            // One that would be overdue by then is at a dead end unless a supply helps.
+            let is_last_chance = candidate.steps.is_empty() && candidate.entry.deadline < soonest;
+            if let Some(wish) = candidate.wish.filter(|_| is_worth_it || is_last_chance) {
                 if !context.meter.charge(sketch) {
                     return Some(Round::Stuck);
                 }

@@ -10,8 +10,6 @@ const TRIES_TO_COMPARE: u32 = 24;
 const TRIES: u32 = 160;
 /// Values that are tried as the source of one supply.
 const MOST_SOURCES: usize = 8;
-/// A supply that cannot give all that is needed is tried with half, and so on, this often.
-const HALVINGS: u32 = 3;
 /// How many steps back a supply is put at most, and how many places that work are compared.
 const FURTHEST_BACK: usize = 400;
 const MOST_PLACES: usize = 3;
@@ -47,6 +45,22 @@ pub(super) fn repeat(sketch: &mut Sketch, records: &[Record]) {
     }
 }
 
+/// How much of a wish a supply grants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Portion {
+    Whole,
+    /// All that it can without starting later, as in what is left of a window.
+    Soonest,
+}
+
+/// A supply that has been placed, with what it cost the steps before it.
+#[derive(Clone, Copy)]
+struct Supplied {
+    start: Time,
+    delay: Time,
+    tokens: usize,
+}
+
 struct Supplier {
     readiness: Readiness,
     tries: u32,
@@ -73,18 +87,26 @@ impl Supplier {
                 continue;
             }
             for source in self.sources(sketch, wish.pool) {
-                let bound = outcome.unwrap_or(bound);
-                if wish.cost >= bound.time || self.tries > if outcome.is_ok() { TRIES_TO_COMPARE } else { TRIES } {
-                    break;
+                for portion in [Portion::Whole, Portion::Soonest] {
+                    let bound = outcome.unwrap_or(bound);
+                    let most_tries = if outcome.is_ok() { TRIES_TO_COMPARE } else { TRIES };
+                    if wish.cost >= bound.time || self.tries > most_tries {
+                        break;
+                    }
+                    let Some(supply) = self.supply(sketch, wish, source, portion) else {
+                        continue;
+                    };
+                    let may_split = self.readiness >= Readiness::Eager && supply.start > wish.start;
+                    let cost = self.follow_supply(sketch, step, wish, supply, bound);
+                    if let Some(cost) = cost.filter(|&cost| cost < bound) {
+                        outcome = Ok(cost);
+                        best = sketch.records()[from..].to_vec();
+                    }
+                    sketch.truncate(from);
+                    if cost.is_some() && !may_split {
+                        break;
+                    }
                 }
-                if let Some(cost) = self
-                    .grant(sketch, step, wish, source, bound)
-                    .filter(|&cost| cost < bound)
-                {
-                    outcome = Ok(cost);
-                    best = sketch.records()[from..].to_vec();
-                }
-                sketch.truncate(from);
             }
         }
         repeat(sketch, &best);
@@ -101,48 +123,85 @@ impl Supplier {
             .collect()
     }
 
-    fn grant(&mut self, sketch: &mut Sketch, step: Step, wish: Wish, source: State, bound: Cost) -> Option<Cost> {
-        let supply = self.supply(sketch, wish, source)?;
-        let delay = supply.time - sketch.records().last()?.end;
+    /// Takes a step after a supply for it.
+    fn follow_supply(
+        &mut self,
+        sketch: &mut Sketch,
+        step: Step,
+        wish: Wish,
+        supply: Supplied,
+        bound: Cost,
+    ) -> Option<Cost> {
         let step = Step {
             alternative: wish.alternative,
             ..step
         };
         let cost = self.place(sketch, step, Some(wish), bound).ok()?;
         Some(Cost {
-            time: cost.time + delay,
+            time: cost.time + supply.delay,
             tokens: cost.tokens + supply.tokens,
         })
     }
 
-    fn supply(&mut self, sketch: &mut Sketch, wish: Wish, source: State) -> Option<Cost> {
-        let from = sketch.len();
-        // A supply that runs short of its own pool is not helped by another.
-        let own = Wish { need: 0, ..wish };
-        let mut place = |sketch: &mut Sketch, amount| {
-            let step = Step::free(Job::Supply(Supply {
+    /// Takes a step that grants a wish, in whole or else in part.
+    fn supply_somehow(&mut self, sketch: &mut Sketch, wish: Wish, source: State) -> Option<Supplied> {
+        self.supply(sketch, wish, source, Portion::Whole)
+            .or_else(|| self.supply(sketch, wish, source, Portion::Soonest))
+    }
+
+    fn supply(&mut self, sketch: &mut Sketch, wish: Wish, source: State, portion: Portion) -> Option<Supplied> {
+        let step = |amount| {
+            Step::free(Job::Supply(Supply {
                 pool: wish.pool,
                 source,
                 amount,
-            }));
-            self.place(sketch, step, Some(own), Cost::UNBOUNDED).ok()
+            }))
         };
-        if let Some(cost) = place(sketch, wish.need) {
-            return Some(cost);
+        let from = sketch.len();
+        // A supply that runs short of its own pool is not helped by another.
+        let own = Wish { need: 0, ..wish };
+        let amount = match portion {
+            Portion::Whole => wish.need,
+            Portion::Soonest if wish.need == 1 => return None,
+            Portion::Soonest => 1,
+        };
+        let mut cost = self.place(sketch, step(amount), Some(own), Cost::UNBOUNDED).ok()?;
+        if portion == Portion::Soonest {
+            let least = take_back(sketch, sketch.len() - 1);
+            let (amount, record) = largest_at_once(sketch, step, wish.need, least[0].clone());
+            if amount == wish.need {
+                // That is the whole, which has had its turn.
+                sketch.truncate(from);
+                return None;
+            }
+            cost.time += record.cost.time - least[0].cost.time;
+            sketch.repeat(&record);
         }
-        if wish.need == 1 {
-            return None;
-        }
-        let least = place(sketch, 1)?;
-        let records = take_back(sketch, from);
-        let mut halves = (1..=HALVINGS)
-            .map(|halvings| wish.need >> halvings)
-            .take_while(|&amount| amount > 1);
-        halves.find_map(|amount| place(sketch, amount)).or_else(|| {
-            repeat(sketch, &records);
-            Some(least)
+        let last = sketch.records().last()?;
+        Some(Supplied {
+            start: last.start,
+            delay: cost.time - last.end,
+            tokens: cost.tokens,
         })
     }
+}
+
+/// The largest amount up to `need` for which a supply starts no later than it does for the `least`, with its step.
+fn largest_at_once(sketch: &mut Sketch, step: impl Fn(i64) -> Step, need: i64, least: Record) -> (i64, Record) {
+    let from = sketch.len();
+    let start = least.start;
+    let mut best = (1, least);
+    let mut too_much = need + 1;
+    let mut amount = need;
+    while amount > best.0 {
+        match sketch.place(step(amount), Cost::UNBOUNDED) {
+            Ok(record) if record.start <= start => best = (amount, record.clone()),
+            _ => too_much = amount,
+        }
+        sketch.truncate(from);
+        amount = best.0 + (too_much - best.0) / 2;
+    }
+    best
 }
 
 /// The cheapest wish for each pool, the cheapest first.
@@ -171,7 +230,7 @@ pub(super) fn is_in_time(sketch: &mut Sketch, wish: Wish) -> bool {
         tries: 0,
     };
     supplier.sources(sketch, wish.pool).into_iter().any(|source| {
-        let is_placed = supplier.supply(sketch, wish, source).is_some();
+        let is_placed = supplier.supply_somehow(sketch, wish, source).is_some();
         let is_in_time = is_placed && sketch.records()[from].start <= wish.cost;
         sketch.truncate(from);
         is_in_time
@@ -210,7 +269,7 @@ pub(super) fn insert_earlier(
                 readiness: Readiness::OnFailure,
                 tries: 0,
             };
-            let is_supplied = supplier.supply(sketch, wish, source).is_some();
+            let is_supplied = supplier.supply_somehow(sketch, wish, source).is_some();
             let Some(slip) = is_supplied.then(|| replay(sketch, &old[at..], allowed)).flatten() else {
                 continue;
             };

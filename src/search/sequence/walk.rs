@@ -162,6 +162,7 @@ impl Walk {
                 usize::MAX
             },
             free_first,
+            may_lose: true,
             rescue_work: if self.current.lost.is_empty() { 0 } else { RESCUE_WORK },
             readiness: if free_first {
                 Readiness::Eager
