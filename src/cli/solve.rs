@@ -33,7 +33,7 @@ enum Format {
   timeloom solve model.ddl --controllability dynamic --format json -o plan.json
   timeloom solve project.sm --threads 2 --time-limit 60 --report plan.html")]
 pub struct Solve {
-    /// The domain and the problem, in one file or two; or a scheduling benchmark (.sm, .sch, .rcp)
+    /// The domain and the problem, in one file or two; or a scheduling benchmark (.sm, .mm, .sch, .rcp, .jss, .fjs)
     #[arg(value_name = "FILE", required = true, num_args = 1..=2)]
     files: Vec<PathBuf>,
     /// The form of the result [default: json or csv if -o names such a file, else text]

@@ -170,26 +170,26 @@ impl<'a> Sequencer<'a> {
 
     /// Takes one turn, of one construction or about this many steps of improvement.
     pub fn advance(&mut self, steps: u64) {
-        let is_complete = self
-            .line
-            .as_ref()
-            .is_some_and(|line| line.improver.best.lost.is_empty());
-        let improving = self.spent() - self.building;
-        // Once there is a plan, each approach is tried only once.
-        let is_due = 2 * improving >= self.building;
-        let is_due = is_due || (!is_complete && self.round == 1 && self.approaches.len() == APPROACHES.len());
-        let builds = if is_complete {
-            self.round == self.first_round && is_due
-        } else {
-            self.round == self.first_round || is_due
-        };
-        if self.line.is_none() || builds {
+        if self.is_time_to_construct() {
             self.construct_next();
         } else {
             self.catch_up();
             self.improve(steps.max(TURN_PER_CHECK * self.checking_cost));
         }
         self.offer();
+    }
+
+    fn is_time_to_construct(&self) -> bool {
+        let Some(line) = &self.line else { return true };
+        let is_first_round = self.round == self.first_round;
+        let has_had_improving = 2 * (self.spent() - self.building) >= self.building;
+        if line.improver.best.lost.is_empty() {
+            // Once there is a plan, each approach is tried only once.
+            return is_first_round && has_had_improving;
+        }
+        // The first round ends each construction at its first lost task, which leaves too little to improve.
+        let has_gone_to_the_end = self.round > 1 || (self.round == 1 && self.approaches.len() < APPROACHES.len());
+        is_first_round || !has_gone_to_the_end || has_had_improving
     }
 
     fn construct_next(&mut self) {
