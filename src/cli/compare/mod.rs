@@ -63,7 +63,7 @@ pub struct Compare {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "native",
+        default_value = "auto",
         help_heading = "Configurations"
     )]
     backend: Vec<BackendName>,
