@@ -18,6 +18,10 @@ pub use timeloom_backend_native::Native;
 
 use std::cell::Cell;
 
+/// About what a term of a row costs a backend, in the engine's ticks. It is the same for all, so that their searches
+/// can be compared by work.
+const TICKS_FOR_A_TERM: u64 = 40;
+
 pub(crate) enum Choice {
     Values(Vec<i64>),
     Conflict(Vec<RowId>),
@@ -31,6 +35,7 @@ pub(crate) struct Confirmed<'a> {
     is_stopped: &'a (dyn Fn() -> bool + Sync),
     pub calls: Cell<u64>,
     pub fallbacks: Cell<u64>,
+    effort: Cell<u64>,
 }
 
 /// The heaviest prefix and its weight, by the native backend.
@@ -47,6 +52,7 @@ impl<'a> Confirmed<'a> {
             is_stopped: &|| false,
             calls: Cell::new(0),
             fallbacks: Cell::new(0),
+            effort: Cell::new(0),
         }
     }
 
@@ -56,7 +62,14 @@ impl<'a> Confirmed<'a> {
         Self { is_stopped, ..self }
     }
 
+    /// The effort of choosing amounts since the last call, in the engine's ticks.
+    pub fn take_effort(&self) -> u64 {
+        self.effort.take()
+    }
+
     pub fn choose_amounts(&self, problem: &AmountProblem) -> Choice {
+        let terms: usize = problem.rows().iter().map(|row| row.terms.len()).sum();
+        self.effort.update(|effort| effort + TICKS_FOR_A_TERM * terms as u64);
         self.calls.update(|calls| calls + 1);
         if !self.backend.has_own_amounts() {
             let choice = self.native(problem);

@@ -158,6 +158,10 @@ pub(super) fn least_surplus(cx: &Context, row: &Linear) -> i128 {
 }
 
 impl CriticalSet {
+    pub fn resource(&self) -> ComponentId {
+        self.gauge.resource
+    }
+
     /// Of tokens that nothing has helped.
     pub(super) fn of_taken(gauge: Gauge, taken: Vec<SlotId>) -> Self {
         Self {

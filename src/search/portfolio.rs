@@ -167,7 +167,11 @@ impl<'a> Portfolio<'a> {
         }
         complete.retire();
         complete.statistics.plans += sequencer.plans;
-        (complete.statistics, sequencer.into_obstacles())
+        let mut obstacles = sequencer.into_obstacles();
+        if obstacles.is_empty() {
+            obstacles.components.extend(complete.hardest);
+        }
+        (complete.statistics, obstacles)
     }
 
     fn report(self, next: &Cell<Duration>) {
@@ -195,6 +199,7 @@ struct CompleteSearch<'a> {
     is_over: bool,
     /// Whether it is over because nothing is left but what it cannot try.
     has_tried_all: bool,
+    hardest: Option<ComponentId>,
     statistics: Statistics,
 }
 
@@ -240,6 +245,7 @@ impl<'a> CompleteSearch<'a> {
     fn retire(&mut self) {
         self.is_over = true;
         if let Some(refinement) = self.refinement.take() {
+            self.hardest = refinement.hardest();
             self.statistics.absorb(refinement.into_statistics());
         }
     }

@@ -228,8 +228,8 @@ fn compare_runs_every_combination_and_a_failure_is_a_row() {
     assert_contains(
         &table,
         &[
-            "| 2     | learning native plan+update+schedule |    1 |      1 |      1 |",
-            "learning native schedule  ",
+            "| 2     | learning auto plan+update+schedule |    1 |      1 |      1 |",
+            "learning auto schedule  ",
         ],
     );
 }
@@ -243,7 +243,7 @@ fn compare_exits_1_on_a_regression() {
         &folder
             .run("compare model.ddl --work-limit 3 --baseline saved.json", 1)
             .stderr,
-        &["regression: model.ddl with `learning native` was optimal with makespan 20, and is unknown"],
+        &["regression: model.ddl with `learning auto` was optimal with makespan 20, and is unknown"],
     );
     assert_contains(
         &folder

@@ -327,7 +327,7 @@ fn an_unknown_answer_names_what_the_search_was_stuck_on() {
         problem += &format!("lift{lift} <goal> Lift{lift}.t.Hoist();");
     }
     let text = text(49, &[&domain.concat()], &problem);
-    for search in [Search::Learning] {
+    for search in [Search::Learning, Search::Dfs] {
         let outcome = solve_with(&Model::from_text(&text).unwrap(), |options| {
             (options.search, options.work_limit) = (search, Some(1000));
         });

@@ -100,7 +100,7 @@ pub fn problems(paths: &[PathBuf]) -> Outcome<Vec<Problem>> {
     }
     if problems.is_empty() {
         Err(Failure::new(
-            "these paths hold no problem (.ddl, .pdl, .sm, .sch or .rcp)",
+            "these paths hold no problem (.ddl, .pdl, .sm, .mm, .sch, .rcp, .jss or .fjs)",
         ))
     } else {
         Ok(problems)

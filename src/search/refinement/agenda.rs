@@ -2,6 +2,7 @@
 
 use crate::engine::{Guide, Lit, Store, Var};
 use crate::flaws::{CriticalSet, FlawId, MendKind, PartialPlan, SurePeak};
+use crate::model::ComponentId;
 use crate::search::order::{Order, Preference};
 use hashbrown::HashMap;
 use std::collections::{BTreeMap, VecDeque};
@@ -22,6 +23,10 @@ pub(super) struct Agenda {
     meetings: HashMap<CriticalSet, u32>,
     /// How many mends of each kind have been tried.
     pub tried: BTreeMap<MendKind, u64>,
+    /// Where the last flaw was mended.
+    last_mended: Option<ComponentId>,
+    /// How many conflicts have followed a mend on each component.
+    conflicts: BTreeMap<ComponentId, u64>,
 }
 
 impl Next {
@@ -40,11 +45,26 @@ impl Agenda {
             queue: VecDeque::new(),
             meetings: HashMap::new(),
             tried: BTreeMap::new(),
+            last_mended: None,
+            conflicts: BTreeMap::new(),
         }
     }
 
     pub fn clear(&mut self) {
         self.queue.clear();
+    }
+
+    pub fn note_conflict(&mut self) {
+        if let Some(component) = self.last_mended {
+            *self.conflicts.entry(component).or_default() += 1;
+        }
+        self.clear();
+    }
+
+    /// The component whose mends have failed most often.
+    pub fn hardest(&self) -> Option<ComponentId> {
+        let hardest = self.conflicts.iter().max_by_key(|(_, conflicts)| **conflicts);
+        hardest.map(|(&component, _)| component).or(self.last_mended)
     }
 
     pub fn has_open(&self, plan: &PartialPlan) -> bool {
@@ -73,6 +93,7 @@ impl Agenda {
                 Some(decision) if !self.keeps_returning(&peak.set) => {
                     let comes_later = |&flaw: &FlawId| plan.flaws()[flaw].time(plan.engine()) > peak.time;
                     if flaws.iter().all(comes_later) {
+                        self.last_mended = Some(peak.set.resource());
                         return self.decide_all([decision]);
                     }
                 }
@@ -100,6 +121,7 @@ impl Agenda {
                 Next::Mend(flaw, preference) => {
                     if let Some(mend) = self.order.mend(store, &plan.flaws()[flaw], preference, guide) {
                         *self.tried.entry(mend.kind_now(store)).or_default() += 1;
+                        self.last_mended = Some(plan.flaws()[flaw].component);
                         return Some(mend.lit);
                     }
                 }

@@ -14,6 +14,7 @@ use super::board::Board;
 use super::budget::Budget;
 use super::statistics::Statistics;
 use crate::flaws::Audit;
+use crate::model::ComponentId;
 use relaxation::Relaxation;
 use search::Core;
 
@@ -55,6 +56,11 @@ impl<'a> Refinement<'a> {
         }
         let new = || Box::new(Relaxation::new(self.task, board));
         self.relaxation.get_or_insert_with(new).advance(board, budget, steps)
+    }
+
+    /// The timeline or resource on which it has failed most often.
+    pub fn hardest(&self) -> Option<ComponentId> {
+        self.core.hardest()
     }
 
     /// If it is held to a known plan: the claims behind the last conflict.

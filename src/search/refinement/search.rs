@@ -11,6 +11,7 @@ use super::task::Task;
 use crate::backend::Confirmed;
 use crate::engine::{Guide, Lit, Progress};
 use crate::flaws::{Audit, Finding, PartialPlan};
+use crate::model::ComponentId;
 use crate::objective::{Score, Solution};
 use crate::options::{Options, Search};
 use crate::search::board::Board;
@@ -141,7 +142,7 @@ impl<'a> Core<'a> {
                 break Turn::Over;
             }
             match self.step(board, &backend) {
-                Step::Cost(least) => self.cost = least.max(self.charge()),
+                Step::Cost(least) => self.cost = least.max(self.charge(backend.take_effort())),
                 Step::End(turn) => break turn,
             }
         };
@@ -150,10 +151,10 @@ impl<'a> Core<'a> {
         turn
     }
 
-    /// The units of work that the engine's effort since the last call comes to.
-    fn charge(&mut self) -> u64 {
+    /// The units of work that the engine's effort since the last call comes to, with the backend's.
+    fn charge(&mut self, backend_ticks: u64) -> u64 {
         let effort = self.plan.engine().effort();
-        let ticks = effort - self.charged;
+        let ticks = effort - self.charged + backend_ticks;
         self.charged = effort;
         (ticks + TICKS_IN_A_UNIT / 2) / TICKS_IN_A_UNIT
     }
@@ -247,7 +248,7 @@ impl<'a> Core<'a> {
 
     /// Learns from a conflict, and does whatever is due after so many of them.
     fn recover(&mut self, board: &Board) -> Step {
-        self.agenda.clear();
+        self.agenda.note_conflict();
         if !self.plan.engine_mut().learn() {
             board.prove(self.wanted.just_worse());
             return Step::End(Turn::Over);
@@ -335,6 +336,10 @@ impl<'a> Core<'a> {
             return None;
         }
         self.plan.engine_mut().most_active(guide)
+    }
+
+    pub fn hardest(&self) -> Option<ComponentId> {
+        self.agenda.hardest()
     }
 
     pub fn culprits(&self) -> Vec<String> {
