@@ -235,6 +235,11 @@ impl<'a> Sequencer<'a> {
             rescue_work: RESCUE_WORK_PER_TASK * sketch.tasks_left() as u64 * (1 + self.round).pow(2),
             // At first, another approach is a better hope than going on with one that has failed.
             may_lose: self.round > 0 || guide.is_some(),
+            readiness: if approach.by_deadline == self.round.is_multiple_of(2) {
+                Readiness::Piecemeal
+            } else {
+                Readiness::Eager
+            },
             ..USUAL_MANNER
         };
         let mut dispatcher = Dispatcher::default();

@@ -23,6 +23,8 @@ pub(super) enum Readiness {
     OnFailure,
     /// Also when the step is cheaper with them.
     Eager,
+    /// Also in parts, where the whole would have to wait. That fills windows, but may waste trips.
+    Piecemeal,
     /// Even of values that tasks are still to bring.
     Desperate,
 }
@@ -96,14 +98,14 @@ impl Supplier {
                     let Some(supply) = self.supply(sketch, wish, source, portion) else {
                         continue;
                     };
-                    let may_split = self.readiness >= Readiness::Eager && supply.start > wish.start;
+                    let is_late = supply.start > wish.start;
                     let cost = self.follow_supply(sketch, step, wish, supply, bound);
                     if let Some(cost) = cost.filter(|&cost| cost < bound) {
                         outcome = Ok(cost);
                         best = sketch.records()[from..].to_vec();
                     }
                     sketch.truncate(from);
-                    if cost.is_some() && !may_split {
+                    if self.readiness < Readiness::Piecemeal || (cost.is_some() && !is_late) {
                         break;
                     }
                 }

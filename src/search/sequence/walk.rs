@@ -164,10 +164,10 @@ impl Walk {
             free_first,
             may_lose: true,
             rescue_work: if self.current.lost.is_empty() { 0 } else { RESCUE_WORK },
-            readiness: if free_first {
-                Readiness::Eager
-            } else {
-                Readiness::OnFailure
+            readiness: match free_first {
+                true if noise % 2 == 0 => Readiness::Piecemeal,
+                true => Readiness::Eager,
+                false => Readiness::OnFailure,
             },
         }
     }
