@@ -45,6 +45,17 @@ impl Decimal {
         (self.millionths % step == 0 && units.unsigned_abs() <= LARGEST.unsigned_abs()).then_some(units)
     }
 
+    pub(crate) fn is_zero(self) -> bool {
+        self.millionths == 0
+    }
+
+    /// The product, if it has no more than six decimal places and can be held.
+    pub(crate) fn times(self, other: Self) -> Option<Self> {
+        let product = self.millionths.checked_mul(other.millionths)?;
+        let millionths = product / ONE;
+        (product % ONE == 0).then_some(Self { millionths })
+    }
+
     /// The number, if it is whole.
     pub fn to_whole(self) -> Option<i64> {
         i64::try_from(self.millionths / ONE)

@@ -40,6 +40,7 @@ pub mod import;
 pub mod plan;
 pub mod report;
 
+mod clock;
 mod decimal;
 mod engine;
 mod explain;
@@ -54,9 +55,11 @@ mod search;
 mod sketch;
 mod stnu;
 mod syntax;
+mod table;
 mod time;
 mod validate;
 
+pub use clock::{Clock, TimeUnit};
 pub use decimal::{Decimal, DecimalError};
 pub use explain::explain;
 pub use model::Model;

@@ -1,5 +1,6 @@
 //! What a search is asked to do.
 
+use crate::decimal::Decimal;
 use crate::plan::{Controllability, Plan};
 use crate::time::Time;
 use std::fmt;
@@ -14,12 +15,12 @@ use timeloom_backend_native::Native;
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Search {
-    /// Learn from conflicts, restart, and improve the makespan until it is proved
+    /// Learn from conflicts, restart, and improve the plan until it is proved
     #[default]
     Learning,
     /// Go depth first and return the first plan
     Dfs,
-    /// Expand the partial plans of least makespan first and return the first plan
+    /// Expand the partial plans of the best bound first and return the first plan
     Greedy,
 }
 
@@ -67,6 +68,8 @@ pub enum Resolver {
 pub struct Progress {
     /// The makespan of the best plan so far.
     pub best: Option<Time>,
+    /// For a model with objectives: the first one's value in that plan, and its bound.
+    pub objective: Option<[Decimal; 2]>,
     /// No plan has a smaller makespan.
     pub lower_bound: Time,
     /// The time since the search began.

@@ -27,6 +27,7 @@ pub struct Range {
 
 impl Range {
     pub(crate) const ALL: Self = Self::new(-INFINITY, INFINITY);
+    pub(crate) const EMPTY: Self = Self::new(1, 0);
     pub(crate) const ZERO: Self = Self::point(0);
     pub(crate) const NOT_NEGATIVE: Self = Self::at_least(0);
 
@@ -90,6 +91,25 @@ impl Range {
 
     pub(crate) fn negated(self) -> Self {
         Self::new(-self.hi, -self.lo)
+    }
+
+    /// How many lists have one member of each range.
+    pub(crate) fn volume(ranges: &[Self]) -> usize {
+        let sizes = ranges.iter().map(|range| (range.hi - range.lo + 1).max(0) as usize);
+        sizes.fold(1, usize::saturating_mul)
+    }
+
+    /// Those lists, with the last place running fastest.
+    pub(crate) fn lists(ranges: &[Self]) -> impl Iterator<Item = Vec<i64>> {
+        (0..Self::volume(ranges) as i64).map(move |mut number| {
+            let mut list = vec![0; ranges.len()];
+            for (member, range) in list.iter_mut().zip(ranges).rev() {
+                let size = range.hi - range.lo + 1;
+                *member = range.lo + number % size;
+                number /= size;
+            }
+            list
+        })
     }
 
     /// Every sum of a member of each.

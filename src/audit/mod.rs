@@ -5,10 +5,11 @@ mod draft;
 
 pub use crate::flaws::Pruning;
 
+use crate::decimal::Decimal;
 use crate::flaws::Audit;
 use crate::flexible::Draft;
 use crate::model::{ComponentId, Model};
-use crate::objective::{Objective, Score, Solution};
+use crate::objective::{Scores, Solution};
 use crate::options::Options;
 use crate::plan::Plan;
 use crate::search::Budget;
@@ -20,8 +21,10 @@ use crate::validate::validate;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Verdict {
-    /// The score of its best plan.
+    /// The score of its best plan, by the first objective.
     pub best: Option<i64>,
+    /// The value of each objective in that plan.
+    pub values: Vec<Decimal>,
     /// It proved that no plan scores less.
     pub lower_bound: i64,
     /// Whether it proved that there is no better plan, or none at all.
@@ -40,19 +43,21 @@ pub struct Verdict {
 /// Runs the complete search alone, so that no other strategy can cover for it, and without some
 /// prunings.
 pub fn search(model: &Model, options: &Options, without: &[Pruning]) -> Verdict {
-    let objective = Objective::of(model);
-    let board = Board::new(objective.best(model), objective.worst(model), options.first);
+    let board = Board::for_any_plan(model, least_scores(model), options.first);
     run(model, options, &board, Audit { without, known: None })
 }
 
 /// Runs it as if another strategy had found this plan with the worst score there is. `None` if the
 /// plan has tokens that the model has not.
 pub fn search_after(model: &Model, options: &Options, plan: &Plan) -> Option<Verdict> {
-    let objective = Objective::of(model);
-    let board = Board::new(objective.best(model), objective.worst(model), false);
+    let board = Board::for_any_plan(model, least_scores(model), false);
     board.offer(Solution {
         draft: draft::read(model, plan)?,
-        score: objective.worst(model),
+        scores: model
+            .objectives
+            .iter()
+            .map(|objective| objective.worst(model))
+            .collect(),
         is_flexible: false,
     });
     Some(run(model, options, &board, Audit::default()))
@@ -78,15 +83,14 @@ pub fn admits_unchecked(model: &Model, options: &Options, plan: &Plan) -> Result
 }
 
 fn hold(model: &Model, options: &Options, draft: &Draft, plan: &Plan) -> Result<(), String> {
-    let objective = Objective::of(model);
     // To a search that closes nothing, an end that the plan holds to the horizon is just a late
     // one.
-    let score = if options.closed {
-        Score::new(plan.makespan)
+    let scores = if options.closed {
+        plan.scores(model)
     } else {
-        objective.score_of_schedule(model, draft)
+        Scores::of_schedule(model, draft)
     };
-    let board = Board::new(objective.best(model), score, true);
+    let board = Board::for_one_as_good(model, &scores);
     let audit = Audit {
         // It excludes valid plans by design, and only keeps one like each.
         without: &[Pruning::Symmetry],
@@ -99,6 +103,10 @@ fn hold(model: &Model, options: &Options, draft: &Draft, plan: &Plan) -> Result<
     Ok(())
 }
 
+fn least_scores(model: &Model) -> Scores {
+    model.objectives.iter().map(|objective| objective.best(model)).collect()
+}
+
 fn run(model: &Model, options: &Options, board: &Board, audit: Audit) -> Verdict {
     let is_closed = |&id: &ComponentId| options.closed && model.is_chained(id, options.overlap_functional);
     let closed: Vec<_> = model.components.indices().filter(is_closed).collect();
@@ -106,18 +114,28 @@ fn run(model: &Model, options: &Options, board: &Board, audit: Audit) -> Verdict
         model,
         options,
         closed: &closed,
-        at_most: board.wanted(),
     };
-    let mut search = Refinement::audited(task, 0, &|_| true, audit);
-    search.advance(board, &Budget::new(options), u64::MAX);
+    let budget = Budget::new(options);
+    let search = loop {
+        let rank = board.rank();
+        let mut search = Refinement::audited(task, board, 0, &|_| true, audit);
+        search.advance(board, &budget, u64::MAX);
+        if board.is_done() || board.rank() == rank {
+            break search;
+        }
+    };
     let best = board.best();
     let alternatives = best.iter().flat_map(|best| {
         let goals = best.draft.problem.iter().flatten();
         goals.filter_map(|&goal| Some(best.draft.tokens[goal].rule.as_ref()?.alternative))
     });
     Verdict {
-        best: board.score().map(Score::value),
-        lower_bound: board.lower_bound().value(),
+        best: best.as_ref().map(|best| best.scores[0].value()),
+        values: best.as_ref().map_or(Vec::new(), |best| {
+            let both = model.objectives.iter().zip(best.scores.iter());
+            both.map(|(objective, score)| objective.value(score.value())).collect()
+        }),
+        lower_bound: board.bounds()[0].value(),
         is_proved: board.is_proved(),
         size: search.size(),
         plans: board.version(),

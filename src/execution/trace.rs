@@ -2,7 +2,7 @@
 
 use crate::flexible::TokenId;
 use crate::model::{Kind, Model};
-use crate::plan::{Answer, Controllability, Plan, ResourceUse, Status, Timeline, Token, Witness};
+use crate::plan::{Answer, Plan, ResourceUse, Status, Timeline, Token, Witness};
 use crate::resume::{Begun, History};
 use crate::time::{Range, Time};
 use crate::validate::{Violation, validate_trace};
@@ -28,19 +28,12 @@ impl Trace {
         overlap_functional: bool,
         is_whole: bool,
     ) -> Self {
-        let (makespan, span) = (model.origin, Some(model.span_of_time()));
-        let (timelines, resources, relations) = Default::default();
-        let mut plan = Plan {
-            makespan,
-            lower_bound: makespan,
-            worst_case_makespan: None,
-            controllability: Controllability::None,
-            span,
-            timelines,
-            resources,
-            relations,
-        };
-        for (id, line) in history.lines.iter_enumerated() {
+        let mut plan = Plan::empty(model);
+        for (id, line) in history
+            .lines
+            .iter_enumerated()
+            .filter(|(id, _)| !model.is_selector(*id))
+        {
             let begun = line.iter().filter(|&&token| history.tokens[token].known[0]);
             let tokens: Vec<_> = begun
                 .map(|&token| write_token(model, &history.tokens[token], names, token))
@@ -54,7 +47,7 @@ impl Trace {
                     tokens,
                 });
             } else {
-                let overlapping = !external && !model.is_chained(id, overlap_functional);
+                let overlapping = model.may_overlap(id, overlap_functional);
                 let ends = tokens
                     .first()
                     .zip(tokens.last())
@@ -88,9 +81,17 @@ impl Trace {
                 .filter(|(_, token)| !token.fact)
                 .map(|(_, token)| token.end.lo)
                 .max()
-                .unwrap_or(makespan)
+                .unwrap_or(model.origin)
         };
-        plan.makespan = verdict.clone().unwrap_or_else(|_| last_end());
+        plan.makespan = verdict.as_ref().map_or_else(|_| last_end(), |verdict| verdict.0);
+        if let Ok((_, scores)) = &verdict
+            && model.has_wishes
+        {
+            plan.set_objectives(model, scores);
+            let goals = model.problem.targets.iter().zip(&history.served);
+            let dropped = goals.filter(|(goal, token)| goal.is_optional() && token.is_none());
+            plan.dropped = Some(dropped.map(|(goal, _)| goal.label.clone()).collect());
+        }
         Self {
             answer: Answer {
                 status: Status::Solved,
@@ -98,7 +99,7 @@ impl Trace {
                 explanation: None,
             },
             deviations,
-            verdict,
+            verdict: verdict.map(|verdict| verdict.0),
         }
     }
 }
@@ -112,7 +113,7 @@ fn deviates(model: &Model, begun: &Begun) -> bool {
         _ if begun.is_late || !begun.past.usable => true,
         _ if !begun.known[1] => false,
         Some(at) => !(at.start.contains(start) && at.end.contains(end) && at.duration.contains(end - start)),
-        None => value.is_uncontrollable() && !value.duration.contains(end - start),
+        None => value.is_uncontrollable() && !begun.token.durations(model).contains(end - start),
     }
 }
 

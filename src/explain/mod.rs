@@ -74,6 +74,7 @@ impl Oracle<'_> {
 /// Explains a problem that [`solve`](crate::solve) has found unsolvable with these options, within
 /// their limits.
 pub fn explain(model: &Model, options: &Options) -> Explanation {
+    let model = &model.without_objectives();
     let mut oracle = Oracle {
         options,
         started: Instant::now(),

@@ -5,7 +5,7 @@
 //! from it.
 
 use crate::decimal::Decimal;
-use crate::model::{Body, ComponentId, Kind, Limit, Mark, Model, Node, State, Target, TargetId, Window};
+use crate::model::{Body, Component, ComponentId, Kind, Limit, Mark, Model, Node, State, Target, TargetId, Window};
 use crate::plan::{Cause, CauseKind};
 use crate::syntax::source::Span;
 use crate::time::{LARGEST, Range};
@@ -20,6 +20,8 @@ pub(super) enum Part {
     Deadline(TargetId),
     /// The relation or constraint written here, and two of the targets that it is about.
     Relation(Span, [TargetId; 2]),
+    /// The constraint on final levels that is written here.
+    Final(Span),
     Limit(ComponentId, Limit),
     Observations(ComponentId),
     Horizon,
@@ -36,6 +38,7 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
         let span = model.span_of_time();
         let durations = model.value(target.state).duration;
         match target.mark {
+            Mark::Goal if target.is_optional() => {}
             Mark::Goal
                 if binds(target.at.start, span)
                     || binds(target.at.end, span)
@@ -57,7 +60,7 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
         .constraints
         .iter()
         .filter(|constraint| constraint.as_fixing().is_none());
-    let constraints = constraints.filter_map(|c| Some((c.span, c.terms.first()?.1.node(), c.terms.last()?.1.node())));
+    let constraints = constraints.filter_map(|c| Some((c.span, c.nodes().next()?, c.nodes().last()?)));
     let related = differences
         .chain(constraints)
         .filter_map(|(span, a, b)| Some((span, [target(a.min(b))?, target(a.max(b))?])));
@@ -65,6 +68,12 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
         related
             .filter(|(_, ends)| !ends.iter().all(|&end| is_observed(end)))
             .map(|(span, ends)| Part::Relation(span, ends)),
+    );
+    parts.extend(
+        problem
+            .finals
+            .iter()
+            .map(|constraint| Part::Final(constraint.rest.span)),
     );
     for (id, resource) in model.resources() {
         parts.extend(
@@ -88,7 +97,8 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
 
 /// The rules that a token may have to satisfy.
 pub(super) fn rules(model: &Model) -> Vec<Part> {
-    model.triggers().map(Part::Rule).collect()
+    let written = model.triggers().filter(|trigger| !model.is_selector(trigger.component));
+    written.map(Part::Rule).collect()
 }
 
 pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
@@ -104,12 +114,17 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
         .filter(|target| target.mark == Mark::Existing)
         .map(|target| target.state)
         .collect();
+    let can_help = |id: TargetId| {
+        model
+            .servers(model.problem.targets[id].state)
+            .any(|state| leaned_on.contains(&state))
+    };
     for &part in dropped {
         match part {
-            Part::Goal(id) if !leaned_on.contains(&model.problem.targets[id].state) => _ = gone.insert(id),
+            Part::Goal(id) if !can_help(id) => _ = gone.insert(id),
             Part::Goal(id) | Part::Fact(id) => relaxed.problem.targets[id].mark = Mark::OptionalFact,
             Part::Deadline(id) => relaxed.problem.targets[id].at = Window::ANY,
-            Part::Relation(span, _) => _ = spans.insert(span),
+            Part::Relation(span, _) | Part::Final(span) => _ = spans.insert(span),
             Part::Limit(id, limit) => {
                 if let Kind::Resource(resource) = &mut relaxed.components[id].kind {
                     *(if limit == Limit::Least {
@@ -130,8 +145,18 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
             }
         }
     }
-    let is_kept = |target: &Target| !unobserved.contains(&target.state.component);
-    for component in relaxed.components.iter_mut().filter(|_| !unobserved.is_empty()) {
+    let is_kept = |target: &Target| {
+        !model
+            .servers(target.state)
+            .any(|state| unobserved.contains(&state.component))
+    };
+    let is_written = |component: &&mut Component| !matches!(component.kind, Kind::Selector(_));
+    for component in relaxed
+        .components
+        .iter_mut()
+        .filter(is_written)
+        .filter(|_| !unobserved.is_empty())
+    {
         Arc::make_mut(&mut component.rules)
             .values_mut()
             .flatten()
@@ -144,6 +169,9 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
     problem
         .constraints
         .retain(|constraint| !spans.contains(&constraint.span));
+    problem
+        .finals
+        .retain(|constraint| !spans.contains(&constraint.rest.span));
     *problem = problem.retaining(|id| !gone.contains(&id) && is_kept(&problem.targets[id]));
     relaxed
 }
@@ -154,7 +182,7 @@ impl Part {
             Self::Goal(_) => CauseKind::Goal,
             Self::Fact(_) => CauseKind::Fact,
             Self::Deadline(_) => CauseKind::Deadline,
-            Self::Relation(..) | Self::Rule(_) => CauseKind::Relation,
+            Self::Relation(..) | Self::Final(_) | Self::Rule(_) => CauseKind::Relation,
             Self::Limit(..) => CauseKind::Limit,
             Self::Observations(_) => CauseKind::Observations,
             Self::Horizon => CauseKind::Horizon,
@@ -165,7 +193,7 @@ impl Part {
     pub fn is_asked_for(self) -> bool {
         matches!(
             self,
-            Self::Goal(_) | Self::Fact(_) | Self::Deadline(_) | Self::Relation(..)
+            Self::Goal(_) | Self::Fact(_) | Self::Deadline(_) | Self::Relation(..) | Self::Final(_)
         )
     }
 
@@ -176,6 +204,7 @@ impl Part {
             Self::Fact(_) => "facts",
             Self::Deadline(_) => "goals' time bounds",
             Self::Relation(..) => "relations",
+            Self::Final(_) => "final levels",
             Self::Limit(..) => "limits",
             Self::Observations(_) => "observed timelines",
             Self::Horizon => "horizons",
@@ -211,6 +240,7 @@ impl Part {
                 format!("the relation between `{}` and `{}`", targets[a].label, targets[b].label),
                 span,
             ),
+            Self::Final(span) => ("the final level that is asked for".to_owned(), span),
             Self::Limit(id, limit) => {
                 let name = &model.components[id].name;
                 let resource = model.resource(id);

@@ -37,7 +37,8 @@ pub(crate) struct PartialPlan<'a> {
 }
 
 impl<'a> PartialPlan<'a> {
-    pub fn new(setup: Setup<'a>) -> Self {
+    /// Only plans whose scores are within the `limits` are wanted.
+    pub fn new(setup: Setup<'a>, limits: &[Score]) -> Self {
         let mut plan = Self {
             context: Owned(Context::new(setup)),
             resolvers: resolvers::all(),
@@ -46,7 +47,9 @@ impl<'a> PartialPlan<'a> {
             put_off: Vec::new(),
             known: setup.audit.known.map(KnownPlan::new),
         };
-        plan.want_at_most(setup.at_most);
+        for (rank, &limit) in limits.iter().enumerate() {
+            plan.limit(rank, limit);
+        }
         for resolver in &mut plan.resolvers {
             resolver.begin(&mut plan.context.0);
         }
@@ -73,7 +76,11 @@ impl<'a> PartialPlan<'a> {
 
     /// Excludes the plans that score more.
     pub fn want_at_most(&mut self, score: Score) {
-        let is_wanted = self.score().at_most(score.value());
+        self.limit(self.context.0.scores().len() - 1, score);
+    }
+
+    fn limit(&mut self, rank: usize, score: Score) {
+        let is_wanted = self.context.0.scores()[rank].at_most(score.value());
         self.context
             .0
             .post("the plan scores no more than is wanted", None)

@@ -73,6 +73,7 @@ impl<'d> Reading<'d> {
         let state = cx[id].state;
         let token = match cx[id].name {
             Name::Problem(target) => self.problem[target]?,
+            Name::Target { of, .. } if cx.model().is_selector(cx[of].state.component) => of_parent?,
             Name::Target { of, .. } => {
                 let witness = self.draft.tokens[of_parent?].rule.as_ref()?;
                 let targets = &cx[of].alternatives.as_ref()?[witness.alternative].targets;
@@ -82,23 +83,25 @@ impl<'d> Reading<'d> {
             Name::Next { after: None } => *self.next.get(&(state.component, None))?,
             Name::Spare => return None,
         };
-        (self.draft.tokens[token].state == state).then_some(token)
+        cx.model()
+            .can_serve(self.draft.tokens[token].state, state)
+            .then_some(token)
     }
 
     /// Each time and argument of a slot, with its value in a token.
     fn values(&self, cx: &Context, id: SlotId, token: TokenId) -> Vec<(Term, i64)> {
         let token = &self.draft.tokens[token];
-        let terms = cx[id].times.iter().chain(&cx[id].arguments);
-        terms
-            .copied()
-            .zip(token.times.iter().chain(&token.arguments).copied())
-            .collect()
+        let arguments = (0..).map(|at| cx.model().argument(token.state, &token.arguments, at));
+        let terms = cx[id].times.iter().chain(&cx[id].arguments).copied();
+        terms.zip(token.times.into_iter().chain(arguments)).collect()
     }
 
     /// The literal of the alternative that a token has, if the slot's rule is unfolded.
     fn alternative(&self, cx: &Context, id: SlotId, token: TokenId) -> Option<Lit> {
-        let witness = self.draft.tokens[token].rule.as_ref()?;
-        Some(cx[id].alternatives.as_ref()?[witness.alternative].chosen)
+        let token = &self.draft.tokens[token];
+        let selection = cx.model().selection(cx[id].state, token.state);
+        let alternative = selection.or_else(|| Some(token.rule.as_ref()?.alternative))?;
+        Some(cx[id].alternatives.as_ref()?[alternative].chosen)
     }
 
     /// The tokens with a rule that nothing asks for, by value, the latest first.
@@ -146,7 +149,9 @@ pub(super) fn guide(cx: &Context, draft: &Draft) -> Guide {
         {
             token = std::iter::from_fn(|| left.pop()).find(|&token| first[token].is_none());
         }
-        if let Some(token) = token.filter(|&token| first[token].is_none()) {
+        if cx.model().is_selector(cx[id].state.component) {
+            present_as[id] = token;
+        } else if let Some(token) = token.filter(|&token| first[token].is_none()) {
             first[token] = Some(id);
             present_as[id] = Some(token);
         }
@@ -206,6 +211,10 @@ impl<'d> KnownPlan<'d> {
             let token = reading.token(cx, id, cx[id].parent().and_then(|parent| self.tokens[parent]));
             self.tokens.push(token);
             let needed = cx[id].needed;
+            if matches!(cx[id].name, Name::Problem(_)) {
+                cx.post(KNOWN, id)
+                    .clause([if token.is_some() { needed } else { !needed }]);
+            }
             for (term, value) in token.map_or(Vec::new(), |token| reading.values(cx, id, token)) {
                 let mut post = cx.post(KNOWN, id);
                 post.implication(needed, term.at_least(value));

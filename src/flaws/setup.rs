@@ -1,8 +1,7 @@
 //! What a partial plan is told when it is made.
 
 use crate::flexible::Draft;
-use crate::model::{ComponentId, Model};
-use crate::objective::{Objective, Score};
+use crate::model::{ComponentId, Model, Objective};
 use crate::options::Profile;
 use crate::plan::Controllability;
 
@@ -15,9 +14,8 @@ pub(crate) struct Setup<'a> {
     pub overlap_functional: bool,
     pub controllability: Controllability,
     pub profile: Profile,
-    pub objective: Objective,
-    /// Only plans with at most this score are wanted.
-    pub at_most: Score,
+    /// The last is the one to improve, and the others are held where they are.
+    pub objectives: &'a [Objective],
     /// Whether to list the peaks of the earliest schedule and make a safe one flexible afterwards,
     /// rather than list the peaks of the flexible plan.
     pub schedules_first: bool,

@@ -1,6 +1,6 @@
 //! What a body fixes of each target outright. Such a time or argument needs no variable of its own.
 
-use crate::model::{Body, Model, Node, Operand, Side, Target, TargetId};
+use crate::model::{Body, Constraint, Model, Node, Operand, Side, Target, TargetId};
 use crate::time::LARGEST;
 use index_vec::IndexVec;
 
@@ -57,9 +57,10 @@ pub(crate) fn outlines(model: &Model, body: &Body) -> IndexVec<TargetId, Outline
                 *source = Source::Argument(own);
             }
         } else {
-            entangled.extend(constraint.terms.iter().map(|term| term.1.node()));
+            entangled.extend(constraint.nodes());
         }
     }
+    entangled.extend(body.sums().skip(body.constraints.len()).flat_map(Constraint::nodes));
     for node in entangled {
         if let Node::Target(id) = node {
             outlines[id].entangled = true;

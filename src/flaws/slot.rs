@@ -70,6 +70,8 @@ pub(super) struct Slot {
     /// An interchangeable slot that has been put before it.
     pub previous: Option<SlotId>,
     pub activity: Rc<Activity>,
+    /// As a token, by its value, its rule and its arguments.
+    pub least_duration: i64,
 }
 
 /// What a new slot is for.
@@ -155,7 +157,7 @@ impl Slot {
         Interval {
             start: self.start(),
             end: self.end(),
-            length: least.max(self.activity.least_duration),
+            length: least.max(self.activity.least_duration).max(self.least_duration),
             present: self.present,
         }
     }

@@ -1,4 +1,4 @@
-//! Closes open timelines with plain values, where that costs neither makespan nor controllability.
+//! Closes open timelines with plain values, where that costs neither an objective nor controllability.
 //!
 //! Each timeline takes the first of its ways that the points' windows allow. The whole draft is then checked once, and
 //! in smaller batches only if that fails, as it can over the fillers' own uncertainty or dynamic controllability.
@@ -8,6 +8,7 @@ use super::windows::Windows;
 use super::{Draft, DraftToken, Ends, Network, TokenId, is_controllable};
 use crate::inference::Fillers;
 use crate::model::{ComponentId, Mark, Model, Place, Side, State, ValueId};
+use crate::objective::Scores;
 use crate::plan::Controllability;
 use crate::stnu::PointId;
 use crate::time::{Range, Time};
@@ -51,6 +52,7 @@ pub(crate) fn close_ends(
         return open;
     }
     let fillers = Fillers::new(model, asked != Controllability::None);
+    let scores = Scores::of(model, draft, &network);
     let mut windows = Windows::new(model, draft, &network, asked);
     // For each timeline that can be closed, its chosen way and then those to fall back on.
     let mut choices: Vec<Vec<Way>> = Vec::new();
@@ -72,7 +74,9 @@ pub(crate) fn close_ends(
             ways[0].apply(model, &mut closed);
         }
         let holds = Network::new(model, &closed).is_some_and(|network| {
-            network.makespan(model, &closed) <= windows.makespan() && is_controllable(model, &closed, &network, asked)
+            network.makespan(model, &closed) <= windows.makespan()
+                && Scores::of(model, &closed, &network).is_nowhere_above(&scores)
+                && is_controllable(model, &closed, &network, asked)
         });
         if holds {
             *draft = closed;

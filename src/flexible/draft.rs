@@ -1,6 +1,6 @@
 //! A plan before its bounds are worked out.
 
-use crate::model::{Body, ComponentId, Difference, Mark, Model, Node, Parameter, Side, State, TargetId};
+use crate::model::{Body, ComponentId, Constraint, Difference, Mark, Model, Node, Parameter, Side, State, TargetId};
 use crate::time::{Range, Time};
 use index_vec::{IndexVec, define_index_type};
 
@@ -46,13 +46,18 @@ pub(crate) struct Draft {
     /// For a chained timeline in time order.
     pub lines: IndexVec<ComponentId, Vec<TokenId>>,
     pub ends: IndexVec<ComponentId, Ends>,
-    /// The token that serves each target of the problem; none for an optional fact that is left out.
+    /// The token that serves each target of the problem; none for a goal or a fact that is left out.
     pub problem: IndexVec<TargetId, Option<TokenId>>,
     pub orderings: Vec<Ordering>,
     pub overlap_functional: bool,
 }
 
 impl DraftToken {
+    /// What its value allows with its arguments.
+    pub fn durations(&self, model: &Model) -> Range {
+        model.value(self.state).durations(&self.arguments)
+    }
+
     /// A token of a plain value, near `time`. Its arguments are free, so it takes the first of each.
     pub fn filler(model: &Model, state: State, time: Time) -> Self {
         let first = |parameter: &Parameter| if parameter.admits(0) { 0 } else { parameter.range().lo };
@@ -72,6 +77,7 @@ impl DraftToken {
 pub(crate) struct Instance<'a> {
     pub owner: Option<TokenId>,
     pub body: &'a Body,
+    model: &'a Model,
     draft: &'a Draft,
 }
 
@@ -84,7 +90,18 @@ impl Instance<'_> {
         }
     }
 
-    /// The points that a difference is between, unless one belongs to a fact that is left out.
+    /// Whether no node of a sum is a goal or a fact that is left out.
+    pub fn is_bound_by(&self, sum: &Constraint) -> bool {
+        sum.nodes().all(|node| self.token(node).is_some())
+    }
+
+    /// 0 for a node that is left out.
+    pub fn argument(&self, node: Node, at: usize) -> i64 {
+        let token = self.token(node).map(|token| &self.draft.tokens[token]);
+        token.map_or(0, |token| self.model.argument(token.state, &token.arguments, at))
+    }
+
+    /// The points that a difference is between, unless one belongs to a goal or a fact that is left out.
     pub fn points(&self, difference: &Difference) -> Option<(Point, Point)> {
         let point = |(node, side): (Node, Side)| Some((self.token(node)?, side));
         point(difference.from).zip(point(difference.to))
@@ -130,7 +147,7 @@ impl Draft {
         if self.was_seen(model, token) {
             Range::NOT_NEGATIVE
         } else {
-            model.value(self.tokens[token].state).duration
+            self.tokens[token].durations(model)
         }
     }
 
@@ -143,6 +160,7 @@ impl Draft {
         Some(Instance {
             owner,
             body,
+            model,
             draft: self,
         })
     }
@@ -151,6 +169,36 @@ impl Draft {
     pub fn instances<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Instance<'a>> {
         let owners = std::iter::once(None).chain(self.tokens.indices().map(Some));
         owners.filter_map(|owner| self.instance(model, owner))
+    }
+
+    /// In the model's steps of cost.
+    pub fn cost(&self, model: &Model) -> i128 {
+        let of_instance = |instance: Instance| {
+            let costs = instance.body.costs.iter();
+            costs
+                .filter_map(|cost| cost.0.excess(|node, at| instance.argument(node, at)))
+                .sum::<i128>()
+        };
+        self.instances(model).map(of_instance).sum()
+    }
+
+    /// A reservoir's level after all of its tokens.
+    pub fn final_level(&self, model: &Model, id: ComponentId) -> i128 {
+        let change = |&token: &TokenId| {
+            let token = &self.tokens[token];
+            let sign: i64 = model.value(token.state).events().iter().map(|event| event.1).sum();
+            i128::from(sign * token.arguments[0])
+        };
+        let initial = model.resource(id).map_or(0, |resource| resource.initial);
+        i128::from(initial) + self.lines[id].iter().map(change).sum::<i128>()
+    }
+
+    /// Whether the final levels meet the problem's constraints.
+    pub fn ends_as_asked(&self, model: &Model) -> bool {
+        self.instance(model, None).is_none_or(|problem| {
+            let mut binding = model.problem.finals.iter().filter(|of| problem.is_bound_by(&of.rest));
+            binding.all(|of| of.holds(|node, at| problem.argument(node, at), |id| self.final_level(model, id)))
+        })
     }
 
     /// The tokens that count for the makespan, some of them more than once.

@@ -3,7 +3,7 @@
 use super::draft::Instance;
 use super::graph::Graph;
 use super::{Draft, Point, TokenId};
-use crate::model::{ComponentId, Constraint, Model, Node, Operand, Side, Test};
+use crate::model::{ComponentId, Constraint, Model, Node, Side, Test};
 use crate::stnu::{Edge, EdgeId, PointId};
 use crate::time::{INFINITY, Range, Time};
 use index_vec::{IndexVec, index_vec};
@@ -135,10 +135,21 @@ impl Network {
         self.makespan_at(model, draft, |point| self.earliest(point))
     }
 
-    /// The makespan of a schedule. A token held to the horizon counts as it would in an open timeline.
+    /// The makespan of a schedule.
     pub(super) fn makespan_at(&self, model: &Model, draft: &Draft, time: impl Fn(PointId) -> Time) -> Time {
+        let end = self.counted_ends(model, draft, time);
+        draft.counted(model).map(end).fold(model.origin, Time::max)
+    }
+
+    /// The end that each token counts with in a schedule. One held to the horizon counts as it would in an open timeline.
+    pub fn counted_ends(
+        &self,
+        model: &Model,
+        draft: &Draft,
+        time: impl Fn(PointId) -> Time,
+    ) -> impl FnMut(TokenId) -> Time {
         let mut open = None;
-        let end = |token: TokenId| {
+        move |token: TokenId| {
             let [start, end] = self.points[token];
             if self.earliest(end) < model.horizon {
                 return time(end);
@@ -149,8 +160,7 @@ impl Network {
             });
             let unpinned = open.as_ref().map_or(model.horizon, |tree| -tree.distance[end]);
             unpinned.max(time(start) + self.asked_durations[token].lo)
-        };
-        draft.counted(model).map(end).fold(model.origin, Time::max)
+        }
     }
 
     pub fn asked_duration(&self, token: TokenId) -> Range {
@@ -323,25 +333,20 @@ impl Builder {
 
 /// The widest range of durations for which a constraint holds with the draft's arguments.
 fn allowed_durations(constraint: &Constraint, draft: &Draft, instance: Instance) -> Option<Range> {
-    let (mut rest, mut rate, mut scheduled) = (constraint.constant, 1, 0);
-    for &(coefficient, operand) in &constraint.terms {
-        let token = &draft.tokens[instance.token(operand.node())?];
-        match operand {
-            Operand::Argument(_, at) => rest -= i128::from(coefficient) * i128::from(token.arguments[at]),
-            Operand::Duration(_) => (rate, scheduled) = (i128::from(coefficient), token.times[1] - token.times[0]),
-        }
+    let (rate, node) = constraint.timed_term().filter(|_| instance.is_bound_by(constraint))?;
+    let argument = |node, at| instance.argument(node, at);
+    if constraint.test != Test::NotEqual {
+        return Some(constraint.durations_within(|node, at| Range::point(argument(node, at))));
     }
-    let held = |bound: i128| bound.clamp(-1, INFINITY.into()) as i64;
-    let (floor, ceiling) = (
-        held(Integer::div_floor(&rest, &rate)),
-        held(Integer::div_ceil(&rest, &rate)),
-    );
-    Some(match constraint.test {
-        Test::AtMost if rate > 0 => Range::new(0, floor),
-        Test::AtMost => Range::at_least(ceiling.max(0)),
-        Test::Equal => Range::new(ceiling, floor),
-        Test::NotEqual if floor != ceiling => Range::NOT_NEGATIVE,
-        Test::NotEqual if scheduled < floor => Range::new(0, floor - 1),
-        Test::NotEqual => Range::at_least(floor + 1),
+    let Some(excess) = constraint.excess(argument) else {
+        return Some(Range::EMPTY);
+    };
+    let (avoided, remainder) = (-excess).div_mod_floor(&rate.into());
+    let avoided = avoided.clamp(-1, INFINITY.into()) as i64;
+    let times = draft.tokens[instance.token(node)?].times;
+    Some(match times[1] - times[0] {
+        _ if remainder != 0 => Range::NOT_NEGATIVE,
+        scheduled if scheduled < avoided => Range::new(0, avoided - 1),
+        _ => Range::at_least(avoided + 1),
     })
 }

@@ -42,7 +42,7 @@ impl Draft {
             _ => model
                 .value(token.state)
                 .is_uncontrollable()
-                .then_some(model.value(token.state).duration),
+                .then(|| token.durations(model)),
         }
     }
 }

@@ -15,8 +15,12 @@ use std::collections::BinaryHeap;
 /// What must stay true of a token's points.
 #[derive(Clone, Copy)]
 enum Guard {
-    /// It counts for the makespan, and lasts at least this long.
-    Counts([PointId; 2], Time),
+    /// It lasts at least so long, and must count with an end no later than this.
+    Counts {
+        points: [PointId; 2],
+        least: Time,
+        by: Time,
+    },
     /// The world picks from this range.
     Leaves(Span),
 }
@@ -37,10 +41,15 @@ impl<'a> Windows<'a> {
         let mut counted: Vec<_> = draft.counted(model).collect();
         counted.sort_unstable();
         counted.dedup();
-        for token in counted {
+        let makespan = network.makespan(model, draft);
+        let mut end = network.counted_ends(model, draft, |point| network.earliest(point));
+        let goals = model.problem.targets.iter().zip(&draft.problem);
+        let due = goals.filter_map(|(goal, &token)| Some((token?, goal.wish.due?.time.max(end(token?)))));
+        for (token, by) in counted.into_iter().map(|token| (token, makespan)).chain(due) {
             let points = Side::BOTH.map(|side| network.point((token, side)));
+            let least = network.asked_duration(token).lo;
             for point in points {
-                guards[point].push(Guard::Counts(points, network.asked_duration(token).lo));
+                guards[point].push(Guard::Counts { points, least, by });
             }
         }
         if asked != Controllability::None {
@@ -54,7 +63,7 @@ impl<'a> Windows<'a> {
         Self {
             network,
             horizon: model.horizon,
-            makespan: network.makespan(model, draft),
+            makespan,
             windows: guards.indices().map(window).collect(),
             guards,
             trail: Vec::new(),
@@ -107,9 +116,9 @@ impl<'a> Windows<'a> {
 
     fn keeps(&self, guard: Guard) -> bool {
         match guard {
-            Guard::Counts(points, least) => {
+            Guard::Counts { points, least, by } => {
                 let [start, end] = points.map(|point| self.windows[point].lo);
-                end <= self.makespan || (end >= self.horizon && start + least <= self.makespan)
+                end <= by || (end >= self.horizon && start + least <= by)
             }
             Guard::Leaves(Span { start, end, within }) => {
                 let left = self.windows[end].plus(self.windows[start].negated());

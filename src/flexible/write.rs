@@ -5,8 +5,9 @@ use super::stretch::Span;
 use super::{Draft, Network, Point, TokenId};
 use crate::backend::Confirmed;
 use crate::decimal::Decimal;
-use crate::model::{Limit, Model, Parameter, Side, State, SymbolId};
-use crate::plan::{Argument, Controllability, Plan, Relation, ResourceUse, Timeline, Token, Witness};
+use crate::model::{self, Limit, Model, Parameter, Side, State, SymbolId};
+use crate::objective::{Score, Scores};
+use crate::plan::{Argument, Controllability, Objective, Plan, Relation, ResourceUse, Sense, Timeline, Token, Witness};
 use crate::time::{Range, Time};
 use hashbrown::HashSet;
 use index_vec::IndexVec;
@@ -36,6 +37,51 @@ impl Model {
         };
         let parameters = &self.value(state).parameters;
         (parameters.len() == arguments.len()).then(|| parameters.iter().zip(arguments).map(value).collect())?
+    }
+}
+
+impl Plan {
+    /// A plan for the model with no component yet.
+    pub(crate) fn empty(model: &Model) -> Self {
+        Self {
+            makespan: model.origin,
+            lower_bound: model.origin,
+            worst_case_makespan: None,
+            objectives: Vec::new(),
+            dropped: None,
+            reasons: Vec::new(),
+            controllability: Controllability::None,
+            span: Some(model.span_of_time()),
+            clock: model.clock,
+            timelines: Vec::new(),
+            resources: Vec::new(),
+            relations: Vec::new(),
+        }
+    }
+
+    /// States the model's objectives with these values, and with no bounds.
+    pub(crate) fn set_objectives(&mut self, model: &Model, scores: &Scores) {
+        let stated = |(objective, score): (&model::Objective, &Score)| Objective {
+            sense: if objective.maximizes {
+                Sense::Maximize
+            } else {
+                Sense::Minimize
+            },
+            text: objective.text.clone(),
+            value: objective.value(score.value()),
+            bound: None,
+        };
+        self.objectives = model.objectives.iter().zip(scores.iter()).map(stated).collect();
+    }
+
+    /// The scores of a plan that is valid for the model.
+    pub(crate) fn scores(&self, model: &Model) -> Scores {
+        if !model.has_wishes {
+            return [Score::new(self.makespan)].into_iter().collect();
+        }
+        let both = model.objectives.iter().zip(&self.objectives);
+        both.map(|(objective, stated)| Score::new(objective.score(stated.value)))
+            .collect()
     }
 }
 
@@ -73,23 +119,24 @@ pub(crate) fn write(
             .then(|| network.worst_case_makespan(model, draft))
             .flatten(),
         controllability,
-        span: Some(model.span_of_time()),
-        timelines: Vec::new(),
-        resources: Vec::new(),
-        relations: Vec::new(),
+        ..Plan::empty(model)
     };
-    for (id, line) in lines.iter_enumerated() {
+    if model.has_wishes {
+        plan.set_objectives(model, &Scores::of(model, draft, network));
+        let goals = model.problem.targets.iter().zip(&draft.problem);
+        let dropped = goals.filter(|(goal, token)| goal.is_optional() && token.is_none());
+        plan.dropped = Some(dropped.map(|(goal, _)| goal.label.clone()).collect());
+    }
+    for (id, line) in lines.iter_enumerated().filter(|(id, _)| !model.is_selector(*id)) {
         let tokens = line
             .iter()
             .map(|&token| write_token(model, draft, network, durations[token.index()], &ids, token))
             .collect();
         let component = model.components[id].name.clone();
         let Some(resource) = model.resource(id) else {
-            let (external, chained) = (model.is_external(id), model.is_chained(id, draft.overlap_functional));
-            let (overlapping, closed) = (
-                !external && !chained,
-                (external || chained) && network.is_closed(model, draft, id),
-            );
+            let external = model.is_external(id);
+            let overlapping = model.may_overlap(id, draft.overlap_functional);
+            let closed = !overlapping && network.is_closed(model, draft, id);
             plan.timelines.push(Timeline {
                 component,
                 closed,

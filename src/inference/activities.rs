@@ -52,6 +52,7 @@ pub(crate) struct Activities<'m> {
     reads_rules: bool,
     /// The values whose rules never end, once they have been looked for.
     endless: Option<HashSet<State>>,
+    never_free: Option<HashSet<State>>,
     groundings: HashMap<ComponentId, Option<Rc<Grounding>>>,
 }
 
@@ -77,6 +78,7 @@ impl<'m> Activities<'m> {
             known: HashMap::new(),
             reads_rules: true,
             endless: None,
+            never_free: None,
             groundings: HashMap::new(),
         }
     }
@@ -91,11 +93,15 @@ impl<'m> Activities<'m> {
         self.given.contains(&state)
     }
 
+    /// Whether a token of this value may have been observed.
+    pub fn may_be_seen(&self, state: State) -> bool {
+        self.past.contains(&state) || self.model.is_external(state.component)
+    }
+
     /// The durations of the tokens that may serve a target. What was observed may have lasted any
     /// time.
     pub fn durations(&self, state: State) -> Range {
-        let observed = self.past.contains(&state) || self.model.is_external(state.component);
-        if observed {
+        if self.may_be_seen(state) {
             Range::NOT_NEGATIVE
         } else {
             self.model.value(state).duration
@@ -154,8 +160,27 @@ impl<'m> Activities<'m> {
     }
 
     fn is_endless(&mut self, state: State) -> bool {
-        let find = || regress::endless(self.model, |state| self.given.contains(&state));
-        self.endless.get_or_insert_with(find).contains(&state)
+        if self.endless.is_none() {
+            let can_hold = |own, body: &Body| self.can_hold(own, body);
+            self.endless = Some(regress::endless(
+                self.model,
+                |state| self.given.contains(&state),
+                can_hold,
+            ));
+        }
+        self.endless.as_ref().is_some_and(|endless| endless.contains(&state))
+    }
+
+    /// Whether an alternative's own relations leave it possible, whatever the rules of its targets say.
+    fn can_hold(&self, own: State, body: &Body) -> bool {
+        let times = RuleTimes::new(body, self.model.value(own).duration, |target| {
+            Some(self.durations(target.state))
+        });
+        times.is_none_or(|times| self.allows(own, body, &times))
+    }
+
+    fn allows(&self, own: State, body: &Body, times: &RuleTimes) -> bool {
+        times.is_consistent() && !self.must_collide(own, body, times) && !self.must_squeeze(own, body, times)
     }
 
     fn infer(&mut self, state: State, depth: usize) -> Rc<Activity> {
@@ -188,7 +213,7 @@ impl<'m> Activities<'m> {
         self.known.insert(state, Rc::new(provisional));
         let mut common: Option<Vec<(State, Grip)>> = None;
         for body in self.model.rule(state) {
-            let (least, held) = self.infer_alternative(body, duration, depth);
+            let (least, held) = self.infer_alternative(state, body, depth);
             activity.least_by_alternative.push(least);
             let shared = |hold: &(State, Grip)| {
                 let grip = held.iter().find(|other| other.0 == hold.0)?.1;
@@ -211,11 +236,21 @@ impl<'m> Activities<'m> {
         activity
     }
 
-    fn infer_alternative(&mut self, body: &Body, duration: Range, depth: usize) -> (Time, Vec<(State, Grip)>) {
+    fn infer_alternative(&mut self, own: State, body: &Body, depth: usize) -> (Time, Vec<(State, Grip)>) {
         let model = self.model;
+        let duration = model.value(own).duration;
         let is_planned = |target: &Target| {
             model.resource(target.state.component).is_none() && !model.is_external(target.state.component)
         };
+        // A token outside such a set finds none in it that is free either.
+        if !self.is_never_free(own)
+            && body
+                .targets
+                .iter()
+                .any(|of| of.mark == Mark::Own && self.is_never_free(of.state))
+        {
+            return (INFINITY, Vec::new());
+        }
         let mut parts: HashMap<State, Rc<Activity>> = HashMap::new();
         let of_target = |target: &Target| {
             let state = is_planned(target).then_some(target.state)?;
@@ -231,7 +266,7 @@ impl<'m> Activities<'m> {
         let Some(times) = RuleTimes::new(body, duration, of_target) else {
             return (duration.lo, Vec::new());
         };
-        if !times.is_consistent() {
+        if !self.allows(own, body, &times) {
             return (INFINITY, Vec::new());
         }
         let length = |node| times.least((node, Side::Start), (node, Side::End));
@@ -268,6 +303,66 @@ impl<'m> Activities<'m> {
             )
         });
         (work.fold(length(Node::Own), Time::max), held)
+    }
+
+    /// Whether an alternative has two different tokens on one timeline, and leaves them no order.
+    fn must_collide(&self, own: State, body: &Body, times: &RuleTimes) -> bool {
+        let targets = body
+            .targets
+            .iter_enumerated()
+            .map(|(id, of)| (Node::Target(id), of.state, of.mark));
+        let mut nodes: Vec<_> = targets.chain([(Node::Own, own, Mark::Shared)]).collect();
+        nodes.retain(|node| {
+            self.model.is_chained(node.1.component, self.overlap_functional) && !self.past.contains(&node.1)
+        });
+        let can_precede = |first: &(Node, State, Mark), second: &(Node, State, Mark)| {
+            let room = -times.least((second.0, Side::Start), (first.0, Side::End));
+            let distance = self.fillers.distance(first.1, second.1.value);
+            distance < INFINITY && room >= distance
+        };
+        nodes.iter().enumerate().any(|(at, one)| {
+            nodes[..at].iter().any(|other| {
+                let differ = one.1 != other.1 || (one.2, other.2) == (Mark::Own, Mark::Own);
+                one.1.component == other.1.component && differ && !can_precede(one, other) && !can_precede(other, one)
+            })
+        })
+    }
+
+    /// Whether an alternative by itself takes a duration from the world.
+    fn must_squeeze(&self, own: State, body: &Body, times: &RuleTimes) -> bool {
+        let planned = body
+            .targets
+            .iter_enumerated()
+            .filter(|(_, of)| !self.is_given(of.state));
+        let mut nodes = planned
+            .map(|(id, of)| (Node::Target(id), of.state))
+            .chain([(Node::Own, own)]);
+        nodes.any(|(node, state)| {
+            let [start, end] = Side::BOTH.map(|side| (node, side));
+            let left = Range::new(times.least(start, end), -times.least(end, start));
+            self.kept_range(state).is_some_and(|kept| !left.covers(kept))
+        })
+    }
+
+    /// The durations that a plan must leave every token of this value that is not a fact.
+    pub fn kept_range(&self, state: State) -> Option<Range> {
+        let value = self.model.value(state);
+        let is_kept = self.fillers.keeps_durations() && value.is_uncontrollable() && value.lengths.is_empty();
+        let range = Range::new(value.duration.lo, value.duration.upper().unwrap_or(value.duration.lo));
+        (is_kept && !self.model.is_external(state.component)).then_some(range)
+    }
+
+    /// Whether the rules leave no token of this value free for a goal.
+    pub fn is_never_free(&mut self, state: State) -> bool {
+        if self.never_free.is_none() && self.reads_rules {
+            let can_hold = |own, body: &Body| self.can_hold(own, body);
+            self.never_free = Some(regress::never_free(
+                self.model,
+                |state| self.past.contains(&state),
+                can_hold,
+            ));
+        }
+        self.never_free.as_ref().is_some_and(|states| states.contains(&state))
     }
 
     /// The least time that distinct tokens of one timeline take together: all but the last are

@@ -1,7 +1,7 @@
 //! The ways to fill a gap between two values of a timeline.
 //!
-//! A *plain* value has no rule, and no transition constrains its arguments. A run of plain values
-//! is no more than a range of gap lengths, so the search never makes their tokens: they are written
+//! A *plain* value has no rule, and neither a transition nor its duration depends on its arguments.
+//! A run of plain values is no more than a range of gap lengths, so the search never makes their tokens: they are written
 //! out at the end.
 
 use super::runs::{Departures, RunId, Terrain};
@@ -71,8 +71,7 @@ fn cached<K: std::hash::Hash + Eq, V>(cache: &Cache<K, V>, key: K, make: impl Fn
 
 /// An alternative of a value's rule that asks for nothing.
 pub(crate) fn idle_alternative(model: &Model, state: State) -> Option<usize> {
-    let is_idle = |body: &Body| body.targets.is_empty() && body.differences.is_empty() && body.constraints.is_empty();
-    model.rule(state).iter().position(is_idle)
+    model.rule(state).iter().position(Body::is_idle)
 }
 
 impl<'m> Fillers<'m> {
@@ -122,6 +121,10 @@ impl<'m> Fillers<'m> {
         }
     }
 
+    pub fn keeps_durations(&self) -> bool {
+        self.keeps_durations
+    }
+
     pub fn plain(&self, component: ComponentId) -> Rc<IndexVec<ValueId, bool>> {
         cached(&self.plain, component, || {
             let of = &self.model.components[component];
@@ -129,7 +132,7 @@ impl<'m> Fillers<'m> {
                 let state = State { component, value };
                 let asks_nothing = self.model.rule(state).is_empty()
                     || (self.passes_idle_rules && idle_alternative(self.model, state).is_some());
-                asks_nothing && !self.stops.contains(&state)
+                asks_nothing && of.values[value].lengths.is_empty() && !self.stops.contains(&state)
             };
             let mut plain: IndexVec<ValueId, _> = of.values.indices().map(is_free).collect();
             for (id, value) in of.values.iter_enumerated() {

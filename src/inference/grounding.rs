@@ -1,66 +1,60 @@
 //! Distances on a timeline that take arguments into account, where its values have few enough to
-//! try them all.
+//! try them all. A table of travel times thus gives set-up times.
 
-use crate::model::{ComponentId, Model, Node, State, Transition, ValueId};
+use crate::model::{ComponentId, Constraint, Model, Node, Operand, State, Transition, Value, ValueId};
 use crate::time::{INFINITY, Range, Time, add_lengths};
+use hashbrown::HashMap;
+use index_vec::{IndexVec, define_index_type, index_vec};
+use std::cell::{Cell, RefCell};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
 
-/// Distances between all pairs take cubic time, so a timeline with more ground values is left
-/// alone.
-const MOST_GROUND_VALUES: usize = 48;
-
-/// A value with all of its arguments.
-struct Ground {
-    value: ValueId,
-    arguments: Vec<i64>,
+define_index_type! {
+    /// A value with all of its arguments.
+    struct GroundId = u32;
 }
 
+/// A timeline with more ground values, or more transitions between them, is left alone.
+const MOST_GROUND_VALUES: usize = 40_000;
+const MOST_TRIED: usize = 200_000;
+/// Distances that are remembered.
+const MOST_REMEMBERED: usize = 4_000_000;
+
+type Distances = IndexVec<GroundId, Time>;
+
 pub(crate) struct Grounding {
-    grounds: Vec<Ground>,
-    /// The least time from the end of one to the start of a later one.
-    distances: Vec<Vec<Time>>,
+    /// By value: its first ground, and its parameters' ranges. The last argument runs fastest.
+    values: IndexVec<ValueId, (GroundId, Vec<Range>)>,
+    /// The least time that a token takes; infinite if there can be none.
+    stays: IndexVec<GroundId, Time>,
+    successors: IndexVec<GroundId, Vec<GroundId>>,
+    /// The least time from the end of a token to the start of each later one.
+    known: RefCell<HashMap<Pattern, Rc<Distances>>>,
+    /// Grounds and transitions looked at.
+    effort: Cell<usize>,
 }
 
 /// The tokens of a value whose arguments lie in these ranges.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Pattern {
     pub value: ValueId,
     pub arguments: Vec<Range>,
 }
 
-fn ground_values(model: &Model, component: ComponentId) -> Option<Vec<Ground>> {
-    let mut grounds = Vec::new();
-    for (value, of) in model.components[component].values.iter_enumerated() {
-        let mut lists = vec![Vec::new()];
-        for parameter in &of.parameters {
-            let admitted = (parameter.range().lo..=parameter.range().hi).filter(|&number| parameter.admits(number));
-            let numbers: Vec<_> = admitted.take(MOST_GROUND_VALUES + 1).collect();
-            if lists.len() * numbers.len() > MOST_GROUND_VALUES {
-                return None;
-            }
-            let longer = |list: &Vec<i64>| {
-                numbers
-                    .iter()
-                    .map(|&number| [&list[..], &[number]].concat())
-                    .collect::<Vec<_>>()
-            };
-            lists = lists.iter().flat_map(longer).collect();
-        }
-        grounds.extend(lists.into_iter().map(|arguments| Ground { value, arguments }));
-        if grounds.len() > MOST_GROUND_VALUES {
-            return None;
+/// The ranges that a transition's equalities leave the successor's arguments.
+fn passed_on(transition: &Transition, from: &[i64], mut ranges: Vec<Range>) -> Vec<Range> {
+    for pair in transition.constraints.iter().filter_map(Constraint::as_equality) {
+        if let (Operand::Argument(Node::Own, own), Operand::Argument(Node::Target(_), at)) = pair {
+            ranges[at] = ranges[at].intersect(Range::point(from[own]));
         }
     }
-    Some(grounds)
+    ranges
 }
 
 /// A constraint on a duration is taken to hold.
-fn allows(transition: &Transition, from: &Ground, to: &Ground) -> bool {
-    let argument = |node, at: usize| {
-        if node == Node::Own {
-            from.arguments[at]
-        } else {
-            to.arguments[at]
-        }
-    };
+fn allows(transition: &Transition, from: &[i64], to: &[i64]) -> bool {
+    let argument = |node, at: usize| if node == Node::Own { from[at] } else { to[at] };
     let mut constraints = transition.constraints.iter();
     constraints.all(|constraint| constraint.timed_node().is_some() || constraint.holds(argument, Range::ZERO))
 }
@@ -70,52 +64,109 @@ impl Grounding {
     /// or too much to try.
     pub(super) fn new(model: &Model, component: ComponentId, mut stay: impl FnMut(State) -> Time) -> Option<Self> {
         let values = &model.components[component].values;
-        let grounds = ground_values(model, component)?;
-        let stays: Vec<_> = values.indices().map(|value| stay(State { component, value })).collect();
-        let mut transitions = values.iter().flat_map(|value| &value.transitions);
-        if transitions.all(|transition| transition.constraints.is_empty()) && !stays.contains(&INFINITY) {
+        let stays: IndexVec<ValueId, _> = values.indices().map(|value| stay(State { component, value })).collect();
+        let is_telling = |value: &Value| {
+            !value.lengths.is_empty() || value.transitions.iter().any(|way| !way.constraints.is_empty())
+        };
+        if !values.iter().any(is_telling) && !stays.contains(&INFINITY) {
             return None;
         }
-        let direct = |from: &Ground, to: &Ground| {
-            let mut ways = values[from.value].transitions_to(to.value).iter();
-            if ways.any(|way| allows(way, from, to)) {
-                0
-            } else {
-                INFINITY
-            }
+        let mut grounding = Self {
+            values: IndexVec::new(),
+            stays: IndexVec::new(),
+            successors: IndexVec::new(),
+            known: RefCell::default(),
+            effort: Cell::new(0),
         };
-        let row = |from| grounds.iter().map(|to| direct(from, to)).collect();
-        let mut distances: Vec<Vec<Time>> = grounds.iter().map(row).collect();
-        for (via, ground) in grounds.iter().enumerate() {
-            let onwards = distances[via].clone();
-            for row in &mut distances {
-                let left = add_lengths(row[via], stays[ground.value.index()]);
-                for (distance, &rest) in row.iter_mut().zip(&onwards) {
-                    *distance = add_lengths(left, rest).min(*distance);
+        for (value, &least) in values.iter().zip(&stays) {
+            let ranges: Vec<_> = value.parameters.iter().map(|parameter| parameter.range()).collect();
+            if Range::volume(&ranges).saturating_add(grounding.stays.len()) > MOST_GROUND_VALUES {
+                return None;
+            }
+            let first = grounding.stays.next_idx();
+            grounding.stays.extend(Range::lists(&ranges).map(|arguments| {
+                let durations = value.durations(&arguments);
+                let mut typed = value.parameters.iter().zip(&arguments);
+                let can_be = !durations.is_empty() && typed.all(|(parameter, &argument)| parameter.admits(argument));
+                if can_be { durations.lo.max(least) } else { INFINITY }
+            }));
+            grounding.values.push((first, ranges));
+        }
+        let mut tried = 0;
+        for (value, (_, ranges)) in values.iter().zip(&grounding.values) {
+            for from in Range::lists(ranges) {
+                let mut successors = Vec::new();
+                for transition in &value.transitions {
+                    let ranges = passed_on(transition, &from, grounding.values[transition.successor].1.clone());
+                    tried += Range::volume(&ranges);
+                    if tried > MOST_TRIED {
+                        return None;
+                    }
+                    let allowed = Range::lists(&ranges).filter(|to| allows(transition, &from, to));
+                    successors.extend(allowed.map(|to| grounding.ground(transition.successor, &to)));
                 }
+                grounding.successors.push(successors);
             }
         }
-        Some(Self { grounds, distances })
+        grounding.effort.set(tried + grounding.stays.len());
+        Some(grounding)
+    }
+
+    fn ground(&self, value: ValueId, arguments: &[i64]) -> GroundId {
+        let (first, ranges) = &self.values[value];
+        let digits = ranges.iter().zip(arguments);
+        *first
+            + digits.fold(0, |number, (range, argument)| {
+                number * (range.hi - range.lo + 1) + argument - range.lo
+            }) as usize
+    }
+
+    fn matches(&self, pattern: &Pattern) -> Vec<GroundId> {
+        let both = pattern.arguments.iter().zip(&self.values[pattern.value].1);
+        let ranges: Vec<_> = both.map(|(own, &all)| own.intersect(all)).collect();
+        self.effort.update(|effort| effort + Range::volume(&ranges));
+        Range::lists(&ranges)
+            .map(|arguments| self.ground(pattern.value, &arguments))
+            .collect()
+    }
+
+    /// The grounds and transitions that it has looked at since the last call.
+    pub fn take_effort(&self) -> usize {
+        self.effort.take()
     }
 
     /// The least time from the end of one token to the start of a later one; infinite if none can
     /// follow.
     pub fn distance(&self, from: &Pattern, to: &Pattern) -> Time {
-        let ends: Vec<_> = self.matches(to).collect();
-        let distances = self
-            .matches(from)
-            .flat_map(|start| ends.iter().map(move |&end| self.distances[start][end]));
-        distances.min().unwrap_or(INFINITY)
+        let distances = self.distances_from(from);
+        let ends = self.matches(to).into_iter();
+        ends.map(|end| distances[end]).min().unwrap_or(INFINITY)
     }
 
-    fn matches(&self, pattern: &Pattern) -> impl Iterator<Item = usize> {
-        (0..self.grounds.len()).filter(|&at| {
-            let Ground { value, arguments } = &self.grounds[at];
-            *value == pattern.value
-                && arguments
-                    .iter()
-                    .zip(&pattern.arguments)
-                    .all(|(&x, range)| range.contains(x))
-        })
+    fn distances_from(&self, from: &Pattern) -> Rc<Distances> {
+        let mut known = self.known.borrow_mut();
+        if let Some(distances) = known.get(from) {
+            return distances.clone();
+        }
+        let mut distances = index_vec![INFINITY; self.stays.len()];
+        let mut open: BinaryHeap<_> = self
+            .matches(from)
+            .into_iter()
+            .map(|start| Reverse((0, start)))
+            .collect();
+        while let Some(Reverse((ended, ground))) = open.pop() {
+            self.effort.update(|effort| effort + 1 + self.successors[ground].len());
+            // Tokens end in rising order, so the first to lead somewhere is the nearest.
+            for &next in &self.successors[ground] {
+                if ended < distances[next] {
+                    distances[next] = ended;
+                    open.push(Reverse((add_lengths(ended, self.stays[next]), next)));
+                }
+            }
+        }
+        if known.len() * distances.len() > MOST_REMEMBERED {
+            known.clear();
+        }
+        known.entry(from.clone()).or_insert(Rc::new(distances)).clone()
     }
 }

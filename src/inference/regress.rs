@@ -8,7 +8,7 @@
 //! the horizon.
 
 use crate::model::rule_times::RuleTimes;
-use crate::model::{Body, Model, Node, Side, State, Target};
+use crate::model::{Body, Mark, Model, Node, Side, State, Target};
 use crate::time::{INFINITY, Time};
 use hashbrown::{HashMap, HashSet};
 use petgraph::algo::kosaraju_scc;
@@ -31,7 +31,11 @@ type Links = Vec<Vec<Vec<Link>>>;
 
 /// The values that can only be there as facts. A target whose value `is_given` may always be served
 /// by one.
-pub(super) fn endless(model: &Model, is_given: impl Fn(State) -> bool) -> HashSet<State> {
+pub(super) fn endless(
+    model: &Model,
+    is_given: impl Fn(State) -> bool,
+    can_hold: impl Fn(State, &Body) -> bool,
+) -> HashSet<State> {
     let mut graph = DiGraph::<State, ()>::new();
     let nodes: HashMap<_, _> = model.triggers().map(|state| (state, graph.add_node(state))).collect();
     for trigger in model.triggers() {
@@ -52,7 +56,12 @@ pub(super) fn endless(model: &Model, is_given: impl Fn(State) -> bool) -> HashSe
         let places: HashMap<State, usize> = planned.map(|(at, &state)| (state, at)).collect();
         let of_rule = |&state: &State| {
             let of_body = |body| links(model, state, body, &places);
-            model.rule(state).iter().map(of_body).collect()
+            model
+                .rule(state)
+                .iter()
+                .filter(|body| can_hold(state, body))
+                .map(of_body)
+                .collect()
         };
         let runs_away = runaways(&states.iter().map(of_rule).collect());
         endless.extend(
@@ -64,6 +73,32 @@ pub(super) fn endless(model: &Model, is_given: impl Fn(State) -> bool) -> HashSe
         );
     }
     endless
+}
+
+/// The largest set of values in which every alternative that can hold has a `<!>` target within the set. Its tokens then take each
+/// other up, one for one, and none is left for a goal. A token that `may_be_past` has no rule and may be free.
+pub(super) fn never_free(
+    model: &Model,
+    may_be_past: impl Fn(State) -> bool,
+    can_hold: impl Fn(State, &Body) -> bool,
+) -> HashSet<State> {
+    let mut states: HashSet<_> = model.triggers().filter(|&state| !may_be_past(state)).collect();
+    loop {
+        let stays = |body: &Body| {
+            body.targets
+                .iter()
+                .any(|of| of.mark == Mark::Own && states.contains(&of.state))
+        };
+        let is_kept = |&state: &State| {
+            let rule = model.rule(state);
+            rule.iter().any(stays) && rule.iter().all(|body| stays(body) || !can_hold(state, body))
+        };
+        let kept: HashSet<_> = states.iter().copied().filter(is_kept).collect();
+        if kept.len() == states.len() {
+            return kept;
+        }
+        states = kept;
+    }
 }
 
 fn links(model: &Model, own: State, body: &Body, places: &HashMap<State, usize>) -> Vec<Link> {

@@ -1,6 +1,6 @@
 //! What a rule's alternative or a problem asks for: tokens, differences between their points, and constraints.
 
-use super::{Side, State};
+use super::{Constraint, Cost, FinalConstraint, Side, State, Wish};
 use crate::syntax::source::Span;
 use crate::time::Range;
 use index_vec::{IndexVec, define_index_type};
@@ -12,16 +12,29 @@ pub(crate) struct Body {
     pub targets: IndexVec<TargetId, Target>,
     pub differences: Vec<Difference>,
     pub constraints: Vec<Constraint>,
+    /// A problem has those of the rules that it resumes.
+    pub costs: Vec<Cost>,
+    /// Only a problem has any.
+    pub finals: Vec<FinalConstraint>,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
     pub label: String,
+    /// For any member of a family, a value of the family's [selector](super::Kind::Selector).
     pub state: State,
     pub mark: Mark,
     pub at: Window,
+    pub wish: Wish,
     pub span: Span,
+}
+
+impl Target {
+    /// Whether it is a goal that a plan may drop.
+    pub fn is_optional(&self) -> bool {
+        self.wish.reward.is_some()
+    }
 }
 
 /// Bounds on a token in absolute time.
@@ -123,109 +136,28 @@ pub(crate) struct Difference {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Operand {
-    /// A node's argument at this position.
-    Argument(Node, usize),
-    Duration(Node),
-}
-
-impl Operand {
-    pub fn node(self) -> Node {
-        match self {
-            Self::Argument(node, _) | Self::Duration(node) => node,
-        }
-    }
-
-    pub fn on(self, node: Node) -> Self {
-        match self {
-            Self::Argument(_, position) => Self::Argument(node, position),
-            Self::Duration(_) => Self::Duration(node),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Test {
-    AtMost,
-    Equal,
-    NotEqual,
-}
-
-/// `sum(terms) test constant`, in lowest terms, with no operand twice and at most one duration.
-#[derive(Clone, Debug)]
-pub(crate) struct Constraint {
-    pub terms: Vec<(i64, Operand)>,
-    pub test: Test,
-    pub constant: i128,
-    pub span: Span,
-}
-
-impl Constraint {
-    pub fn fixing(operand: Operand, value: i64, span: Span) -> Self {
-        Self {
-            terms: vec![(1, operand)],
-            test: Test::Equal,
-            constant: value.into(),
-            span,
-        }
-    }
-
-    /// The operand and its value, if this says `operand = value`.
-    pub fn as_fixing(&self) -> Option<(Operand, i64)> {
-        match (&self.terms[..], self.test) {
-            (&[(sign @ (1 | -1), operand @ Operand::Argument(..))], Test::Equal) => {
-                Some((operand, i64::try_from(self.constant * i128::from(sign)).ok()?))
-            }
-            _ => None,
-        }
-    }
-
-    /// The two arguments, if this says that they are equal.
-    pub fn as_equality(&self) -> Option<(Operand, Operand)> {
-        match (&self.terms[..], self.test, self.constant) {
-            (&[(a, x @ Operand::Argument(..)), (b, y @ Operand::Argument(..))], Test::Equal, 0) if a == -b => {
-                Some((x, y))
-            }
-            _ => None,
-        }
-    }
-
-    /// The node whose duration this constrains.
-    pub fn timed_node(&self) -> Option<Node> {
-        self.terms
-            .iter()
-            .find(|term| matches!(term.1, Operand::Duration(_)))
-            .map(|term| term.1.node())
-    }
-
-    /// Whether it holds for these arguments and for every duration in `durations`.
-    pub fn holds(&self, argument: impl Fn(Node, usize) -> i64, durations: Range) -> bool {
-        let (mut rest, mut rate) = (self.constant, 0);
-        for &(coefficient, operand) in &self.terms {
-            match operand {
-                Operand::Argument(node, at) => rest -= i128::from(coefficient) * i128::from(argument(node, at)),
-                Operand::Duration(_) => rate = i128::from(coefficient),
-            }
-        }
-        let ends = [durations.lo, durations.hi].map(|duration| rate * i128::from(duration));
-        let (least, most) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
-        match self.test {
-            Test::AtMost => most <= rest,
-            Test::Equal => least == rest && most == rest,
-            Test::NotEqual => rest < least || most < rest || (rate != 0 && rest % rate != 0),
-        }
-    }
-}
-
 impl Body {
     pub fn empty(span: Span) -> Self {
         Self {
             targets: IndexVec::new(),
             differences: Vec::new(),
             constraints: Vec::new(),
+            costs: Vec::new(),
+            finals: Vec::new(),
             span,
         }
+    }
+
+    /// Whether it asks for nothing and costs nothing.
+    pub fn is_idle(&self) -> bool {
+        self.targets.is_empty() && self.differences.is_empty() && self.constraints.is_empty() && self.costs.is_empty()
+    }
+
+    /// Its constraints, costs and constraints on final levels, each as a sum.
+    pub fn sums(&self) -> impl Iterator<Item = &Constraint> {
+        let costs = self.costs.iter().map(|cost| &cost.0);
+        let finals = self.finals.iter().map(|of| &of.rest);
+        self.constraints.iter().chain(costs).chain(finals)
     }
 
     /// The same body with each node renamed. What mentions a node without a new name is left out.
@@ -238,14 +170,11 @@ impl Body {
                 ..*d
             })
         };
-        let constraint = |c: &Constraint| {
-            let terms = c
-                .terms
-                .iter()
-                .map(|&(factor, operand)| Some((factor, operand.on(rename(operand.node())?))));
-            Some(Constraint {
-                terms: terms.collect::<Option<_>>()?,
-                ..*c
+        let constraint = |c: &Constraint| c.substituted(|operand| Some(Ok(operand.on(rename(operand.node())?))));
+        let of_levels = |c: &FinalConstraint| {
+            Some(FinalConstraint {
+                levels: c.levels.clone(),
+                rest: constraint(&c.rest)?,
             })
         };
         let differences = self.differences.iter().filter_map(difference).collect();
@@ -253,6 +182,12 @@ impl Body {
             targets,
             differences,
             constraints: self.constraints.iter().filter_map(constraint).collect(),
+            costs: self
+                .costs
+                .iter()
+                .filter_map(|cost| constraint(&cost.0).map(Cost))
+                .collect(),
+            finals: self.finals.iter().filter_map(of_levels).collect(),
             span: self.span,
         }
     }

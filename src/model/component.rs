@@ -1,6 +1,6 @@
 //! Timelines and resources, and their values.
 
-use super::{Body, Constraint};
+use super::{Body, Constraint, Node};
 use crate::syntax::source::Span;
 use crate::time::{LARGEST, Range};
 use index_vec::{IndexVec, define_index_type};
@@ -22,6 +22,10 @@ pub(crate) struct State {
 pub(crate) struct Component {
     pub name: String,
     pub kind: Kind,
+    /// Whether its tokens are a set, with no order.
+    pub is_overlapping: bool,
+    /// For a member of a family, its symbol. Members follow each other in the order of their symbols.
+    pub member: Option<SymbolId>,
     /// Shared by all components of one type.
     pub values: Arc<IndexVec<ValueId, Value>>,
     pub rules: Arc<BTreeMap<ValueId, Vec<Body>>>,
@@ -30,9 +34,17 @@ pub(crate) struct Component {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
-    Planned { functional: bool },
+    Planned {
+        functional: bool,
+    },
     External,
     Resource(Resource),
+    /// Stands for "any member" of the family that begins with this component, and is no part of a plan.
+    ///
+    /// Each of its values is one of the members' with the member's symbol as one more argument, and has one alternative
+    /// for each member: a single target there, with the same times and arguments. So a search picks a member as it picks
+    /// any alternative, and a rule does not grow with the families that it names.
+    Selector(ComponentId),
 }
 
 /// Levels are in units of the decimal place `places`. A discrete resource's level is its free capacity.
@@ -55,6 +67,10 @@ pub(crate) enum Limit {
 
 impl Limit {
     pub const BOTH: [Self; 2] = [Self::Least, Self::Greatest];
+
+    pub fn opposite(self) -> Self {
+        Self::BOTH[1 - self as usize]
+    }
 
     /// The sign of the changes that move the level towards this limit.
     pub fn sign(self) -> i64 {
@@ -82,18 +98,32 @@ impl Resource {
 pub(crate) struct Value {
     pub name: String,
     pub parameters: Vec<Parameter>,
+    /// Over all arguments.
     pub duration: Range,
+    /// What narrows the duration for given arguments: inequalities on [`Node::Own`].
+    pub lengths: Vec<Constraint>,
     /// Sorted by successor.
     pub transitions: Vec<Transition>,
     pub effect: Option<Effect>,
-    /// Whether its block is marked `<u>`.
-    pub is_marked_uncontrollable: bool,
+    /// Whether its name begins with `_`, or its block is marked `<u>`.
+    pub is_uncontrollable: bool,
     pub span: Span,
 }
 
 impl Value {
     pub fn is_uncontrollable(&self) -> bool {
-        self.is_marked_uncontrollable || self.name.starts_with('_')
+        self.is_uncontrollable
+    }
+
+    /// The durations of a token with these arguments. There is no such token if the range is empty.
+    pub fn durations(&self, arguments: &[i64]) -> Range {
+        self.durations_within(|at| Range::point(arguments[at]))
+    }
+
+    /// The same for any arguments within ranges.
+    pub fn durations_within(&self, argument: impl Fn(usize) -> Range) -> Range {
+        let narrowed = |length: &Constraint| length.durations_within(|_: Node, at| argument(at));
+        self.lengths.iter().map(narrowed).fold(self.duration, Range::intersect)
     }
 
     /// The ways in which `successor` may follow.

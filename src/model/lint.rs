@@ -25,7 +25,7 @@ pub(super) fn lint(model: &Model, diagnostics: &mut Diagnostics) {
             lint_values(model, id, first, diagnostics);
         }
     }
-    for trigger in model.triggers() {
+    for trigger in model.triggers().filter(|trigger| !model.is_selector(trigger.component)) {
         for body in model.rule(trigger) {
             if let Some(reason) = why_never(model, trigger, body, &observed) {
                 let message = format!("this rule for `{}` can never hold: {reason}", model.describe(trigger));
@@ -53,7 +53,9 @@ fn lint_values(model: &Model, component: ComponentId, first: Option<ValueId>, di
     for (id, value) in values.iter_enumerated() {
         let name = model.describe(State { component, value: id });
         // Without a first fact, a value that nothing leads to may be the one that the timeline starts with.
-        if !reached.contains(&id) && (first.is_some() || (value.transitions.is_empty() && values.len() > 1)) {
+        let is_chain = !model.components[component].is_overlapping;
+        if is_chain && !reached.contains(&id) && (first.is_some() || (value.transitions.is_empty() && values.len() > 1))
+        {
             let start = first.map_or("any other value".to_owned(), |first| {
                 format!("`{}`", values[first].name)
             });
@@ -104,7 +106,9 @@ fn why_never(model: &Model, trigger: State, body: &Body, observed: &HashSet<Stat
     let fails = body.constraints.iter().find(|constraint| match constraint.as_fixing() {
         Some((Operand::Argument(node, at), value)) if !model.value(state(node)).parameters[at].admits(value) => true,
         _ => {
-            constraint.terms.iter().all(|term| fixed.contains_key(&term.1))
+            // A constraint on nothing but the member of a family is there to leave some members out.
+            (constraint.operands().next().is_some() || model.components[trigger.component].member.is_none())
+                && constraint.operands().all(|operand| fixed.contains_key(&operand))
                 && !constraint.holds(|node, at| fixed[&Operand::Argument(node, at)], Range::ZERO)
         }
     });

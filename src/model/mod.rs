@@ -2,14 +2,22 @@
 
 mod body;
 mod component;
+mod constraint;
+mod families;
+mod levels;
 mod lint;
 mod lower;
 mod observations;
 pub(crate) mod rule_times;
+mod wishes;
 
 pub(crate) use body::*;
 pub(crate) use component::*;
+pub(crate) use constraint::*;
+pub(crate) use wishes::*;
 
+use crate::clock::Clock;
+use crate::decimal::Decimal;
 use crate::syntax::diagnostic::Diagnostics;
 use crate::syntax::source::{Source, Span};
 use crate::time::{Range, Time};
@@ -28,11 +36,20 @@ pub struct Model {
     /// No token starts before this, unless it is a fact or only fills a gap. It is the origin until a plan is resumed.
     pub(crate) now: Time,
     pub(crate) symbols: Arc<IndexVec<SymbolId, String>>,
+    /// The symbols that a rule, a value, a constraint or an argument names.
+    named_symbols: Arc<[SymbolId]>,
     pub(crate) components: IndexVec<ComponentId, Component>,
     pub(crate) problem: Body,
     /// In a resumed problem, the facts that stand for tokens still to begin whose rules are already stated. The world
     /// picks their durations as it would a goal's. Sorted.
     pub(crate) promised: Vec<TargetId>,
+    /// In order, and at least one.
+    pub(crate) objectives: Arc<[Objective]>,
+    /// Whether it has an optional goal, a due time, a cost or an objective, so that its plans report their objectives.
+    pub(crate) has_wishes: bool,
+    /// What the unit of a [`Cost`] is worth.
+    pub(crate) cost_step: Decimal,
+    pub(crate) clock: Option<Clock>,
     diagnostics: Arc<Diagnostics>,
 }
 
@@ -109,6 +126,11 @@ impl Model {
             .count()
     }
 
+    /// When time 0 is and how long a unit lasts, if the model says.
+    pub fn clock(&self) -> Option<Clock> {
+        self.clock
+    }
+
     /// What was read in a way that the author may not expect.
     pub fn warnings(&self) -> &Diagnostics {
         &self.diagnostics
@@ -127,9 +149,11 @@ impl Model {
             name: self.name.clone(),
             now,
             symbols: self.symbols.clone(),
+            named_symbols: self.named_symbols.clone(),
             components: self.components.clone(),
             problem,
             promised: Vec::new(),
+            objectives: self.objectives.clone(),
             diagnostics: self.diagnostics.clone(),
             ..*self
         }
@@ -140,6 +164,21 @@ impl Model {
             horizon,
             ..self.clone()
         }
+    }
+
+    /// The same model for asking only whether there is a plan.
+    pub(crate) fn without_objectives(&self) -> Self {
+        Self {
+            objectives: [Objective::makespan()].into(),
+            has_wishes: false,
+            ..self.clone()
+        }
+    }
+
+    /// Whether a plan must keep every goal and end no later than it has to, and nothing else.
+    pub(crate) fn wants_only_makespan(&self) -> bool {
+        let is_makespan = matches!(&self.objectives[..], [only] if only.is_makespan());
+        is_makespan && !self.problem.targets.iter().any(Target::is_optional)
     }
 
     pub(crate) fn span_of_time(&self) -> Range {
@@ -188,7 +227,17 @@ impl Model {
 
     /// Whether the component's tokens must form a chain.
     pub(crate) fn is_chained(&self, component: ComponentId, overlap_functional: bool) -> bool {
-        matches!(self.components[component].kind, Kind::Planned { functional } if !(functional && overlap_functional))
+        let of = &self.components[component];
+        !of.is_overlapping && matches!(of.kind, Kind::Planned { functional } if !(functional && overlap_functional))
+    }
+
+    /// Whether a state variable's tokens are a set, be they planned or observed.
+    pub(crate) fn may_overlap(&self, component: ComponentId, overlap_functional: bool) -> bool {
+        if self.is_external(component) {
+            self.components[component].is_overlapping
+        } else {
+            !self.is_chained(component, overlap_functional)
+        }
     }
 
     /// Whether the world picks any duration or the time of any observation.
@@ -223,9 +272,6 @@ impl Model {
 
     /// The source text of a span, on one line.
     pub(crate) fn quote(&self, span: Span) -> String {
-        self.diagnostics.source(span).text()[span.range()]
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
+        self.diagnostics.quote(span)
     }
 }

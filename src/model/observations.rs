@@ -93,7 +93,9 @@ fn chain(model: &mut Model) {
             })
         });
     }
-    for pair in lines.iter().flat_map(|line| line.windows(2)) {
+    let is_chain = |(id, _): &(ComponentId, _)| !model.components[*id].is_overlapping;
+    let chains: Vec<_> = lines.iter_enumerated().filter(is_chain).map(|(_, line)| line).collect();
+    for pair in chains.iter().flat_map(|line| line.windows(2)) {
         let (first, second) = (&model.problem.targets[pair[0]], &model.problem.targets[pair[1]]);
         let allowed = !model.value(first.state).transitions_to(second.state.value).is_empty();
         let range = if allowed && second.at.start.lo <= first.at.end.hi {
@@ -112,6 +114,7 @@ fn chain(model: &mut Model) {
 
 impl Model {
     /// Each external timeline's observations in order, each with the time from the end of the one before to its start.
+    /// One that may overlap others is a chain by itself.
     pub(crate) fn observations(&self) -> Vec<Vec<(TargetId, Range)>> {
         let meeting = self
             .problem
@@ -119,7 +122,7 @@ impl Model {
             .iter()
             .filter(|difference| difference.range == Range::ZERO);
         let meeting: HashSet<_> = meeting.map(|difference| (difference.from, difference.to)).collect();
-        let steps = |line: &Vec<TargetId>| {
+        let steps = |line: &[TargetId]| {
             let meets = |at: usize| {
                 meeting.contains(&(
                     (Node::Target(line[at - 1]), Side::End),
@@ -139,7 +142,15 @@ impl Model {
                 })
                 .collect()
         };
-        lines(self).iter().filter(|line| !line.is_empty()).map(steps).collect()
+        let lines = lines(self);
+        let chains = lines.iter_enumerated().flat_map(|(id, line)| {
+            line.chunks(if self.components[id].is_overlapping {
+                1
+            } else {
+                line.len().max(1)
+            })
+        });
+        chains.map(steps).collect()
     }
 
     /// On a chain, one pass each way gives the tightest bounds. Observations that contradict each other stay as written.

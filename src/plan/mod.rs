@@ -2,9 +2,12 @@
 
 mod explanation;
 mod json;
+mod wishes;
 
 pub use explanation::{Cause, CauseKind, Explanation};
+pub use wishes::{Objective, Reason, ReasonKind, Sense};
 
+use crate::clock::Clock;
 use crate::decimal::Decimal;
 use crate::syntax::source::{InputError, Source};
 use crate::time::{Range, Time};
@@ -20,7 +23,7 @@ const FORMAT: u32 = 1;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// A plan, and proof that no valid plan has a smaller makespan.
+    /// A plan, and proof that no valid plan is better by the objectives, or has a smaller makespan if there are none.
     Optimal,
     /// A plan.
     Solved,
@@ -68,11 +71,23 @@ pub struct Plan {
     /// For a dynamically controllable plan, the makespan when the world takes its longest everywhere.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub worst_case_makespan: Option<Time>,
+    /// In order. Empty for a model that has no optional goal, due time, cost or objective.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub objectives: Vec<Objective>,
+    /// The labels of the optional goals that are left out. `None` where there are no `objectives`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dropped: Option<Vec<String>>,
+    /// Why goals are left out, as far as that has been worked out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reasons: Vec<Reason>,
     /// What the plan was checked for.
     pub controllability: Controllability,
     /// The model's origin and horizon.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub span: Option<Range>,
+    /// The model's clock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clock: Option<Clock>,
     /// One for each state variable.
     pub timelines: Vec<Timeline>,
     /// One for each resource.
@@ -249,6 +264,19 @@ impl Plan {
                 .map(|line| (line.component.as_str(), &line.tokens)),
         );
         lines.flat_map(|(component, tokens)| tokens.iter().map(move |token| (component, token)))
+    }
+
+    /// The labels of the optional goals that are left out.
+    pub fn dropped(&self) -> &[String] {
+        self.dropped.as_deref().unwrap_or_default()
+    }
+
+    /// Whether its bounds show that no plan is better.
+    pub(crate) fn is_proved_best(&self) -> bool {
+        match self.objectives[..] {
+            [] => self.makespan == self.lower_bound,
+            _ => self.objectives.iter().all(Objective::is_proved),
+        }
     }
 
     /// The mean width of the windows in which planned tokens may start, as a share of the time from origin to horizon.

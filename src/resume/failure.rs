@@ -2,7 +2,7 @@
 
 use super::{Begun, History};
 use crate::flexible::{DraftToken, TokenId};
-use crate::model::{Effect, Model, Node, Operand, Past, Place, Side, State, Transition};
+use crate::model::{Constraint, Effect, Model, Node, Operand, Past, Place, Side, State, Transition};
 use crate::time::Range;
 
 /// A value with its arguments.
@@ -112,8 +112,8 @@ fn arguments_before(model: &Model, state: State, way: &Transition, after: &[i64]
             _ => {}
         }
     }
-    let mut operands = way.constraints.iter().flat_map(|constraint| &constraint.terms);
-    if operands.any(|term| matches!(term.1, Operand::Argument(Node::Own, at) if known[at].is_none())) {
+    let mut operands = way.constraints.iter().flat_map(Constraint::operands);
+    if operands.any(|operand| matches!(operand, Operand::Argument(Node::Own, at) if known[at].is_none())) {
         return None;
     }
     let free = DraftToken::filler(model, state, 0).arguments;

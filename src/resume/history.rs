@@ -29,7 +29,7 @@ impl Begun {
     /// A token that has no rule, of which neither end is known yet.
     pub(super) fn new(model: &Model, token: DraftToken) -> Self {
         Self {
-            duration: model.value(token.state).duration,
+            duration: token.durations(model),
             token,
             alternative: 0,
             targets: IndexVec::new(),
@@ -268,7 +268,7 @@ fn promised(
         };
         let targets = &model.rule(token.state)[rule.alternative].targets;
         for (target, &server) in targets.iter().zip(&rule.targets) {
-            if target.mark == Mark::Own || model.resource(target.state.component).is_some() {
+            if target.mark == Mark::Own || model.resource(draft.tokens[server].state.component).is_some() {
                 owners[server] = Some(id);
             }
         }

@@ -3,8 +3,8 @@
 use super::{Begun, History};
 use crate::flexible::TokenId;
 use crate::model::{
-    Body, ComponentId, Constraint, Difference, Kind, Mark, Model, Node, Operand, Past, Place, Side, Target, TargetId,
-    Window,
+    Body, ComponentId, Constraint, Cost, Difference, FinalConstraint, Kind, Mark, Model, Node, Operand, Past, Place,
+    Side, Target, TargetId, Window, Wish,
 };
 use crate::time::{Range, Time};
 use hashbrown::{HashMap, HashSet};
@@ -270,6 +270,13 @@ impl Builder<'_> {
         self.add_begun(id, Mark::Past(past), at);
     }
 
+    /// A goal that has begun can no longer be dropped, but it can still be late.
+    fn due_of(&self, id: TokenId) -> Wish {
+        let role = self.history.tokens[id].token.role;
+        let due = role.and_then(|role| self.whole.problem.targets[role].wish.due);
+        Wish { reward: None, due }
+    }
+
     fn add_begun(&mut self, id: TokenId, mark: Mark, at: Window) -> TargetId {
         let token = &self.history.tokens[id].token;
         let span = self.whole.problem.span;
@@ -278,6 +285,7 @@ impl Builder<'_> {
             state: token.state,
             mark,
             at,
+            wish: self.due_of(id),
             span,
         };
         let target = self.add_target(target, Origin::Begun(id));
@@ -361,43 +369,32 @@ impl Builder<'_> {
                 *window = window.intersect(range);
             }
         }
-        'constraints: for constraint in &body.constraints {
-            let mut rest = Constraint {
-                terms: Vec::new(),
-                ..*constraint
-            };
-            for &(coefficient, operand) in &constraint.terms {
-                let value = match (binding(operand.node()), operand) {
-                    (
-                        Binding {
-                            begun: Some(id),
-                            target,
-                        },
-                        Operand::Argument(_, at),
-                    ) if target.is_none() || !is_observed(id) => tokens[id].token.arguments[at],
-                    (
-                        Binding {
-                            begun: Some(id),
-                            target,
-                        },
-                        Operand::Duration(_),
-                    ) if target.is_none() || tokens[id].known[1] => {
-                        tokens[id].token.times[1] - tokens[id].token.times[0]
+        let replace = |operand: Operand| {
+            let Binding { begun, target } = binding(operand.node());
+            let known = begun.and_then(|id| {
+                let Begun { token, known, .. } = &tokens[id];
+                match operand {
+                    Operand::Argument(_, at) if target.is_none() || !is_observed(id) || at >= token.arguments.len() => {
+                        Some(whole.argument(token.state, &token.arguments, at))
                     }
-                    (
-                        Binding {
-                            target: Some(target), ..
-                        },
-                        _,
-                    ) => {
-                        rest.terms.push((coefficient, operand.on(Node::Target(target))));
-                        continue;
-                    }
-                    _ => continue 'constraints,
-                };
-                rest.constant -= i128::from(coefficient) * i128::from(value);
-            }
-            problem.constraints.extend((!rest.terms.is_empty()).then_some(rest));
+                    Operand::Duration(_) if target.is_none() || known[1] => Some(token.times[1] - token.times[0]),
+                    _ => None,
+                }
+            });
+            known
+                .map(Err)
+                .or(target.map(|target| Ok(operand.on(Node::Target(target)))))
+        };
+        let open = |sum: &Constraint| sum.substituted(replace).filter(|rest| rest.operands().next().is_some());
+        problem.constraints.extend(body.constraints.iter().filter_map(open));
+        problem
+            .costs
+            .extend(body.costs.iter().filter_map(|cost| open(&cost.0).map(Cost)));
+        for FinalConstraint { levels, rest } in &body.finals {
+            let levels = levels.clone();
+            problem
+                .finals
+                .extend(rest.substituted(replace).map(|rest| FinalConstraint { levels, rest }));
         }
     }
 
@@ -406,10 +403,9 @@ impl Builder<'_> {
         let targets = &mut self.residual.model.problem.targets;
         let is_free = |target: &&Target| matches!(target.mark, Mark::Past(past) if past.usable && !past.owned);
         let free: HashSet<_> = targets.iter().filter(is_free).map(|target| target.state).collect();
-        for target in targets
-            .iter_mut()
-            .filter(|target| target.mark == Mark::Own && !free.contains(&target.state))
-        {
+        for target in targets.iter_mut().filter(|target| {
+            target.mark == Mark::Own && !self.whole.servers(target.state).any(|state| free.contains(&state))
+        }) {
             if target.at.start.lo <= self.now {
                 target.at.start.lo = Range::ALL.lo;
             }

@@ -9,7 +9,7 @@ use super::statistics::Statistics;
 use crate::backend::Confirmed;
 use crate::flexible::{self, Draft, Network};
 use crate::model::{ComponentId, Model};
-use crate::objective::{Objective, Score, Solution};
+use crate::objective::{Score, Scores, Solution};
 use crate::options::{Options, Search};
 use crate::plan::Plan;
 use crate::time::Time;
@@ -134,7 +134,7 @@ pub(super) fn finish(
 /// A search for closed plans knows only roughly where a token that is held to the horizon would end, so it may not
 /// prove its best. But each closed plan, let go at the horizon, is an open one as short; so their bound holds for it.
 fn bound_of_open_plans(model: &Model, options: &Options, plan: &Plan, overtime: &Overtime) -> Time {
-    if !options.closed || options.first || options.search != Search::Learning {
+    if !options.closed || !model.wants_only_makespan() || options.first || options.search != Search::Learning {
         return plan.lower_bound;
     }
     let options = &Options {
@@ -142,16 +142,15 @@ fn bound_of_open_plans(model: &Model, options: &Options, plan: &Plan, overtime: 
         time_limit: overtime.until_late(),
         ..options.clone()
     };
-    let at_most = Score::new(plan.makespan - 1);
-    let board = Board::new(Score::new(plan.lower_bound), at_most, true);
+    let [bounds, ceiling] = [plan.lower_bound, plan.makespan].map(|time| [Score::new(time)].into_iter().collect());
+    let board = Board::new(bounds, ceiling, true);
     let task = Task {
         model,
         options,
         closed: &[],
-        at_most,
     };
-    Refinement::new(task, 0, &|_| true).advance(&board, &Budget::new(options), PROVING_WORK);
-    board.lower_bound().value()
+    Refinement::new(task, &board, 0, &|_| true).advance(&board, &Budget::new(options), PROVING_WORK);
+    board.bounds()[0].value()
 }
 
 /// Takes idle tokens out, if the plan is as valid and as short without them.
@@ -173,8 +172,7 @@ fn close_within(model: &Model, options: &Options, budget: &Budget, mut draft: Dr
     if open.is_empty() || is_resumed || draft.tokens.len() > MOST_TOKENS_TO_SEARCH {
         return draft;
     }
-    let objective = Objective::of(model);
-    let Some(score) = Network::new(model, &draft).map(|network| objective.score(model, &draft, &network)) else {
+    let Some(scores) = Network::new(model, &draft).map(|network| Scores::of(model, &draft, &network)) else {
         return draft;
     };
     let options = &Options {
@@ -193,10 +191,9 @@ fn close_within(model: &Model, options: &Options, budget: &Budget, mut draft: Dr
             model,
             options,
             closed: &closed,
-            at_most: score,
         };
-        let board = Board::new(objective.best(model), score, true);
-        Refinement::new(task, 0, &|_| true).advance(&board, budget, CLOSING_WORK);
+        let board = Board::for_one_as_good(model, &scores);
+        Refinement::new(task, &board, 0, &|_| true).advance(&board, budget, CLOSING_WORK);
         if let Some(solution) = board.take_best() {
             let found = flexible_draft(model, options, solution);
             draft = flexible::without_idle_tokens(model, &found, options, &is_late).unwrap_or(found);

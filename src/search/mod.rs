@@ -22,6 +22,7 @@ pub use statistics::Statistics;
 pub use stuck::Stuck;
 
 use crate::model::Model;
+use crate::objective::{Score, Scores};
 use crate::options::Options;
 use crate::plan::{Answer, Plan, Status};
 use crate::time::Time;
@@ -47,7 +48,7 @@ pub struct Outcome {
     pub stuck: Option<Stuck>,
 }
 
-/// Looks for a flexible plan of least makespan. Every plan that it returns has passed [`validate`](crate::validate).
+/// Looks for the best flexible plan. Every plan that it returns has passed [`validate`](crate::validate).
 pub fn solve(model: &Model, options: &Options) -> Outcome {
     let budget = Budget::new(options);
     let (start, kept) = options
@@ -58,6 +59,7 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
     let Found {
         solution,
         lower_bound: proved,
+        bounds,
         is_proved,
         mut stop,
         mut statistics,
@@ -87,8 +89,11 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
         beaten_bound = Some(proved);
         plan.lower_bound = model.origin;
     }
+    if let Some(plan) = plan.as_mut().filter(|_| model.has_wishes) {
+        beaten_bound = beaten_bound.or(state_bounds(model, plan, &bounds));
+    }
     let status = match &plan {
-        Some(plan) if plan.makespan == plan.lower_bound => Status::Optimal,
+        Some(plan) if plan.is_proved_best() => Status::Optimal,
         Some(_) => Status::Solved,
         None if has_no_plan => Status::Unsolvable,
         None => Status::Unknown,
@@ -106,4 +111,20 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
         beaten_bound,
         stuck: obstacles.describe(model).filter(|_| status == Status::Unknown),
     }
+}
+
+/// Gives a plan's objectives their bounds. If it beats one, that is returned, and none is given.
+fn state_bounds(model: &Model, plan: &mut Plan, bounds: &Scores) -> Option<i64> {
+    let scores = plan.scores(model);
+    let mut bounds = bounds.clone();
+    if model.objectives[0].is_makespan() {
+        bounds = bounds.with(0, Score::new(plan.lower_bound));
+    }
+    if let Some(beaten) = (0..scores.len()).find(|&rank| scores[rank] < bounds[rank]) {
+        return Some(bounds[beaten].value());
+    }
+    for ((stated, objective), bound) in plan.objectives.iter_mut().zip(&*model.objectives).zip(bounds.iter()) {
+        stated.bound = Some(objective.value(bound.value()));
+    }
+    None
 }

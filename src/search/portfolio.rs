@@ -1,7 +1,7 @@
 //! Runs the search over sequences and the complete search by turns, in each thread, on one board.
 
 use super::board::Board;
-use super::bounds;
+use super::bounds::Bounds;
 use super::budget::{Budget, Stop};
 use super::finish::write_checked;
 use super::refinement::{Refinement, Task, Turn, Vet};
@@ -11,8 +11,8 @@ use super::statistics::Statistics;
 use super::stuck::Obstacles;
 use crate::backend::Confirmed;
 use crate::flexible::Draft;
-use crate::model::{ComponentId, Model};
-use crate::objective::{Objective, Score, Solution};
+use crate::model::{ComponentId, Model, Side};
+use crate::objective::{Scores, Solution};
 use crate::options::{FlawOrder, Options, Progress, Resolver, Search};
 use crate::plan::Controllability;
 use crate::time::Time;
@@ -31,7 +31,10 @@ const LARGEST_BESIDE_A_PLAN: usize = 1_500_000;
 pub(crate) struct Found {
     /// `None` too if nothing was better than a valid plan that the search started from.
     pub solution: Option<Solution>,
+    /// On the makespan of any plan.
     pub lower_bound: Time,
+    /// On each objective, among the plans that meet the earlier bounds.
+    pub bounds: Scores,
     /// Whether nothing better than the solution, or nothing at all, exists.
     pub is_proved: bool,
     pub stop: Option<Stop>,
@@ -43,8 +46,8 @@ pub(crate) struct Found {
 /// A plan to stay near.
 pub(crate) struct Start {
     pub draft: Draft,
-    /// Its score, if it is known to be valid. Only better plans are then looked for.
-    pub score: Option<Score>,
+    /// Its scores, if it is known to be valid. Only better plans are then looked for.
+    pub scores: Option<Scores>,
 }
 
 /// What the threads of one search have in common.
@@ -55,6 +58,8 @@ struct Portfolio<'a> {
     vet: Vet<'a>,
     board: &'a Board,
     budget: &'a Budget<'a>,
+    /// What is known of the makespan without any search.
+    least_makespan: Time,
 }
 
 fn timelines_to_close(model: &Model, options: &Options) -> Vec<ComponentId> {
@@ -72,14 +77,17 @@ pub(crate) fn find_from(model: &Model, options: &Options, budget: &Budget, start
         model,
         options,
         closed: &closed,
-        at_most: Objective::of(model).worst(model),
     };
-    let least = bounds::from_goals(model, options.overlap_functional);
-    let board = Board::new(least, task.at_most, options.first || options.search != Search::Learning);
-    if let Some((start, score)) = start.and_then(|start| Some((start, start.score?))) {
+    let bounds = Bounds::new(model, options.overlap_functional);
+    let board = Board::for_any_plan(
+        model,
+        bounds.scores(),
+        options.first || options.search != Search::Learning,
+    );
+    if let Some((start, scores)) = start.and_then(|start| Some((start, start.scores.clone()?))) {
         board.offer(Solution {
             draft: start.draft.clone(),
-            score,
+            scores,
             is_flexible: true,
         });
     }
@@ -96,6 +104,7 @@ pub(crate) fn find_from(model: &Model, options: &Options, budget: &Budget, start
         vet: &vet,
         board: &board,
         budget,
+        least_makespan: bounds.makespan(),
     };
     let (statistics, obstacles) = std::thread::scope(|scope| {
         let spawn = |variant| {
@@ -113,7 +122,8 @@ pub(crate) fn find_from(model: &Model, options: &Options, budget: &Budget, start
     Found {
         stop: (!board.is_done()).then(|| budget.stop().unwrap_or(Stop::Incomplete)),
         solution: board.take_best().filter(|_| board.version() > version_at_start),
-        lower_bound: board.lower_bound().value(),
+        lower_bound: portfolio.lower_bound(),
+        bounds: board.bounds(),
         is_proved: board.is_proved(),
         statistics,
         obstacles,
@@ -142,19 +152,28 @@ impl<'a> Portfolio<'a> {
         let has_sequences = options.search == Search::Learning && options.resolvers.contains(&Resolver::Schedule);
         let is_usual = options.resolvers == Options::USUAL_RESOLVERS
             && options.flaw_order.is_none_or(|order| order == FlawOrder::Earliest);
-        let mut shares = Shares::after_head_start(if is_usual { 0 } else { HEAD_START_BY_REQUEST });
+        let mut shares = Shares::after_head_start(
+            if is_usual { 0 } else { HEAD_START_BY_REQUEST },
+            task.model.problem.targets.len(),
+        );
         let mut complete = CompleteSearch::default();
+        complete.turn_to(board.rank());
         while is_wanted() && budget.spend(0) {
+            if complete.rank != board.rank() {
+                complete.turn_to(board.rank());
+                shares.give_head_start();
+            }
+            let has_later = board.has_plan() && complete.rank < Some(task.model.objectives.len() - 1);
             let strategy = match (has_sequences && !sequencer.is_exhausted(), complete.is_over) {
                 (true, false) => shares.next(),
                 (false, false) => Strategy::Complete,
                 // What the complete search has left out, a long search over sequences is unlikely to find.
-                (true, true) if !complete.has_tried_all || sequencer.spent() < complete.patience() => {
+                (true, true) if !complete.has_tried_all || has_later || sequencer.spent() < complete.patience() => {
                     Strategy::Sequences
                 }
                 (_, true) => break,
             };
-            let score = board.score();
+            let version = board.version();
             let steps = match strategy {
                 Strategy::Sequences => {
                     let before = sequencer.spent();
@@ -163,7 +182,7 @@ impl<'a> Portfolio<'a> {
                 }
                 Strategy::Complete => complete.advance(self, variant),
             };
-            shares.record(strategy, steps, board.score() != score);
+            shares.record(strategy, steps, board.version() != version);
         }
         complete.retire();
         complete.statistics.plans += sequencer.plans;
@@ -174,6 +193,15 @@ impl<'a> Portfolio<'a> {
         (complete.statistics, obstacles)
     }
 
+    /// On the makespan. A search proves more of it only if it comes first.
+    fn lower_bound(self) -> Time {
+        if self.task.model.objectives[0].is_makespan() {
+            self.board.bounds()[0].value()
+        } else {
+            self.least_makespan
+        }
+    }
+
     fn report(self, next: &Cell<Duration>) {
         let Some(on_progress) = &self.task.options.on_progress else {
             return;
@@ -181,10 +209,23 @@ impl<'a> Portfolio<'a> {
         let elapsed = self.budget.elapsed();
         if elapsed >= next.get() {
             next.set(elapsed + PROGRESS_INTERVAL);
-            let best = self.board.score().map(Score::value);
+            let model = self.task.model;
+            let best = self.board.best();
+            let makespan = |best: &Solution| match model.wants_only_makespan() {
+                true => best.scores[0].value(),
+                false => best
+                    .draft
+                    .counted(model)
+                    .map(|token| best.draft.time((token, Side::End)))
+                    .fold(model.origin, Time::max),
+            };
+            let first = &model.objectives[0];
+            let values =
+                |best: &Solution| [best.scores[0], self.board.bounds()[0]].map(|score| first.value(score.value()));
             on_progress(Progress {
-                best,
-                lower_bound: self.board.lower_bound().value(),
+                best: best.as_deref().map(makespan),
+                objective: best.as_deref().filter(|_| model.has_wishes).map(values),
+                lower_bound: self.lower_bound(),
                 elapsed,
             });
         }
@@ -194,6 +235,8 @@ impl<'a> Portfolio<'a> {
 /// The complete search of one thread. It is set up when it first has its turn, with the best bound by then.
 #[derive(Default)]
 struct CompleteSearch<'a> {
+    /// The objective that it works on.
+    rank: Option<usize>,
     refinement: Option<Refinement<'a>>,
     spent: u64,
     is_over: bool,
@@ -204,6 +247,14 @@ struct CompleteSearch<'a> {
 }
 
 impl<'a> CompleteSearch<'a> {
+    /// Begins anew, for another objective.
+    fn turn_to(&mut self, rank: Option<usize>) {
+        self.retire();
+        self.rank = rank;
+        self.is_over = false;
+        self.has_tried_all = false;
+    }
+
     /// Takes a turn, and returns its steps.
     fn advance(&mut self, portfolio: Portfolio<'a>, variant: u64) -> u64 {
         let Portfolio {
@@ -214,19 +265,10 @@ impl<'a> CompleteSearch<'a> {
             ..
         } = portfolio;
         let before = budget.work();
-        let new = || {
-            Refinement::new(
-                Task {
-                    at_most: board.wanted(),
-                    ..task
-                },
-                variant,
-                vet,
-            )
-        };
+        let new = || Refinement::new(task, board, variant, vet);
         let refinement = self.refinement.get_or_insert_with(new);
         let turn = refinement.advance(board, budget, COMPLETE_TURN);
-        let is_too_large = board.score().is_some() && refinement.size() > LARGEST_BESIDE_A_PLAN;
+        let is_too_large = board.has_plan() && refinement.size() > LARGEST_BESIDE_A_PLAN;
         self.has_tried_all = turn == Turn::Incomplete;
         if turn != Turn::Paused || is_too_large {
             self.retire();

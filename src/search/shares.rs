@@ -9,6 +9,9 @@ const HEAD_START: u64 = 3000;
 const WITHOUT_PLAN: f64 = 0.5;
 const WHILE_IMPROVING: f64 = 0.85;
 const LEAST: f64 = 0.07;
+/// Without a plan, their share falls after this many steps for each pair of facts or goals. Small problems that they do
+/// not solve at once mostly have no plan.
+const FIRST_TRY: u64 = 4;
 /// They have stalled once they have taken this many times the steps that their best plan took.
 const PATIENCE: f64 = 4.0;
 
@@ -23,6 +26,8 @@ pub(super) struct Shares {
     /// The steps that the sequences have taken in all, and until their best plan.
     spent: u64,
     spent_until_best: u64,
+    /// The steps that they may take without a plan before their share falls.
+    first_try: u64,
     /// Who found the best plan of this thread.
     leader: Option<Strategy>,
     /// How many steps the sequences have had beyond their share.
@@ -30,9 +35,10 @@ pub(super) struct Shares {
 }
 
 impl Shares {
-    /// The complete search goes first, for this many steps.
-    pub fn after_head_start(steps: u64) -> Self {
+    /// For a problem with so many facts and goals. The complete search goes first, for this many steps.
+    pub fn after_head_start(steps: u64, targets: usize) -> Self {
         Self {
+            first_try: FIRST_TRY * (targets as u64).pow(2),
             lead: steps as f64 * WITHOUT_PLAN,
             ..Self::default()
         }
@@ -62,14 +68,19 @@ impl Shares {
             self.spent_until_best = self.spent;
         }
         if self.leader.replace(strategy).is_none() {
-            self.lead = HEAD_START as f64 * self.share();
+            self.give_head_start();
         }
+    }
+
+    /// The complete search has a new bound to prove.
+    pub fn give_head_start(&mut self) {
+        self.lead = HEAD_START as f64 * self.share();
     }
 
     fn share(&self) -> f64 {
         let patience = PATIENCE * self.spent_until_best as f64 / (self.spent + 1) as f64;
         match self.leader {
-            None => WITHOUT_PLAN,
+            None => (WITHOUT_PLAN * self.first_try as f64 / (self.spent + 1) as f64).clamp(2.0 * LEAST, WITHOUT_PLAN),
             Some(Strategy::Sequences) => (WHILE_IMPROVING * patience).clamp(LEAST, WHILE_IMPROVING),
             Some(Strategy::Complete) => 2.0 * LEAST,
         }

@@ -2,51 +2,62 @@
 
 use super::portfolio::Start;
 use crate::flexible::{Draft, DraftToken, TokenId, Witness};
-use crate::model::{Model, State};
-use crate::objective::Score;
+use crate::model::{ComponentId, Kind, Model, State};
 use crate::options::Options;
 use crate::plan::{Argument, Controllability, Plan, Token};
-use crate::validate::validate;
-use hashbrown::HashMap;
+use crate::validate::{reassess, validate};
+use hashbrown::{HashMap, HashSet};
 
 /// Where the search starts, and the plan itself if it is still all that the options ask.
 pub(super) fn read(model: &Model, options: &Options, plan: &Plan) -> (Start, Option<Plan>) {
     let kept = still_valid(model, options, plan);
     let start = Start {
         draft: outline(model, options, plan),
-        score: kept.as_ref().map(|plan| Score::new(plan.makespan)),
+        scores: kept.as_ref().map(|plan| plan.scores(model)),
     };
     (start, kept)
 }
 
 fn still_valid(model: &Model, options: &Options, plan: &Plan) -> Option<Plan> {
     let mut planned = plan.timelines.iter().filter(|line| !line.external);
+    let sets = model
+        .components
+        .iter()
+        .filter(|of| of.is_overlapping && !matches!(of.kind, Kind::Selector(_)));
+    let sets: HashSet<_> = sets.map(|of| &of.name).collect();
     let is_allowed = planned.all(|line| {
         if line.overlapping {
-            options.overlap_functional
+            options.overlap_functional || sets.contains(&line.component)
         } else {
             line.closed || !options.closed
         }
     });
     let is_dynamic = options.controllability == Controllability::Dynamic;
     // What the file claims of other plans is not taken on trust.
-    let plan = Plan {
+    let mut plan = Plan {
         lower_bound: model.origin,
         worst_case_makespan: plan.worst_case_makespan.filter(|_| is_dynamic),
         controllability: options.controllability,
+        objectives: Vec::new(),
+        dropped: None,
+        reasons: Vec::new(),
+        clock: model.clock,
         ..plan.clone()
     };
+    // The rewards, the costs or the optional goals may have changed without harm to it.
+    if model.has_wishes {
+        let (scores, dropped) = reassess(model, &plan)?;
+        plan.set_objectives(model, &scores);
+        plan.dropped = Some(dropped);
+    }
     (is_allowed && validate(model, &plan).is_ok()).then_some(plan)
 }
 
 /// What the model still knows of the plan's tokens, at their earliest times. It guides a search and is no valid draft.
 fn outline(model: &Model, options: &Options, plan: &Plan) -> Draft {
     let mut draft = Draft::new(model, options.overlap_functional);
-    let components: HashMap<_, _> = model
-        .components
-        .iter_enumerated()
-        .map(|(id, of)| (of.name.as_str(), id))
-        .collect();
+    let by_name = |id: ComponentId| (model.components[id].name.as_str(), id);
+    let components: HashMap<_, _> = model.real_components().map(by_name).collect();
     let symbols: HashMap<_, _> = model
         .symbols
         .iter_enumerated()
@@ -83,7 +94,7 @@ fn outline(model: &Model, options: &Options, plan: &Plan) -> Draft {
             state,
             arguments,
             times: [token.start.lo, token.end.lo].map(|time| time.clamp(model.origin, model.horizon)),
-            role: role.filter(|&role| model.problem.targets[role].state == state),
+            role: role.filter(|&role| model.can_serve(state, model.problem.targets[role].state)),
             rule: None,
         })
     };
@@ -106,7 +117,9 @@ fn outline(model: &Model, options: &Options, plan: &Plan) -> Draft {
         };
         let targets = body.targets.iter().map(|target| {
             let server = *ids.get(rule.targets.get(&target.label)?.as_str())?;
-            (draft.tokens[server].state == target.state).then_some(server)
+            model
+                .can_serve(draft.tokens[server].state, target.state)
+                .then_some(server)
         });
         let targets: Option<_> = targets.collect();
         draft.tokens[id].rule = targets.map(|targets| Witness {

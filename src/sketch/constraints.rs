@@ -8,10 +8,13 @@ use super::{Clash, Sketch};
 use crate::model::{Constraint, Node, Operand, Parameter, Test};
 use crate::time::{INFINITY, Range};
 use num_integer::Integer;
+use smallvec::SmallVec;
 
 /// Values tried for one argument. After the first few, the strides double.
 const MOST_LABELS: u32 = 64;
 const SINGLE_STRIDES: u32 = 16;
+
+type Terms = SmallVec<[(i64, Number); 4]>;
 
 impl Sketch<'_> {
     pub(super) fn post_constraint(
@@ -19,55 +22,62 @@ impl Sketch<'_> {
         constraint: &Constraint,
         token: impl Fn(Node) -> TokenId + Copy,
     ) -> Result<(), Clash> {
+        let mut terms = Terms::new();
+        let mut timed = None;
+        let mut may_move = false;
+        for &(coefficient, operand) in &constraint.terms {
+            let id = token(operand.node());
+            match operand {
+                Operand::Argument(_, at) => {
+                    terms.push((coefficient, self.tokens.arguments(id)[at]));
+                    may_move |= constraint.test == Test::NotEqual
+                        && self.model.value(self.tokens[id].state).parameters[at] == Parameter::Amount;
+                }
+                Operand::Duration(_) => timed = Some((coefficient, id)),
+            }
+        }
+        for (coefficient, entry) in &constraint.entries {
+            let value = self
+                .network
+                .entry(entry, |node, at| self.tokens.arguments(token(node))[at])?;
+            terms.push((*coefficient, value));
+        }
         let constant = constraint.constant;
         match constraint.test {
-            Test::AtMost => self.post_inequality(constraint, 1, constant, token),
+            Test::AtMost => self.post_inequality(&terms, timed, 1, constant),
             Test::Equal => {
-                self.post_inequality(constraint, 1, constant, token)?;
-                self.post_inequality(constraint, -1, constant, token)
+                self.post_inequality(&terms, timed, 1, constant)?;
+                self.post_inequality(&terms, timed, -1, constant)
             }
-            Test::NotEqual => {
-                // Amounts and durations are never fixed, so they must stay on one side.
-                let may_move = |&(_, operand): &(i64, Operand)| {
-                    let state = self.tokens[token(operand.node())].state;
-                    matches!(operand, Operand::Duration(_)) || self.model.resource(state.component).is_some()
-                };
-                if !constraint.terms.iter().any(may_move) {
-                    let terms = argument_terms(&self.tokens, constraint, 1, token);
-                    return self.network.add_row(terms, Comparison::NotEqual, constant);
-                }
-                match self.choices.pick(Fork::Fallback, 2, |_| true) {
-                    Some(0) => self.post_inequality(constraint, 1, constant - 1, token),
-                    _ => self.post_inequality(constraint, -1, constant + 1, token),
-                }
+            Test::NotEqual if !may_move && timed.is_none() => {
+                self.network.add_row(terms, Comparison::NotEqual, constant)
             }
+            // Amounts and durations are never fixed, so they must stay on one side.
+            Test::NotEqual => match self.choices.pick(Fork::Fallback, 2, |_| true) {
+                Some(0) => self.post_inequality(&terms, timed, 1, constant - 1),
+                _ => self.post_inequality(&terms, timed, -1, constant + 1),
+            },
         }
     }
 
-    /// `sign * sum <= sign * bound`.
+    /// `sign * sum <= sign * bound`, where the sum may have a multiple of a token's duration beside its terms.
     fn post_inequality(
         &mut self,
-        constraint: &Constraint,
+        terms: &Terms,
+        timed: Option<(i64, TokenId)>,
         sign: i64,
         bound: i128,
-        token: impl Fn(Node) -> TokenId + Copy,
     ) -> Result<(), Clash> {
         let bound = i128::from(sign) * bound;
-        let timed = constraint
-            .terms
-            .iter()
-            .find(|term| matches!(term.1, Operand::Duration(_)));
-        let Some((rate, timed)) = timed.map(|&(rate, operand)| (sign * rate, token(operand.node()))) else {
-            return self.network.add_row(
-                argument_terms(&self.tokens, constraint, sign, token),
-                Comparison::AtMost,
-                bound,
-            );
+        let terms = terms.iter().map(|&(coefficient, number)| (sign * coefficient, number));
+        let Some((rate, timed)) = timed.map(|(rate, id)| (sign * rate, id)) else {
+            return self.network.add_row(terms, Comparison::AtMost, bound);
         };
         // It must hold for every duration that the plan leaves, so it binds the shortest or the longest.
         let extreme = if rate < 0 { Extreme::Shortest } else { Extreme::Longest };
         let times = self.tokens[timed].times;
-        let allowed = self.model.value(self.tokens[timed].state).duration;
+        let value = self.model.value(self.tokens[timed].state);
+        let allowed = value.duration;
         let kept = if extreme == Extreme::Shortest {
             allowed.lower()
         } else {
@@ -80,10 +90,11 @@ impl Sketch<'_> {
                 .is_point()
                 .then(|| i128::from(coefficient) * i128::from(numbers.value(number)))
         };
-        let fixed_sum: Option<i128> = argument_terms(&self.tokens, constraint, sign, token)
-            .map(fixed_term)
-            .sum();
-        let duration = match (kept.filter(|_| self.is_left_to_world(timed)), fixed_sum) {
+        let fixed_sum: Option<i128> = terms.clone().map(fixed_term).sum();
+        let duration = match (
+            kept.filter(|_| value.lengths.is_empty() && self.is_left_to_world(timed)),
+            fixed_sum,
+        ) {
             (Some(kept), _) => Number::Constant(kept),
             (None, Some(sum)) => {
                 let most = Integer::div_floor(&(bound - sum), &i128::from(rate.abs()));
@@ -101,19 +112,33 @@ impl Sketch<'_> {
                     .add_duration(times, extreme, if is_planned { allowed } else { Range::NOT_NEGATIVE })?
             }
         };
-        let terms = argument_terms(&self.tokens, constraint, sign, token).chain([(rate, duration)]);
-        self.network.add_row(terms, Comparison::AtMost, bound)
+        self.network
+            .add_row(terms.chain([(rate, duration)]), Comparison::AtMost, bound)
+    }
+
+    /// The durations that a token's value allows with what is known of its arguments.
+    pub(super) fn durations(&self, id: TokenId) -> Range {
+        let value = self.model.value(self.tokens[id].state);
+        value.durations_within(|at| self.network.numbers.range(self.tokens.arguments(id)[at]))
+    }
+
+    pub(super) fn has_fixed_arguments(&self, id: TokenId) -> bool {
+        let mut arguments = self.tokens.arguments(id).iter();
+        arguments.all(|&argument| self.network.numbers.range(argument).is_point())
     }
 
     /// Fixes a token's arguments. Amounts stay open, so that they can grow.
     pub(super) fn label_arguments(&mut self, id: TokenId) -> Result<(), Clash> {
         let parameters = &self.model.value(self.tokens[id].state).parameters;
-        for (at, parameter) in parameters
-            .iter()
-            .enumerate()
-            .filter(|(_, of)| **of != Parameter::Amount)
-        {
-            self.label(self.tokens.arguments(id)[at], parameter)?;
+        for (at, parameter) in parameters.iter().enumerate() {
+            let argument = self.tokens.arguments(id)[at];
+            let stays_open = match parameter {
+                Parameter::Amount => !self.network.numbers.is_key(argument),
+                _ => self.may_stay_open(argument),
+            };
+            if !stays_open {
+                self.label(argument, parameter)?;
+            }
         }
         Ok(())
     }
@@ -151,20 +176,4 @@ impl Sketch<'_> {
         }
         Err(Clash)
     }
-}
-
-/// A constraint's terms but its duration, each times `sign`.
-fn argument_terms(
-    tokens: &super::tokens::Tokens,
-    constraint: &Constraint,
-    sign: i64,
-    token: impl Fn(Node) -> TokenId,
-) -> impl Iterator<Item = (i64, Number)> {
-    constraint
-        .terms
-        .iter()
-        .filter_map(move |&(coefficient, operand)| match operand {
-            Operand::Argument(node, at) => Some((sign * coefficient, tokens.arguments(token(node))[at])),
-            Operand::Duration(_) => None,
-        })
 }

@@ -5,22 +5,37 @@ use super::problem::token_of;
 use super::tokens::TokenId;
 use super::{Sketch, TaskId};
 use crate::flexible::{self, Draft, DraftToken, Ordering, Witness};
-use crate::model::Mark;
+use crate::model::{Mark, State};
 use hashbrown::HashSet;
 use index_vec::IndexVec;
 
 impl Sketch<'_> {
     /// The token of another plan that is there for the same reason as a task's first token.
     pub fn counterpart(&self, task: TaskId, other: &Draft) -> Option<flexible::TokenId> {
-        let members = self.tasks.members(task).iter();
-        let mut planned = members.filter(|&&id| !self.model.is_external(self.tokens[id].state.component));
-        self.token_in(*planned.next()?, other)
+        self.token_in(self.first_planned(task)?, other)
+    }
+
+    /// The value that a task's first token is asked to have.
+    pub fn wanted_state(&self, task: TaskId) -> Option<State> {
+        Some(self.tokens[self.first_planned(task)?].state)
+    }
+
+    fn first_planned(&self, task: TaskId) -> Option<TokenId> {
+        let mut members = self.tasks.members(task).iter().copied();
+        members.find(|&id| !self.model.is_external(self.tokens[id].state.component))
+    }
+
+    fn is_selector(&self, id: TokenId) -> bool {
+        self.model.is_selector(self.tokens[id].state.component)
     }
 
     fn token_in(&self, id: TokenId, other: &Draft) -> Option<flexible::TokenId> {
         let Some(parent) = self.tokens[id].parent else {
             return *other.problem.raw.get(id.index())?;
         };
+        if self.is_selector(parent) {
+            return self.token_in(parent, other);
+        }
         let rule = self.tokens[parent].status.rule?;
         let witness = other.tokens[self.token_in(parent, other)?].rule.as_ref()?;
         let target = witness.targets.raw.get(id.index() - rule.first_target.index());
@@ -34,7 +49,7 @@ impl Sketch<'_> {
         let model = self.model;
         let mut draft = Draft::new(model, self.style.overlap_functional);
         let mut places: IndexVec<TokenId, Option<flexible::TokenId>> = vec![None; self.tokens.next_id().index()].into();
-        let is_present = |id: &&TokenId| self.tokens[**id].status.server == Some(**id);
+        let is_present = |id: &&TokenId| self.tokens[**id].status.server == Some(**id) && !self.is_selector(**id);
         for &id in self.tokens.served.iter().filter(is_present) {
             let token = &self.tokens[id];
             places[id] = Some(
@@ -52,7 +67,10 @@ impl Sketch<'_> {
                 }),
             );
         }
-        let serving = |id: TokenId| places[self.tokens[id].status.server?];
+        let serving = |id: TokenId| match self.tokens[id].status.rule.filter(|_| self.is_selector(id)) {
+            Some(selection) => places[self.tokens[selection.first_target].status.server?],
+            None => places[self.tokens[id].status.server?],
+        };
         for &id in self.tokens.served.iter().filter(is_present) {
             let Some(rule) = self.tokens[id].status.rule else {
                 continue;
@@ -65,7 +83,10 @@ impl Sketch<'_> {
             draft.tokens[places[id]?].rule = Some(Witness { alternative, targets });
         }
         for (role, target) in model.problem.targets.iter_enumerated() {
-            let token = serving(token_of(role))?;
+            let Some(token) = serving(token_of(role)) else {
+                target.is_optional().then_some(())?;
+                continue;
+            };
             draft.problem[role] = Some(token);
             if target.mark.is_given() || target.mark == Mark::Goal {
                 draft.tokens[token].role = Some(role);

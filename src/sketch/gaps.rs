@@ -28,7 +28,9 @@ impl Sketch<'_> {
         }
         let routes = self.routes_between(last, id);
         let route = &routes[self.choices.pick(Fork::Fallback, routes.len(), |_| true).ok_or(Clash)?];
-        if !route.can_wait {
+        if self.ledger.rates.cost > 0.0 && routes.iter().any(|route| route.has_costs) {
+            self.choices.reclassify(Fork::Compared);
+        } else if !route.can_wait {
             // If the token starts late, this route drags the one before it along.
             self.choices.reclassify(Fork::Tidy);
         }
@@ -38,6 +40,7 @@ impl Sketch<'_> {
             self.network.earliest(self.tokens[last].end()) + route.least_length,
         )?;
         self.check_cost()?;
+        self.ledger.spend_time(route.least_length);
         let first_filler = self.tokens.next_id();
         let mut before = last;
         for (at, filler) in route.fillers.iter().enumerate() {
@@ -80,7 +83,11 @@ impl Sketch<'_> {
             value: filler.value,
             ..self.tokens[before].state
         };
-        let durations = self.model.value(state).duration;
+        let value = self.model.value(state);
+        let durations = match filler.arguments.iter().all(|range| range.is_point()) {
+            true => filler.durations,
+            false => value.duration,
+        };
         let start = self.tokens[before].end();
         let end = end.unwrap_or_else(|| self.end_after(start, durations));
         self.network.separate(start, end, durations)?;

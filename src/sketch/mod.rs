@@ -11,13 +11,17 @@
 
 mod choices;
 mod constraints;
+mod ending;
 mod extract;
 mod gaps;
+mod hops;
+mod ledger;
 mod network;
 mod numbers;
 mod outline;
 mod pools;
 mod problem;
+mod rates;
 mod recipes;
 mod resources;
 mod routes;
@@ -33,8 +37,7 @@ pub(crate) use resources::pool_fed_by;
 pub(crate) use step::{Cost, Failure, Job, Record, Step, Supply, Wish};
 pub(crate) use tasks::TaskId;
 
-use crate::model::{ComponentId, Model, State, TargetId};
-use crate::objective::{Objective, Score};
+use crate::model::{ComponentId, Model, State, SymbolId, TargetId};
 use crate::time::Time;
 use hashbrown::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -84,6 +87,7 @@ struct Mark {
     tokens: tokens::Mark,
     pools: pools::Mark,
     tasks: tasks::Mark,
+    ledger: ledger::Mark,
 }
 
 pub(crate) struct Sketch<'m> {
@@ -97,6 +101,10 @@ pub(crate) struct Sketch<'m> {
     sources: HashMap<PoolId, Rc<[State]>>,
     /// The values that some token of a resumed plan's past has.
     past: HashSet<State>,
+    /// For a member's symbol, the interchangeable one before it.
+    twins: HashMap<SymbolId, SymbolId>,
+    /// The optional goals that contradict themselves.
+    impossible: HashSet<TargetId>,
     /// No token that counts for the makespan ends after this.
     end: Instant,
 
@@ -105,6 +113,7 @@ pub(crate) struct Sketch<'m> {
     tokens: tokens::Tokens,
     pools: pools::Pools,
     tasks: tasks::Tasks,
+    ledger: ledger::Ledger,
     records: Vec<Record>,
     /// The state before each step.
     marks: Vec<Mark>,
@@ -140,11 +149,9 @@ impl<'m> Sketch<'m> {
         }
     }
 
-    /// The score of what is placed. Further steps only make it worse.
-    pub fn score(&self) -> Score {
-        match Objective::of(self.model) {
-            Objective::Makespan => Score::new(self.network.earliest(self.end)),
-        }
+    /// Of what is placed. Further steps only make it greater.
+    pub fn makespan(&self) -> Time {
+        self.network.earliest(self.end)
     }
 
     /// The resource or timeline that had no room for the step that was last tried, if there was one.
@@ -152,7 +159,7 @@ impl<'m> Sketch<'m> {
         self.run.lacking
     }
 
-    /// The places of the steps that hold the score up, the last first.
+    /// The places of the steps that hold the makespan up, the last first.
     pub fn critical_steps(&self) -> impl Iterator<Item = usize> {
         self.network.times.critical_path(self.end.point)
     }
@@ -164,9 +171,18 @@ impl<'m> Sketch<'m> {
         busy.map(|(_, line)| self.network.earliest(self.tokens[line[line.len() - 1]].end()))
     }
 
+    /// How many timelines and discrete resources several steps have added to.
+    pub fn busy_lines(&self) -> usize {
+        let is_discrete = |id| self.model.resource(id).is_some_and(|resource| resource.discrete);
+        let lines = self.tokens.lines.iter_enumerated();
+        lines
+            .filter(|&(id, line)| line.len() > 2 && (self.is_chained(id) || is_discrete(id)))
+            .count()
+    }
+
     /// A count that grows in step with the time spent.
     pub fn work(&self) -> u64 {
-        self.work + self.routes.work + (self.network.times.work + self.network.numbers.work) / 8
+        self.work + self.routes.work() + (self.network.times.work + self.network.numbers.work) / 8
     }
 
     /// Counts work that was done on the sketch's behalf.
@@ -182,16 +198,28 @@ impl<'m> Sketch<'m> {
             Job::Supply(_) => self
                 .network
                 .earliest(self.tokens[self.marks[step].tokens.tokens].start()),
+            Job::End => Time::MAX,
         }
     }
 
-    /// How many tasks exist and are not done.
+    /// How many tasks exist and must still be done.
     pub fn tasks_left(&self) -> usize {
         self.tasks.left()
     }
 
     pub fn unfinished(&self) -> impl Iterator<Item = TaskId> {
         self.tasks.unfinished()
+    }
+
+    /// Whether a task is a goal that may be left out. Such a task is ready until it is done, and is never unfinished.
+    pub fn is_optional(&self, task: TaskId) -> bool {
+        self.tasks.is_optional(task)
+    }
+
+    pub fn optional_tasks(&self) -> impl Iterator<Item = TaskId> {
+        (0..self.outline.groups.len())
+            .map(TaskId::new)
+            .filter(|&task| self.is_optional(task))
     }
 
     /// The ready tasks that go on with something that is begun: those that rules have left for later, and goals that
@@ -285,7 +313,10 @@ impl<'m> Sketch<'m> {
     pub fn deadline(&self, task: TaskId) -> Time {
         let deadline = |&id: &tokens::TokenId| {
             let token = &self.tokens[id];
-            let least = self.model.value(token.state).duration.lo;
+            let least = match self.has_fixed_arguments(id) {
+                true => self.durations(id).lo,
+                false => self.model.value(token.state).duration.lo,
+            };
             self.network
                 .window(token.end())
                 .hi
@@ -318,7 +349,7 @@ impl<'m> Sketch<'m> {
         if self
             .targets(task)
             .iter()
-            .any(|&id| !self.outline.differences[id].is_empty())
+            .any(|&id| !self.outline.differences[id].is_empty() || self.is_bound_to_others(id))
         {
             task.hash(&mut hasher);
         }
@@ -335,9 +366,16 @@ impl<'m> Sketch<'m> {
             }
         }
         for &id in self.targets(task) {
-            self.model.problem.targets[id].at.hash(&mut hasher);
+            let target = &self.model.problem.targets[id];
+            (target.at, target.wish).hash(&mut hasher);
         }
         hasher.finish()
+    }
+
+    /// Whether an optional goal has constraints that its arguments do not show yet.
+    fn is_bound_to_others(&self, id: TargetId) -> bool {
+        let mut places = self.outline.constraints[id].iter();
+        places.any(|&at| self.model.problem.constraints[at].as_fixing().is_none())
     }
 
     fn is_chained(&self, component: ComponentId) -> bool {
@@ -350,6 +388,7 @@ impl<'m> Sketch<'m> {
             tokens: self.tokens.mark(),
             pools: self.pools.mark(),
             tasks: self.tasks.mark(),
+            ledger: self.ledger.mark(),
         }
     }
 
@@ -358,5 +397,6 @@ impl<'m> Sketch<'m> {
         self.tokens.undo_to(mark.tokens);
         self.pools.undo_to(mark.pools);
         self.tasks.undo_to(mark.tasks);
+        self.ledger.undo_to(mark.ledger);
     }
 }

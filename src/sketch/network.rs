@@ -7,6 +7,7 @@ use super::numbers::{self, Comparison, Number, Numbers, VarId};
 use super::pools::AccountId;
 use super::times::{self, Blocked, EdgeId, Instant, Times};
 use super::{Caution, Clash};
+use crate::model::{Entry, Node};
 use crate::time::{Range, Time};
 
 /// How often one constraint may have tokens stretched before it counts as a clash.
@@ -217,6 +218,12 @@ impl Network {
     ) -> Result<(), Clash> {
         self.numbers.add_row(terms, comparison, constant)?;
         self.follow_numbers()
+    }
+
+    pub fn entry(&mut self, entry: &Entry, argument: impl Fn(Node, usize) -> Number) -> Result<Number, Clash> {
+        let value = self.numbers.entry(entry, argument)?;
+        self.follow_numbers()?;
+        Ok(value)
     }
 
     pub fn mend_unmet_rows(&mut self) -> Result<(), Clash> {

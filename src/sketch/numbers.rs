@@ -4,8 +4,12 @@
 //! needs more of it, and no plan produces more than it uses.
 
 use super::Clash;
-use crate::time::Range;
+use crate::model::{Entry, Key, Node};
+use crate::table::{Keys, Table};
+use crate::time::{LARGEST, Range};
 use index_vec::{IndexVec, define_index_type};
+use smallvec::SmallVec;
+use std::sync::Arc;
 
 define_index_type! {
     pub(super) struct VarId = u32;
@@ -16,6 +20,8 @@ define_index_type! { struct WatchId = u32; }
 
 /// Rows can push each other by single steps for as long as their ranges last. Beyond this many, they count as a clash.
 const MOST_VISITS: usize = 2000;
+/// So many entries of a table take as long to look at as a row.
+const ENTRIES_IN_A_VISIT: u64 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Number {
@@ -33,6 +39,15 @@ struct Row {
     terms: std::ops::Range<usize>,
     comparison: Comparison,
     constant: i128,
+    /// If there is one, the row says this instead.
+    lookup: Option<Box<Lookup>>,
+}
+
+/// A table has `value` for the `keys`.
+struct Lookup {
+    table: Arc<Table>,
+    keys: SmallVec<[Number; 4]>,
+    value: VarId,
 }
 
 #[derive(Clone, Copy)]
@@ -185,6 +200,7 @@ impl<W: Copy> Numbers<W> {
             terms: terms.clone(),
             comparison,
             constant,
+            lookup: None,
         });
         // A bound on one number has said all that it has to after one visit.
         if terms.len() > 1 || comparison == Comparison::NotEqual {
@@ -194,6 +210,60 @@ impl<W: Copy> Numbers<W> {
         }
         self.queue.push(row);
         self.propagate()
+    }
+
+    /// What a table has for some keys. It must have something.
+    pub fn entry(&mut self, entry: &Entry, argument: impl Fn(Node, usize) -> Number) -> Result<Number, Clash> {
+        let key = |key: &Key| match *key {
+            Key::Constant(value) => Number::Constant(value),
+            Key::Argument(node, at) => argument(node, at),
+        };
+        let keys: SmallVec<[Number; 4]> = entry.keys.iter().map(key).collect();
+        let mut ranges: Keys = keys.iter().map(|&key| self.range(key)).collect();
+        if ranges.iter().all(|range| range.is_point()) {
+            let value = entry.table.narrow(&mut ranges, Range::ALL).ok_or(Clash)?;
+            return Ok(Number::Constant(value.lo));
+        }
+        let value = self.add_var(Range::new(-LARGEST, LARGEST));
+        let row = self.rows.next_idx();
+        for &key in keys.iter().chain([&Number::Variable(value)]) {
+            if let Number::Variable(var) = key {
+                self.add_watch(var, Watcher::Row(row));
+            }
+        }
+        let table = entry.table.clone();
+        self.rows.push(Row {
+            terms: 0..0,
+            comparison: Comparison::AtMost,
+            constant: 0,
+            lookup: Some(Box::new(Lookup { table, keys, value })),
+        });
+        self.queue.push(row);
+        self.propagate()?;
+        Ok(Number::Variable(value))
+    }
+
+    /// Whether a number is the key of some entry.
+    pub fn is_key(&self, number: Number) -> bool {
+        let Number::Variable(var) = number else { return false };
+        let mut watches = std::iter::successors(self.first_watch[var], |&id| self.watches[id].next);
+        watches.any(|id| matches!(self.watches[id].watcher, Watcher::Row(row) if self.rows[row].lookup.is_some()))
+    }
+
+    fn visit_lookup(&mut self, row: RowId) -> Result<(), Clash> {
+        let Some(lookup) = &self.rows[row].lookup else {
+            return Ok(());
+        };
+        let (keys, value) = (lookup.keys.clone(), lookup.value);
+        let mut ranges: Keys = keys.iter().map(|&key| self.range(key)).collect();
+        self.work += lookup.table.effort(&ranges) as u64 / ENTRIES_IN_A_VISIT;
+        let values = lookup.table.narrow(&mut ranges, self.bounds[value]).ok_or(Clash)?;
+        for (key, range) in keys.into_iter().zip(ranges) {
+            if let Number::Variable(var) = key {
+                self.tighten(var, range)?;
+            }
+        }
+        self.tighten(value, values)
     }
 
     /// Raises numbers until the lower bounds meet every row. Where a row leaves a choice, the first number takes most.
@@ -252,6 +322,7 @@ impl<W: Copy> Numbers<W> {
             let Some(row) = self.queue.pop() else { return Ok(()) };
             self.work += 1;
             match self.rows[row].comparison {
+                _ if self.rows[row].lookup.is_some() => self.visit_lookup(row)?,
                 Comparison::AtMost => self.visit_inequality(row)?,
                 Comparison::NotEqual => self.visit_difference(row)?,
             }

@@ -2,7 +2,7 @@
 //! which, and the windows that their relations leave them.
 
 use super::times::Times;
-use crate::model::{Difference, Mark, Model, Node, Side, Target, TargetId};
+use crate::model::{Constraint, Difference, Mark, Model, Node, Side, Target, TargetId, Window};
 use crate::time::{Range, Time};
 use index_vec::IndexVec;
 use petgraph::algo::kosaraju_scc;
@@ -22,6 +22,8 @@ pub(super) struct Outline {
     pub group_of: IndexVec<TargetId, Option<usize>>,
     /// The places of the problem's differences that name each target.
     pub differences: IndexVec<TargetId, Vec<usize>>,
+    /// For an optional goal, the places of the problem's constraints that are about it.
+    pub constraints: IndexVec<TargetId, Vec<usize>>,
     /// The start and the end of each target.
     pub windows: IndexVec<TargetId, [Range; 2]>,
 }
@@ -41,6 +43,14 @@ pub(super) fn ends(difference: &Difference) -> Option<[TargetId; 2]> {
         (Node::Target(from), Node::Target(to)) => Some([from, to]),
         _ => None,
     }
+}
+
+/// The optional goals that a constraint is about. It binds only if all are kept.
+pub(super) fn optional_goals(model: &Model, constraint: &Constraint) -> impl Iterator<Item = TargetId> {
+    constraint.nodes().filter_map(|node| match node {
+        Node::Target(id) if model.problem.targets[id].is_optional() => Some(id),
+        _ => None,
+    })
 }
 
 /// The durations that the target's value allows it.
@@ -72,7 +82,10 @@ impl Outline {
                 continue;
             }
             differences[to].push(at);
-            if is_placed(from) && is_placed(to) {
+            if [from, to]
+                .iter()
+                .all(|&id| is_placed(id) && !problem.targets[id].is_optional())
+            {
                 let [from, to] = [from, to].map(|id| NodeIndex::new(id.index()));
                 if difference.to.1 == Side::Start && difference.range.lo >= 0 {
                     waits.add_edge(from, to, difference.range.upper().is_some());
@@ -88,8 +101,16 @@ impl Outline {
             cannot_wait: Vec::new(),
             group_of: problem.targets.iter().map(|_| None).collect(),
             differences,
+            constraints: problem.targets.iter().map(|_| Vec::new()).collect(),
             windows: IndexVec::new(),
         };
+        for (at, constraint) in problem.constraints.iter().enumerate() {
+            for id in optional_goals(model, constraint) {
+                if outline.constraints[id].last() != Some(&at) {
+                    outline.constraints[id].push(at);
+                }
+            }
+        }
         for nodes in kosaraju_scc(&waits).into_iter().rev() {
             let mut group: Vec<_> = nodes.iter().map(|node| TargetId::new(node.index())).collect();
             group.retain(|&id| is_placed(id));
@@ -112,6 +133,9 @@ impl Outline {
         let latest = outline.extremes(model, true)?;
         let window = |(lo, hi): (&[Time; 2], &[Time; 2])| [0, 1].map(|side| Range::new(lo[side], -hi[side]));
         outline.windows = earliest.iter().zip(&latest).map(window).collect();
+        for (windows, target) in outline.windows.iter_mut().zip(&problem.targets) {
+            *windows = Side::BOTH.map(|side| windows[side as usize].intersect(target.at.side(side)));
+        }
         Some(outline)
     }
 
@@ -122,7 +146,9 @@ impl Outline {
         let mut times = Times::new();
         let mut points = IndexVec::<TargetId, _>::new();
         for target in &problem.targets {
-            let windows = Side::BOTH.map(|side| target.at.side(side).intersect(model.span_of_time()));
+            // An optional goal that cannot be had must not rule out the rest.
+            let at = if target.is_optional() { Window::ANY } else { target.at };
+            let windows = Side::BOTH.map(|side| at.side(side).intersect(model.span_of_time()));
             if windows.iter().any(|window| window.is_empty()) {
                 return None;
             }
@@ -150,7 +176,9 @@ impl Outline {
             } else {
                 Range::NOT_NEGATIVE
             };
-            separate(start, end, allowed.intersect(target.at.duration))?;
+            if !target.is_optional() {
+                separate(start, end, allowed.intersect(target.at.duration))?;
+            }
         }
         // In the direction of time, each difference pushes only what no difference has been added behind yet.
         let mut differences: Vec<_> = problem
@@ -159,6 +187,7 @@ impl Outline {
             .filter_map(|of| Some((ends(of)?, of)))
             .collect();
         differences.retain(|(ends, _)| ends.iter().any(|&id| self.group_of[id].is_some()));
+        differences.retain(|(ends, _)| ends.iter().all(|&id| !problem.targets[id].is_optional()));
         differences.sort_by_key(|(ends, _)| ends.map(|id| self.group_of[id]).into_iter().min());
         if is_mirrored {
             differences.reverse();

@@ -8,6 +8,7 @@ use super::numbers::Number;
 use super::times::Instant;
 use super::tokens::TokenId;
 use crate::model::{ComponentId, Limit, Model, Side};
+use crate::time::INFINITY;
 use index_vec::{IndexVec, define_index_type};
 use std::collections::VecDeque;
 
@@ -65,6 +66,8 @@ pub(super) struct Pool {
     /// The givers whose amounts are the planner's to choose, oldest first.
     pub suppliers: Vec<AccountId>,
     pub is_limited: bool,
+    /// Whether a final level is better for more units in it.
+    pub is_watched: bool,
     /// The units that have been taken in all.
     pub taken: i128,
 }
@@ -104,11 +107,17 @@ impl Pools {
     pub fn new(model: &Model) -> Self {
         let count = model.resources().last().map_or(0, |(id, _)| 2 * id.index() + 2);
         let mut pools: IndexVec<PoolId, _> = (0..count).map(|_| Pool::default()).collect();
+        let watched = model.watched_levels(&model.objectives);
         for (id, resource) in model.resources() {
             for limit in Limit::BOTH {
-                let Some(left) = resource.room(limit) else { continue };
+                // A level that is wanted away from a limit needs that pool's suppliers, even if there is no such limit.
+                let unlimited = watched.contains(&(id, limit.opposite())).then_some(INFINITY);
+                let Some(left) = resource.room(limit).or(unlimited) else {
+                    continue;
+                };
                 let pool = &mut pools[PoolId::of(id, limit)];
                 pool.is_limited = true;
+                pool.is_watched = unlimited.is_some();
                 if left > 0 {
                     pool.lots.push_back(Lot {
                         giver: None,

@@ -3,17 +3,29 @@
 //! A relation is posted only once both of its ends are placed, so a step does not push all that must follow it. The
 //! outline's windows stand in for the relations that are still to come.
 
+use super::ledger::Ledger;
 use super::network::Network;
+use super::numbers::Number;
 use super::outline::{self, Outline, is_there_from_start};
 use super::tasks::{NewTask, TaskId};
+use super::times::Instant;
 use super::tokens::{TokenId, Tokens};
 use super::{Clash, Sketch, Style, pools::Pools, resources, routes::Routes};
-use crate::flaws::shape::{Source, outlines};
-use crate::model::{Difference, Mark, Model, Node, Place, TargetId};
+use crate::flaws::shape::{Shape, Source, outlines};
+use crate::model::{Difference, Mark, Model, Node, Place, Target, TargetId};
 
 /// The problem's tokens are made first, in the order of its targets.
 pub(super) fn token_of(target: TargetId) -> TokenId {
     TokenId::new(target.index())
+}
+
+/// A problem has no token of its own, so none of its nodes is that.
+pub(super) fn problem_token(node: Node) -> TokenId {
+    token_of(if let Node::Target(id) = node {
+        id
+    } else {
+        TargetId::new(0)
+    })
 }
 
 impl<'m> Sketch<'m> {
@@ -38,6 +50,13 @@ impl<'m> Sketch<'m> {
                 Default::default()
             },
             past: past.map(|target| target.state).collect(),
+            twins: if model.components.indices().any(|id| model.is_selector(id)) {
+                model.twins()
+            } else {
+                Default::default()
+            },
+            impossible: Default::default(),
+            ledger: Ledger::new(model),
             end: network.add_time(),
             network,
             tokens: Tokens::new(model),
@@ -62,36 +81,34 @@ impl<'m> Sketch<'m> {
                 self.add_observation(target, &outline.shape)?;
                 continue;
             }
-            let mut shape = outline.shape;
-            let windows = self.outline.windows[id];
-            shape.times = windows.map(|at| {
-                if at.is_point() {
-                    Source::Constant(at.lo)
-                } else {
-                    Source::Free
-                }
-            });
-            let token = self.add_token(target.state, Some(target.mark), Some(&shape), None)?;
-            let [start, end] = self.tokens[token].times;
-            self.network.confine(start, windows[0])?;
-            self.network.confine(end, windows[1])?;
-            self.network.separate(start, end, target.at.duration)?;
+            let mark = self.mark();
+            if let Err(clash) = self.add_wanted(id, outline.shape) {
+                target.is_optional().then_some(()).ok_or(clash)?;
+                self.undo_to(mark);
+                self.add_stand_in(target);
+                self.impossible.insert(id);
+            }
         }
-        for constraint in &problem.constraints {
-            self.post_constraint(constraint, |node| {
-                if let Node::Target(id) = node {
-                    token_of(id)
-                } else {
-                    token_of(TargetId::new(0))
-                }
-            })?;
+        for constraint in problem
+            .constraints
+            .iter()
+            .filter(|of| outline::optional_goals(model, of).next().is_none())
+        {
+            self.post_constraint(constraint, problem_token)?;
         }
         for (id, target) in problem.targets.iter_enumerated() {
             if is_there_from_start(model, target) {
                 self.admit_given(id)?;
-            } else if !target.mark.is_given() {
+            } else if !target.mark.is_given() && !target.is_optional() {
                 self.tokens.await_token(token_of(id));
             }
+        }
+        for (id, _) in problem
+            .targets
+            .iter_enumerated()
+            .filter(|(_, target)| is_there_from_start(model, target))
+        {
+            self.enter_goal(id)?;
         }
         for difference in &problem.differences {
             let Some(ends) = outline::ends(difference) else {
@@ -109,12 +126,41 @@ impl<'m> Sketch<'m> {
             members: group.iter().copied().map(token_of),
             successors: &outline.successors[at],
             is_sequel: outline.cannot_wait[at],
+            is_optional: problem.targets[group[0]].is_optional(),
         });
         self.tasks.add(None, tasks);
         self.tasks.families = (0..self.outline.groups.len())
             .map(|task| self.describe(TaskId::new(task)))
             .collect();
         Ok(())
+    }
+
+    /// Makes the token of a fact or a goal.
+    fn add_wanted(&mut self, id: TargetId, mut shape: Shape) -> Result<(), Clash> {
+        let target = &self.model.problem.targets[id];
+        let windows = self.outline.windows[id];
+        shape.times = windows.map(|at| {
+            if at.is_point() {
+                Source::Constant(at.lo)
+            } else {
+                Source::Free
+            }
+        });
+        let token = self.add_token(target.state, Some(target.mark), Some(&shape), None)?;
+        let [start, end] = self.tokens[token].times;
+        self.network.confine(start, windows[0])?;
+        self.network.confine(end, windows[1])?;
+        self.network.separate(start, end, target.at.duration)
+    }
+
+    /// Keeps the place of a goal that is never placed.
+    fn add_stand_in(&mut self, goal: &Target) {
+        let id = self
+            .tokens
+            .add(goal.state, Some(goal.mark), [Instant::constant(self.model.origin); 2]);
+        for _ in &self.model.value(goal.state).parameters {
+            self.tokens.add_argument(id, Number::Constant(0));
+        }
     }
 
     /// Puts an observation or a token of the past in its place.
@@ -144,6 +190,7 @@ impl<'m> Sketch<'m> {
     pub(super) fn relate_to_placed(&mut self, task: TaskId) -> Result<(), Clash> {
         for member in 0..self.targets(task).len() {
             let id = self.targets(task)[member];
+            self.state_wish(id)?;
             for at in 0..self.outline.differences[id].len() {
                 let difference = &self.model.problem.differences[self.outline.differences[id][at]];
                 let Some([from, to]) = outline::ends(difference) else {
@@ -157,6 +204,22 @@ impl<'m> Sketch<'m> {
             }
         }
         Ok(())
+    }
+
+    /// Posts what binds a goal only once it is kept, and what it earns or pays.
+    fn state_wish(&mut self, id: TargetId) -> Result<(), Clash> {
+        let model = self.model;
+        if !self.impossible.is_empty() && self.impossible.contains(&id) {
+            return Err(Clash);
+        }
+        for at in 0..self.outline.constraints[id].len() {
+            let constraint = &model.problem.constraints[self.outline.constraints[id][at]];
+            let is_kept = |other| other == id || self.tokens[token_of(other)].status.server.is_some();
+            if outline::optional_goals(model, constraint).all(is_kept) {
+                self.post_constraint(constraint, problem_token)?;
+            }
+        }
+        self.enter_goal(id)
     }
 
     fn post_between_targets(&mut self, difference: &Difference) -> Result<(), Clash> {

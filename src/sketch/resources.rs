@@ -27,18 +27,25 @@ pub(crate) fn pool_fed_by(model: &Model, state: State) -> Option<PoolId> {
     let resource = model.resource(state.component).filter(|resource| !resource.discrete)?;
     let &(_, sign) = model.value(state).events().first()?;
     let limit = Limit::BOTH.into_iter().find(|limit| limit.sign() != sign)?;
-    resource.room(limit).map(|_| PoolId::of(state.component, limit))
+    let is_watched = || {
+        model.has_final_levels()
+            && model
+                .watched_levels(&model.objectives)
+                .contains(&(state.component, limit.opposite()))
+    };
+    (resource.room(limit).is_some() || is_watched()).then(|| PoolId::of(state.component, limit))
 }
 
 /// By pool: the values whose tokens the planner may add to feed it, the shortest first.
 pub(super) fn sources(model: &Model) -> HashMap<PoolId, Rc<[State]>> {
     let mut sources: HashMap<PoolId, Vec<State>> = HashMap::new();
-    for trigger in model.triggers().filter(|trigger| !model.is_external(trigger.component)) {
+    let can_be_added = |trigger: &State| !model.is_external(trigger.component) && !model.is_selector(trigger.component);
+    for trigger in model.triggers().filter(can_be_added) {
         let targets = model
             .rule(trigger)
             .iter()
             .flat_map(|body| &body.targets)
-            .map(|target| target.state);
+            .flat_map(|target| model.servers(target.state));
         for pool in targets.chain([trigger]).filter_map(|state| pool_fed_by(model, state)) {
             let known = sources.entry(pool).or_default();
             if known.last() != Some(&trigger) {
@@ -63,11 +70,14 @@ impl Sketch<'_> {
         self.tokens.is_awaited(state)
     }
 
-    /// For the step at this place, if it is a supply: how much has been taken of what it gave.
+    /// For the step at this place, if it is a supply that no final level depends on: how much has been taken of what it gave.
     pub fn drawn_from(&self, step: usize) -> Option<i64> {
         let Job::Supply(supply) = self.records[step].step.job else {
             return None;
         };
+        if self.pools[supply.pool].is_watched {
+            return None;
+        }
         let end = self
             .marks
             .get(step + 1)
@@ -247,7 +257,7 @@ impl Sketch<'_> {
     }
 
     /// Has a supplier of the pool give more, and says whether one did. Wishes for a new one, unless that cost nothing.
-    fn ask_for_more(&mut self, takes: Transfer, need: i64, refused: &[Option<AccountId>]) -> bool {
+    pub(super) fn ask_for_more(&mut self, takes: Transfer, need: i64, refused: &[Option<AccountId>]) -> bool {
         let resource = takes.pool.resource();
         let is_for_itself = self.run.supplying.contains(&resource)
             || matches!(self.run.job, Some(Job::Supply(supply)) if supply.pool == takes.pool.opposite());
@@ -278,7 +288,7 @@ impl Sketch<'_> {
     }
 
     /// Raises a supplier's amount by what is needed, or by all that its bounds allow, in time for a taker.
-    fn enlarge(&mut self, supplier: AccountId, need: i64, takes: Transfer) -> bool {
+    pub(super) fn enlarge(&mut self, supplier: AccountId, need: i64, takes: Transfer) -> bool {
         let Account {
             amount,
             gives: Some(gives),

@@ -1,13 +1,12 @@
 //! The shortest ways from one token of a timeline to the next, through values with arguments and rules.
 //!
-//! Dijkstra's algorithm runs over values with a range for each argument. A transition narrows the ranges, and so does
-//! what a rule says of its own token. So `At(3) Go(3, any) At(any)` is one way whatever the destination, and a map
-//! that is written as alternatives of a rule is searched road by road.
+//! Dijkstra's algorithm runs over [places](super::hops), from each token that a gap has followed, as far as it is asked.
 
 use super::Clash;
-use super::numbers::{Comparison, Number, Numbers};
-use crate::model::{Body, ComponentId, Constraint, Model, Node, Operand, State, Test, ValueId};
-use crate::time::{INFINITY, LARGEST, Range, Time, add_lengths};
+use super::hops::{Hop, Hops, PlaceId};
+use super::numbers::{Number, Numbers};
+use crate::model::{ComponentId, Constraint, Model, Node, Operand, State, Transition, ValueId};
+use crate::time::{INFINITY, Range, Time, add_lengths};
 use hashbrown::HashMap;
 use index_vec::{IndexVec, define_index_type};
 use std::cmp::Reverse;
@@ -27,12 +26,11 @@ const MOST_REMEMBERED: usize = 600_000;
 /// Once there is a route, this many further stops are looked at for others.
 const FURTHER_STOPS: usize = 40;
 
-type Ranges = Rc<[Range]>;
-
 /// A token that fills part of a gap.
 pub(super) struct Filler {
     pub value: ValueId,
     pub arguments: Vec<Range>,
+    pub durations: Range,
     /// Its place among the transitions of the value before it.
     pub transition: usize,
 }
@@ -46,6 +44,7 @@ pub(super) struct Route {
     likely_length: Time,
     /// Whether a filler, or the token before the gap, may last for ever.
     pub can_wait: bool,
+    pub has_costs: bool,
 }
 
 /// One end of a gap.
@@ -54,10 +53,12 @@ pub(super) struct Endpoint<'a> {
     pub arguments: &'a [Range],
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Stop {
+    place: PlaceId,
     value: ValueId,
-    arguments: Ranges,
+    /// Whether each of its arguments has one value.
+    is_fixed: bool,
     alternative: Option<usize>,
     /// The stop before, and the transition from it.
     from: Option<(StopId, usize)>,
@@ -72,27 +73,36 @@ struct Tree {
     stops: IndexVec<StopId, Stop>,
     open: BinaryHeap<Reverse<(Time, bool, u32, StopId)>>,
     reached: Vec<StopId>,
-    ways: HashMap<(ValueId, Ranges, bool), u8>,
+    ways: HashMap<(PlaceId, bool), u8>,
+    /// For a place that entries of a table lead to: the least lengths at which they do.
+    arrivals: HashMap<PlaceId, [Time; WAYS_THROUGH_FIXED as usize]>,
 }
 
 pub(super) struct Routes<'m> {
     model: &'m Model,
     /// By component and value: whether some transition constrains its arguments.
     are_arguments_telling: HashMap<ComponentId, IndexVec<ValueId, bool>>,
-    trees: HashMap<(State, Ranges), Tree>,
+    trees: HashMap<PlaceId, Tree>,
     known: HashMap<Vec<i64>, Rc<[Route]>>,
     key: Vec<i64>,
     remembered: usize,
-    scratch: Numbers<()>,
+    hops: Hops<'m>,
     /// Stops made or looked at.
-    pub work: u64,
+    work: u64,
 }
 
-/// The constraints of an alternative that bind nothing but its own token.
-fn own_constraints(body: &Body) -> impl Iterator<Item = &Constraint> {
-    body.constraints
+/// Whether a transition's equalities leave it possible that a token with these arguments follows one with those.
+fn may_lead(way: &Transition, from: &[Range], to: &[Range]) -> bool {
+    way.constraints
         .iter()
-        .filter(|constraint| constraint.terms.iter().all(|term| term.1.node() == Node::Own))
+        .filter_map(Constraint::as_equality)
+        .all(|pair| match pair {
+            (Operand::Argument(Node::Own, own), Operand::Argument(Node::Target(_), at)) => from
+                .get(own)
+                .zip(to.get(at))
+                .is_none_or(|(own, &other)| !own.intersect(other).is_empty()),
+            _ => true,
+        })
 }
 
 impl<'m> Routes<'m> {
@@ -104,9 +114,13 @@ impl<'m> Routes<'m> {
             known: HashMap::new(),
             key: Vec::new(),
             remembered: 0,
-            scratch: Numbers::new(),
+            hops: Hops::new(model),
             work: 0,
         }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.work + self.hops.work + self.hops.scratch.work / 8
     }
 
     /// The shortest routes, shortest first.
@@ -124,7 +138,8 @@ impl<'m> Routes<'m> {
         if let Some(routes) = self.known.get(&self.key) {
             return routes.clone();
         }
-        if self.remembered > MOST_REMEMBERED {
+        if self.remembered + self.hops.places.len() > MOST_REMEMBERED {
+            self.hops.forget();
             self.trees.clear();
             self.known.clear();
             self.remembered = 0;
@@ -152,18 +167,17 @@ impl<'m> Routes<'m> {
 
     fn search(&mut self, component: ComponentId, from: &Endpoint, to: &Endpoint) -> Vec<Route> {
         let of = &self.model.components[component];
-        let key = (
-            State {
-                component,
-                value: from.value,
-            },
-            Ranges::from(from.arguments),
-        );
+        let state = State {
+            component,
+            value: from.value,
+        };
+        let key = self.hops.place(state, from.arguments.into());
         let mut tree = self.trees.remove(&key).unwrap_or_else(|| {
             let mut tree = Tree::default();
             tree.offer(Stop {
+                place: key,
                 value: from.value,
-                arguments: key.1.clone(),
+                is_fixed: from.arguments.iter().all(|range| range.is_point()),
                 alternative: None,
                 from: None,
                 length: 0,
@@ -175,13 +189,15 @@ impl<'m> Routes<'m> {
         let mut routes: Vec<Route> = Vec::new();
         let mut last_look = usize::MAX;
         let mut at = 0;
-        while at < last_look && (at < tree.reached.len() || self.reach_next(component, &mut tree)) {
+        while at < last_look && (at < tree.reached.len() || self.reach_next(&mut tree)) {
             let stop = tree.reached[at];
             at += 1;
             let transitions = &of.values[tree.stops[stop].value].transitions;
             let first = transitions.partition_point(|way| way.successor < to.value);
             for transition in (first..transitions.len()).take_while(|&way| transitions[way].successor == to.value) {
-                if routes.iter().any(|route| route.is_within(&tree, stop)) {
+                let arguments = &self.hops.places[tree.stops[stop].place].arguments;
+                let is_needless = || routes.iter().any(|route| route.is_within(&tree, stop));
+                if !may_lead(&transitions[transition], arguments, to.arguments) || is_needless() {
                     continue;
                 }
                 if let Ok(route) = self.trace(component, &tree, stop, transition, to) {
@@ -206,77 +222,52 @@ impl<'m> Routes<'m> {
     }
 
     /// Takes the nearest stop that has not been reached yet. `false` if there is none.
-    fn reach_next(&mut self, component: ComponentId, tree: &mut Tree) -> bool {
+    fn reach_next(&mut self, tree: &mut Tree) -> bool {
         let Some(id) = tree.take_nearest() else { return false };
         let model = self.model;
-        let stop = tree.stops[id].clone();
+        let stop = tree.stops[id];
         let before = tree.stops.len();
-        let transitions = &model.components[component].values[stop.value].transitions;
-        for (transition, way) in transitions.iter().enumerate().take(MOST_STOPS.saturating_sub(before)) {
-            let state = State {
-                component,
-                value: way.successor,
-            };
-            let value = model.value(state);
-            let rule = model.rule(state);
-            let is_split = rule.iter().any(|body| own_constraints(body).next().is_some());
-            for alternative in (0..if is_split { rule.len() } else { 1 }).map(|at| is_split.then_some(at)) {
-                self.work += 1;
-                let Ok((arguments, duration)) = self.advance(component, &stop, transition, alternative) else {
-                    continue;
-                };
-                let length = add_lengths(stop.length, duration);
-                if length <= model.horizon - model.origin {
-                    tree.offer(Stop {
-                        value: way.successor,
-                        arguments,
-                        alternative,
-                        from: Some((id, transition)),
-                        length,
-                        can_wait: stop.can_wait || (value.duration.upper().is_none() && !value.is_uncontrollable()),
-                        depth: stop.depth + 1,
-                    });
-                }
+        let hops = self.hops.from(stop.place);
+        self.work += 1 + hops.len() as u64 / 8;
+        for hop in hops.iter().take(MOST_STOPS.saturating_sub(before)) {
+            let length = add_lengths(stop.length, hop.duration);
+            if length > model.horizon - model.origin || (hop.is_entry && !self.is_among_first(tree, hop, length)) {
+                continue;
             }
+            let place = &self.hops.places[hop.to];
+            let value = model.value(place.state);
+            tree.offer(Stop {
+                place: hop.to,
+                value: place.state.value,
+                is_fixed: place.arguments.iter().all(|range| range.is_point()),
+                alternative: hop.alternative,
+                from: Some((id, hop.transition)),
+                length,
+                can_wait: stop.can_wait || (value.duration.upper().is_none() && !value.is_uncontrollable()),
+                depth: stop.depth + 1,
+            });
         }
         self.remembered += tree.stops.len() - before;
         true
     }
 
-    /// The arguments and the least duration of the token that follows a stop.
-    fn advance(
-        &mut self,
-        component: ComponentId,
-        stop: &Stop,
-        transition: usize,
-        alternative: Option<usize>,
-    ) -> Result<(Ranges, Time), Clash> {
-        let mark = self.scratch.mark();
-        let before = self.add_arguments(
-            State {
-                component,
-                value: stop.value,
-            },
-            &stop.arguments,
-        );
-        let outcome = self.add_hop(
-            State {
-                component,
-                value: stop.value,
-            },
-            &before,
-            transition,
-            &[],
-            alternative,
-        );
-        let outcome = outcome.map(|(arguments, duration)| {
-            (
-                arguments.iter().map(|&number| self.scratch.range(number)).collect(),
-                self.scratch.value(duration),
-            )
-        });
-        self.scratch.undo_to(mark);
-        outcome
+    /// Whether a hop that leads on to one place only is among the quickest ways there so far. That keeps a search from
+    /// making a stop for each entry of a table.
+    fn is_among_first(&mut self, tree: &mut Tree, hop: &Hop, length: Time) -> bool {
+        let [next] = self.hops.from(hop.to)[..] else {
+            return true;
+        };
+        let arrivals = tree
+            .arrivals
+            .entry(next.to)
+            .or_insert([INFINITY; WAYS_THROUGH_FIXED as usize]);
+        let last = arrivals.len() - 1;
+        let is_sooner = length < arrivals[last];
+        if is_sooner {
+            arrivals[last] = length;
+            arrivals.sort_unstable();
+        }
+        is_sooner
     }
 
     /// The route through a stop to the far end of the gap, narrowed from both ends.
@@ -292,9 +283,9 @@ impl<'m> Routes<'m> {
         let mut path: Vec<_> = std::iter::successors(Some(&tree.stops[last]), back).collect();
         path.reverse();
         self.work += path.len() as u64;
-        let mark = self.scratch.mark();
+        let mark = self.hops.scratch.mark();
         let route = self.narrow(component, &path, transition, to);
-        self.scratch.undo_to(mark);
+        self.hops.scratch.undo_to(mark);
         route
     }
 
@@ -303,97 +294,60 @@ impl<'m> Routes<'m> {
             component,
             value: path[0].value,
         };
-        let mut before = self.add_arguments(state, &path[0].arguments);
+        let mut before = self
+            .hops
+            .add_arguments(state, &self.hops.places[path[0].place].arguments.clone());
         let mut hops = Vec::new();
         for stop in &path[1..] {
             let transition = stop.from.map_or(0, |from| from.1);
-            let (arguments, duration) = self.add_hop(state, &before, transition, &[], stop.alternative)?;
+            let known = self.hops.places[stop.place].arguments.clone();
+            let (arguments, duration) = self
+                .hops
+                .add_hop(state, &before, transition, &known, stop.alternative)?;
             state.value = stop.value;
             before.clone_from(&arguments);
             hops.push((stop.value, transition, arguments, duration));
         }
-        self.add_hop(state, &before, last, to.arguments, None)?;
+        self.hops.add_hop(state, &before, last, to.arguments, None)?;
         let length = |scratch: &Numbers<()>| hops.iter().map(|hop| scratch.value(hop.3)).fold(0, add_lengths);
-        let least_length = length(&self.scratch);
-        let filler = |(value, transition, arguments, _): &(_, _, Vec<Number>, _)| Filler {
-            value: *value,
-            transition: *transition,
-            arguments: arguments.iter().map(|&number| self.scratch.range(number)).collect(),
+        let least_length = length(&self.hops.scratch);
+        let filler = |&(value, transition, ref arguments, _): &(_, _, Vec<Number>, _)| {
+            let arguments: Vec<_> = arguments
+                .iter()
+                .map(|&number| self.hops.scratch.range(number))
+                .collect();
+            Filler {
+                value,
+                transition,
+                durations: self
+                    .model
+                    .value(State { component, value })
+                    .durations_within(|at| arguments[at]),
+                arguments,
+            }
         };
-        let fillers = hops.iter().map(filler).collect();
-        let mut fix = |&number: &Number| self.scratch.restrict(number, Range::point(self.scratch.value(number)));
+        let fillers: Vec<_> = hops.iter().map(filler).collect();
+        let mut rules = fillers.iter().flat_map(|filler| {
+            self.model.rule(State {
+                component,
+                value: filler.value,
+            })
+        });
+        let has_costs = rules.any(|body| !body.costs.is_empty());
+        let mut fix = |&number: &Number| {
+            self.hops
+                .scratch
+                .restrict(number, Range::point(self.hops.scratch.value(number)))
+        };
         let is_fixed = hops.iter().flat_map(|hop| &hop.2).try_for_each(&mut fix).is_ok();
         Ok(Route {
             fillers,
             transition: last,
             least_length,
-            likely_length: if is_fixed { length(&self.scratch) } else { INFINITY },
+            likely_length: if is_fixed { length(&self.hops.scratch) } else { INFINITY },
+            has_costs,
             can_wait: path.last().is_some_and(|stop| stop.can_wait),
         })
-    }
-
-    /// Without `known` ranges, the arguments may be any.
-    fn add_arguments(&mut self, state: State, known: &[Range]) -> Vec<Number> {
-        let parameters = self.model.value(state).parameters.iter().enumerate();
-        parameters
-            .map(|(at, of)| self.scratch.add(known.get(at).copied().unwrap_or(of.range())))
-            .collect()
-    }
-
-    /// Adds the token that follows one of `state`, and returns its arguments and its duration.
-    fn add_hop(
-        &mut self,
-        state: State,
-        before: &[Number],
-        transition: usize,
-        known: &[Range],
-        alternative: Option<usize>,
-    ) -> Result<(Vec<Number>, Number), Clash> {
-        let model = self.model;
-        let way = &model.value(state).transitions[transition];
-        let next = State {
-            value: way.successor,
-            ..state
-        };
-        let arguments = self.add_arguments(next, known);
-        let durations = model.value(next).duration;
-        let duration = self
-            .scratch
-            .add(Range::new(durations.lo, durations.hi.min(2 * LARGEST)));
-        for constraint in &way.constraints {
-            self.post(constraint, |operand| match operand {
-                Operand::Argument(Node::Own, at) => before[at],
-                Operand::Argument(_, at) => arguments[at],
-                Operand::Duration(_) => duration,
-            })?;
-        }
-        for constraint in alternative
-            .into_iter()
-            .flat_map(|at| own_constraints(&model.rule(next)[at]))
-        {
-            self.post(constraint, |operand| match operand {
-                Operand::Argument(_, at) => arguments[at],
-                Operand::Duration(_) => duration,
-            })?;
-        }
-        Ok((arguments, duration))
-    }
-
-    fn post(&mut self, constraint: &Constraint, number: impl Fn(Operand) -> Number) -> Result<(), Clash> {
-        let (comparison, signs): (_, &[i64]) = match constraint.test {
-            Test::AtMost => (Comparison::AtMost, &[1]),
-            Test::Equal => (Comparison::AtMost, &[1, -1]),
-            Test::NotEqual => (Comparison::NotEqual, &[1]),
-        };
-        for &sign in signs {
-            let terms = constraint
-                .terms
-                .iter()
-                .map(|&(coefficient, operand)| (sign * coefficient, number(operand)));
-            self.scratch
-                .add_row(terms, comparison, i128::from(sign) * constraint.constant)?;
-        }
-        Ok(())
     }
 }
 
@@ -408,15 +362,13 @@ impl Route {
 
 impl Tree {
     fn is_spent(&self, stop: &Stop) -> bool {
-        let is_fixed = stop.arguments.iter().all(|range| range.is_point());
-        let most = if is_fixed {
+        let most = if stop.is_fixed {
             WAYS_THROUGH_FIXED
         } else {
             WAYS_THROUGH_OPEN
         };
-        self.ways
-            .get(&(stop.value, stop.arguments.clone(), stop.can_wait))
-            .is_some_and(|&ways| ways >= most)
+        let ways = self.ways.get(&(stop.place, stop.can_wait));
+        ways.is_some_and(|&ways| ways >= most)
     }
 
     fn offer(&mut self, stop: Stop) {
@@ -436,10 +388,7 @@ impl Tree {
             let Reverse((.., id)) = self.open.pop()?;
             let stop = &self.stops[id];
             if !self.is_spent(stop) {
-                *self
-                    .ways
-                    .entry((stop.value, stop.arguments.clone(), stop.can_wait))
-                    .or_default() += 1;
+                *self.ways.entry((stop.place, stop.can_wait)).or_default() += 1;
                 self.reached.push(id);
                 return Some(id);
             }

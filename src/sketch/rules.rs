@@ -9,7 +9,7 @@ use super::times::Instant;
 use super::tokens::{Token, TokenId, Unfolded};
 use super::{Clash, Failure, Job, Sketch};
 use crate::flaws::shape::{Shape, Source};
-use crate::model::{Mark, Node, State};
+use crate::model::{Mark, Node, Parameter, State};
 use crate::time::Range;
 use std::rc::Rc;
 
@@ -35,7 +35,7 @@ impl Sketch<'_> {
         let durations = if may_be_seen {
             Range::NOT_NEGATIVE
         } else {
-            model.value(state).duration
+            self.durations_of_shape(state, shape, parent)
         };
         let tied = [0, 1].map(|side| match shape?.times[side] {
             Source::Constant(time) => Some(Instant::constant(time)),
@@ -58,6 +58,23 @@ impl Sketch<'_> {
         self.tokens.set_parent(id, parent);
         self.add_arguments(id, shape, parent)?;
         Ok(id)
+    }
+
+    fn durations_of_shape(&self, state: State, shape: Option<&Shape>, parent: Option<TokenId>) -> Range {
+        let value = self.model.value(state);
+        let argument = |at: usize| match (shape.map(|shape| shape.arguments[at]), parent) {
+            (Some(Source::Constant(value)), _) => Some(Range::point(value)),
+            (Some(Source::Argument(own)), Some(parent)) => {
+                Some(self.network.numbers.range(self.tokens.arguments(parent)[own]))
+            }
+            _ => None,
+        };
+        // To look through a whole table is not worth it.
+        let is_fixed = |at| argument(at).is_some_and(Range::is_point);
+        if value.lengths.is_empty() || !(0..value.parameters.len()).all(is_fixed) {
+            return value.duration;
+        }
+        value.durations_within(|at| argument(at).unwrap_or(Range::ALL))
     }
 
     pub(super) fn end_after(&mut self, start: Instant, durations: Range) -> Instant {
@@ -94,6 +111,10 @@ impl Sketch<'_> {
         let Token { state, mark, .. } = self.tokens[id];
         if self.model.is_external(state.component) {
             return self.observe(id);
+        }
+        if self.model.is_selector(state.component) {
+            self.tokens.serve(id, id);
+            return self.unfold(id, true);
         }
         if self.model.resource(state.component).is_some() || self.tokens[id].is_given() {
             return self.adopt(id);
@@ -226,8 +247,25 @@ impl Sketch<'_> {
         if model.now > model.origin {
             self.network.confine(start, Range::at_least(model.now))?;
         }
+        if value.lengths.is_empty() || self.has_fixed_arguments(id) {
+            return self.hold_to_durations(id);
+        }
+        for length in &value.lengths {
+            self.post_constraint(length, |_| id)?;
+        }
+        self.run.unmeasured.push(id);
+        Ok(())
+    }
+
+    /// Posts what a token's range of durations asks, once its arguments have settled that.
+    pub(super) fn hold_to_durations(&mut self, id: TokenId) -> Result<(), Clash> {
+        let Token { state, times, .. } = self.tokens[id];
+        let durations = self.durations(id);
+        if durations != self.model.value(state).duration {
+            self.network.separate(times[0], times[1], durations)?;
+        }
         if self.is_left_to_world(id) {
-            self.network.leave_to_world([start, end], value.duration)?;
+            self.network.leave_to_world(times, durations)?;
         }
         Ok(())
     }
@@ -310,6 +348,10 @@ impl Sketch<'_> {
         if let [only] = recipes {
             return Ok(only);
         }
+        let is_selector = self.model.is_selector(self.tokens[id].state.component);
+        if is_selector && let Some(member) = self.fixed_member(id) {
+            return member.map(|at| &recipes[at]).map_err(|_| Clash);
+        }
         let is_main = self.run.main_choice.is_none();
         let wanted = self
             .run
@@ -323,6 +365,7 @@ impl Sketch<'_> {
             wanted.is_none_or(|wanted| wanted == recipe.alternative)
                 && recipe.fixings.iter().all(holds)
                 && self.are_observed(id, recipe)
+                && !(is_selector && wanted.is_none() && self.is_like_earlier_member(id, at))
         });
         self.choices = choices;
         let recipe = &recipes[option.ok_or(Clash)?];
@@ -331,6 +374,41 @@ impl Sketch<'_> {
             self.run.main_choice = Some((recipe.alternative, recipes.len()));
         }
         Ok(recipe)
+    }
+
+    /// For a selector whose index has one value: where that is among the family's symbols.
+    fn fixed_member(&self, id: TokenId) -> Option<Result<usize, usize>> {
+        let index = self.network.numbers.range(*self.tokens.arguments(id).last()?);
+        let Some(Parameter::Symbols(symbols)) = self.model.value(self.tokens[id].state).parameters.last() else {
+            return None;
+        };
+        index
+            .is_point()
+            .then(|| symbols.binary_search_by_key(&index.lo, |symbol| symbol.raw().into()))
+    }
+
+    /// Whether a member is interchangeable with the one before it, and neither has been used yet.
+    fn is_like_earlier_member(&self, selector: TokenId, member: usize) -> bool {
+        let model = self.model;
+        let state = |at: usize| model.rule(self.tokens[selector].state)[at].targets[0].state;
+        let symbol = |at: usize| model.components[state(at).component].member;
+        let Some(before) = member.checked_sub(1).filter(|_| !self.twins.is_empty()) else {
+            return false;
+        };
+        let line = |at: usize| &self.tokens.lines[state(at).component];
+        let is_unused = |at: usize| line(at).last().is_none_or(|&last| self.tokens[last].is_given());
+        let index = self
+            .tokens
+            .arguments(selector)
+            .last()
+            .map(|&index| self.network.numbers.range(index));
+        symbol(member).and_then(|own| self.twins.get(&own).copied()) == symbol(before)
+            && index
+                .zip(symbol(before))
+                .is_some_and(|(index, symbol)| index.contains(symbol.raw().into()))
+            && line(before).len() == line(member).len()
+            && is_unused(before)
+            && is_unused(member)
     }
 
     /// Makes the tokens of an alternative's targets, and posts its bounds, relations and constraints.
@@ -362,6 +440,9 @@ impl Sketch<'_> {
         }
         for constraint in &body.constraints {
             self.post_constraint(constraint, token)?;
+        }
+        if !body.costs.is_empty() {
+            self.run.unpaid.push(id);
         }
         Ok(rule)
     }
@@ -400,6 +481,7 @@ impl Sketch<'_> {
             members: cluster.targets.iter().map(|&target| rule.target(target)),
             successors: &cluster.successors,
             is_sequel: true,
+            is_optional: false,
         });
         self.tasks.add(Some((task, before.tasks)), tasks);
         Ok(())

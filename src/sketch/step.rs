@@ -4,7 +4,7 @@ use super::choices::Ending;
 use super::pools::AccountId;
 use super::tokens::TokenId;
 use super::{Clash, Mark, PoolId, Sketch, TaskId};
-use crate::model::{ComponentId, State};
+use crate::model::{ComponentId, State, TargetId};
 use crate::time::{INFINITY, Time};
 use std::rc::Rc;
 
@@ -21,6 +21,8 @@ pub(crate) struct Supply {
 pub(crate) enum Job {
     Task(TaskId),
     Supply(Supply),
+    /// Sees to the final levels. Only a sequence's last step is this.
+    End,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,11 +30,28 @@ pub(crate) struct Step {
     pub job: Job,
     /// The alternative to take in the first rule that has several. By default all are compared.
     pub alternative: Option<usize>,
+    /// The observation to take for its first target that needs one. By default it is the earliest that fits.
+    pub window: Option<TargetId>,
+    /// How far numbers that lower its costs are held back from what there is room for, from 0 for not at all.
+    pub restraint: u8,
 }
 
 impl Step {
     pub fn free(job: Job) -> Self {
-        Self { job, alternative: None }
+        Self {
+            job,
+            alternative: None,
+            window: None,
+            restraint: 0,
+        }
+    }
+
+    pub fn supply(self) -> Option<Supply> {
+        if let Job::Supply(supply) = self.job {
+            Some(supply)
+        } else {
+            None
+        }
     }
 
     pub fn task(self) -> Option<TaskId> {
@@ -45,20 +64,21 @@ impl Step {
 }
 
 /// What runs of a step are compared by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Cost {
+    /// What the step adds to the loss, its reward aside. For a model that wants only a short plan, nothing.
+    pub loss: f64,
     /// When the step ends, plus how far it has pushed earlier steps.
     pub time: Time,
     pub tokens: usize,
 }
 
 impl Cost {
-    pub const UNBOUNDED: Self = Self::before(INFINITY);
-
-    /// Above the cost of every run that ends before this time, and no other.
-    pub const fn before(time: Time) -> Self {
-        Self { time, tokens: 0 }
-    }
+    pub const UNBOUNDED: Self = Self {
+        loss: f64::INFINITY,
+        time: INFINITY,
+        tokens: 0,
+    };
 }
 
 /// A step that was taken. After the same steps, it can be taken again without any search.
@@ -72,6 +92,12 @@ pub(crate) struct Record {
     pub start: Time,
     pub end: Time,
     pub cost: Cost,
+    /// The sketch's [running loss](Sketch::running_loss) after it.
+    pub loss: f64,
+    /// The sketch's [travel](Sketch::travel) after it.
+    pub travel: Time,
+    /// Whether its costs depend on numbers that it could hold back.
+    pub has_bargains: bool,
     script: Rc<[u32]>,
 }
 
@@ -116,6 +142,13 @@ pub(super) struct Run {
     pub wanted_alternative: Option<usize>,
     /// The alternative taken in the first rule that has several, and their number.
     pub main_choice: Option<(usize, usize)>,
+    pub wanted_window: Option<TargetId>,
+    pub first_window: Option<TargetId>,
+    /// Observations that may not be the first. It is kept from run to run.
+    pub passed_over: Vec<TargetId>,
+    /// The tokens whose durations wait for their arguments, and those whose costs have not been booked.
+    pub unmeasured: Vec<TokenId>,
+    pub unpaid: Vec<TokenId>,
     /// How many rules are being unfolded within each other.
     pub depth: usize,
     /// Targets whose observations are chosen last, when their times are known best.
@@ -127,6 +160,7 @@ pub(super) struct Run {
     /// The resource or timeline that last had no room for a run of this step.
     pub lacking: Option<ComponentId>,
     delay_before: Time,
+    loss_before: f64,
     bound: Option<Cost>,
 }
 
@@ -194,7 +228,12 @@ impl Sketch<'_> {
 
     fn run(&mut self, step: Step, before: Mark, bound: Cost) -> Result<(), Failure> {
         self.work += 1;
+        self.run.loss_before = self.loss_so_far() - step.task().map_or(0.0, |task| self.worth(task));
         let run = &mut self.run;
+        run.unmeasured.clear();
+        run.unpaid.clear();
+        run.wanted_window = step.window;
+        run.first_window = None;
         run.roots.clear();
         run.windows.clear();
         run.due.clear();
@@ -215,9 +254,13 @@ impl Sketch<'_> {
                 }
             }
             Job::Supply(supply) => self.add_supply(supply)?,
+            Job::End => return self.end(),
         }
         for at in before.tokens.served as usize..self.tokens.served.len() {
             self.label_arguments(self.tokens.served[at])?;
+        }
+        for at in 0..self.run.unmeasured.len() {
+            self.hold_to_durations(self.run.unmeasured[at])?;
         }
         self.check_cost()?;
         self.settle_accounts(before.pools.accounts)?;
@@ -226,7 +269,19 @@ impl Sketch<'_> {
         }
         // A window may have stretched a token whose amount grows with its duration.
         self.settle_accounts(self.pools.accounts.next_idx())?;
+        if !self.run.unpaid.is_empty() {
+            self.raise_bargains(1.0 - f64::from(step.restraint) / f64::from(u8::MAX))?;
+            self.pay();
+        }
         self.check_cost()
+    }
+
+    fn loss_so_far(&self) -> f64 {
+        if self.ledger.is_idle {
+            0.0
+        } else {
+            self.running_loss() + self.ledger.rates.makespan * self.makespan() as f64
+        }
     }
 
     /// Whether a token was made by the step that is being taken.
@@ -245,7 +300,7 @@ impl Sketch<'_> {
         } else {
             None
         };
-        starts.min().max(turn).unwrap_or(self.model.origin)
+        starts.min().max(turn).unwrap_or(self.model.horizon)
     }
 
     fn end_of_run(&self) -> Time {
@@ -254,7 +309,7 @@ impl Sketch<'_> {
             .roots
             .iter()
             .map(|&id| self.network.earliest(self.tokens[id].end()));
-        ends.max().unwrap_or(self.model.origin)
+        ends.max().unwrap_or(self.model.horizon)
     }
 
     /// It only grows as the run goes on.
@@ -262,6 +317,7 @@ impl Sketch<'_> {
         let delay = self.network.times.delay - self.run.delay_before;
         let first = self.run.before.map_or(0, |before| before.tokens.tokens.index());
         Cost {
+            loss: self.loss_so_far() - self.run.loss_before,
             time: self.end_of_run() + delay.min(INFINITY / 2),
             tokens: self.tokens.next_id().index() - first,
         }
@@ -279,12 +335,23 @@ impl Sketch<'_> {
         Record {
             step: Step {
                 alternative: self.run.main_choice.map(|choice| choice.0),
+                // An optional goal that misses its window is better dropped than taken far out of its turn.
+                window: self
+                    .run
+                    .first_window
+                    .filter(|_| step.task().is_some_and(|task| self.is_optional(task))),
                 ..step
             },
             alternatives: self.run.main_choice.map_or(1, |choice| choice.1),
             start: self.start_of_run(),
             end: self.end_of_run(),
             cost: self.cost_of_run(),
+            loss: self.running_loss(),
+            travel: self.travel(),
+            has_bargains: self
+                .run
+                .before
+                .is_some_and(|before| self.ledger.has_floated_since(before.ledger)),
             script: self.choices.script().collect(),
         }
     }

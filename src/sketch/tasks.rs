@@ -23,6 +23,7 @@ struct Entry {
     is_done: bool,
     /// Whether it goes on with something that is begun, once it is ready.
     is_sequel: bool,
+    is_optional: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -32,6 +33,7 @@ pub(super) struct Mark {
     successors: u32,
     done: u32,
     sequels: u32,
+    left: u32,
     pub released: u32,
 }
 
@@ -48,7 +50,9 @@ pub(super) struct Tasks {
     done: Vec<EntryId>,
     /// How many sequels are ready.
     sequels: u32,
-    /// The tasks that have become ready, in that order.
+    /// How many tasks that are not optional are not done.
+    left: u32,
+    /// The tasks that are not optional and have become ready, in that order.
     pub released: Vec<TaskId>,
 }
 
@@ -57,6 +61,8 @@ pub(super) struct NewTask<'a, M> {
     pub members: M,
     pub successors: &'a [usize],
     pub is_sequel: bool,
+    /// An optional task neither waits nor is waited for.
+    pub is_optional: bool,
 }
 
 impl Tasks {
@@ -66,13 +72,17 @@ impl Tasks {
     }
 
     pub fn left(&self) -> usize {
-        self.entries.len() - self.done.len()
+        self.left as usize
+    }
+
+    pub fn is_optional(&self, task: TaskId) -> bool {
+        self.entry(task).is_some_and(|entry| entry.is_optional)
     }
 
     pub fn unfinished(&self) -> impl Iterator<Item = TaskId> {
         self.entries
             .iter()
-            .filter(|entry| !entry.is_done)
+            .filter(|entry| !entry.is_done && !entry.is_optional)
             .map(|entry| entry.name)
     }
 
@@ -117,6 +127,7 @@ impl Tasks {
             members,
             successors,
             is_sequel,
+            is_optional,
         } in tasks
         {
             let name = match parent {
@@ -142,7 +153,9 @@ impl Tasks {
                 waiting: 0,
                 is_done: false,
                 is_sequel,
+                is_optional,
             }));
+            self.left += u32::from(!is_optional);
         }
         for &successor in &self.successors[first_successor..] {
             self.entries[successor].waiting += 1;
@@ -154,7 +167,7 @@ impl Tasks {
 
     fn release_if_ready(&mut self, id: EntryId) {
         let entry = &self.entries[id];
-        if entry.waiting == 0 {
+        if entry.waiting == 0 && !entry.is_optional {
             self.released.push(entry.name);
             self.sequels += u32::from(entry.is_sequel);
         }
@@ -165,6 +178,7 @@ impl Tasks {
         let Some(id) = self.entry_of[task] else { return };
         self.entries[id].is_done = true;
         self.done.push(id);
+        self.left -= u32::from(!self.entries[id].is_optional);
         self.sequels -= u32::from(self.entries[id].is_sequel);
         for at in self.entries[id].successors.clone() {
             self.entries[self.successors[at]].waiting -= 1;
@@ -179,6 +193,7 @@ impl Tasks {
             successors: self.successors.len() as u32,
             done: self.done.len() as u32,
             sequels: self.sequels,
+            left: self.left,
             released: self.released.len() as u32,
         }
     }
@@ -197,5 +212,6 @@ impl Tasks {
         self.successors.truncate(mark.successors as usize);
         self.released.truncate(mark.released as usize);
         self.sequels = mark.sequels;
+        self.left = mark.left;
     }
 }

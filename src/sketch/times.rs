@@ -65,6 +65,8 @@ struct Point {
     via: Option<EdgeId>,
     /// The place of the step that started a token here, once that step is over. To push the point is then a delay.
     settled_by: Option<u32>,
+    /// What each unit that it rises adds to the fines.
+    fine: f64,
 }
 
 /// `to >= from + weight`.
@@ -98,6 +100,7 @@ pub(super) struct Mark {
     edges: u32,
     changes: u32,
     delay: Time,
+    fines: f64,
 }
 
 pub(super) struct Times {
@@ -107,6 +110,7 @@ pub(super) struct Times {
     queue: VecDeque<(PointId, Time)>,
     /// The sum, over all pushes so far, of the furthest that each moved a settled point.
     pub delay: Time,
+    pub fines: f64,
     /// Points visited.
     pub work: u64,
 }
@@ -119,6 +123,7 @@ impl Times {
             changes: Vec::new(),
             queue: VecDeque::new(),
             delay: 0,
+            fines: 0.0,
             work: 0,
         };
         times.add_point(Range::ZERO);
@@ -132,8 +137,16 @@ impl Times {
             first_edge: None,
             via: None,
             settled_by: None,
+            fine: 0.0,
         });
         Instant { point, offset: 0 }
+    }
+
+    /// A point that adds to the fines for each unit that it rises from `due`.
+    pub fn add_fined_point(&mut self, due: Time, fine: f64) -> Instant {
+        let instant = self.add_point(Range::at_least(due));
+        self.points[instant.point].fine = fine;
+        instant
     }
 
     pub fn earliest(&self, instant: Instant) -> Time {
@@ -262,6 +275,7 @@ impl Times {
         if point.settled_by.is_some() {
             push.delay = push.delay.max(rise);
         }
+        self.fines += point.fine * rise as f64;
         self.changes.push(Change::Earliest(id, point.earliest, point.via));
         self.points[id].earliest = time;
         self.points[id].via = via;
@@ -291,6 +305,7 @@ impl Times {
             edges: self.edges.len() as u32,
             changes: self.changes.len() as u32,
             delay: self.delay,
+            fines: self.fines,
         }
     }
 
@@ -311,6 +326,7 @@ impl Times {
         }
         self.points.truncate(mark.points as usize);
         self.delay = mark.delay;
+        self.fines = mark.fines;
     }
 }
 

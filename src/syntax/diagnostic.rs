@@ -33,6 +33,8 @@ pub struct Diagnostics {
     error_count: usize,
     warnings: Vec<WarningGroup>,
     group_of_kind: HashMap<&'static str, usize>,
+    /// While text is read once more, as for each member of a family, its warnings have been given.
+    pub(crate) is_rereading: bool,
 }
 
 impl Diagnostics {
@@ -92,8 +94,17 @@ impl Diagnostics {
         );
     }
 
+    pub(crate) fn malformed_date(&mut self, span: Span) {
+        let help =
+            "write the date, the time and the zone, as in \"2027-03-01T06:00:00Z\" or \"2027-03-01T07:00:00+01:00\"";
+        self.error_with_help(span, "this is not an RFC 3339 instant", Some(help.to_owned()));
+    }
+
     /// Adds a warning. Those of one `kind` are shown together.
     pub(crate) fn warn(&mut self, kind: &'static str, span: impl Into<Option<Span>>, message: impl Into<String>) {
+        if self.is_rereading {
+            return;
+        }
         let at = *self.group_of_kind.entry(kind).or_insert(self.warnings.len());
         if at == self.warnings.len() {
             self.warnings.push(WarningGroup {
@@ -120,6 +131,12 @@ impl Diagnostics {
         let source = self.source(span);
         let (line, column) = source.line_and_column(span.start as usize);
         format!("{}:{line}:{column}", escaped(source.name()))
+    }
+
+    /// The source text of a span, on one line.
+    pub(crate) fn quote(&self, span: Span) -> String {
+        let words = self.source(span).text()[span.range()].split_whitespace();
+        words.collect::<Vec<_>>().join(" ")
     }
 
     pub(crate) fn source(&self, span: Span) -> &Source {

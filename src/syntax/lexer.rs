@@ -8,6 +8,8 @@ pub(super) enum Kind {
     Name,
     Variable,
     Number,
+    /// With its quotes. The last is missing if the line ends first.
+    Quoted,
     Sign,
     UnclosedComment,
     End,
@@ -20,6 +22,7 @@ pub(super) struct Lexeme<'a> {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
@@ -74,8 +77,12 @@ impl<'a> Lexer<'a> {
         Self { text, at: 0, file }
     }
 
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.text[span.range()]
+    }
+
     pub fn words(&self, span: Span) -> Words<'a> {
-        let text = &self.text[span.range()];
+        let text = self.text(span);
         let mut hasher = DefaultHasher::new();
         for lexeme in lexemes(text) {
             hasher.write(lexeme.as_bytes());
@@ -97,6 +104,13 @@ impl<'a> Lexer<'a> {
             }
             Some(c) if is_name_part(c) => (Kind::Name, name_length(rest)),
             Some('?') if rest[1..].starts_with(is_name_part) => (Kind::Variable, 1 + name_length(&rest[1..])),
+            Some('"') => {
+                let inside = rest[1..].find(['"', '\n']).unwrap_or(rest.len() - 1);
+                (
+                    Kind::Quoted,
+                    1 + inside + usize::from(rest[1 + inside..].starts_with('"')),
+                )
+            }
             Some('<' | '>' | '!') if rest[1..].starts_with('=') => (Kind::Sign, 2),
             Some(c) => (Kind::Sign, c.len_utf8()),
         };

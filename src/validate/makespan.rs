@@ -29,19 +29,24 @@ impl<'a> Checker<'a> {
         Network::new(self.network.earliest.len(), bounds.chain(more))
     }
 
-    /// A token that is held to the horizon counts with the end that it would have in an open timeline.
     pub fn makespan(&self) -> Time {
+        self.counted()
+            .map(self.counted_ends())
+            .fold(self.model.origin, Time::max)
+    }
+
+    /// A token that is held to the horizon counts with the end that it would have in an open timeline.
+    pub fn counted_ends(&self) -> impl FnMut(&Entry) -> Time {
         let earliest = &self.network.earliest;
         let mut open = None;
-        let end = |entry: &Entry| {
+        move |entry: &Entry| {
             if !self.is_held_to_horizon(entry) {
                 return earliest[entry.end];
             }
             let open = open.get_or_insert_with(|| self.opened([])).as_ref();
             let unpinned = open.map_or(self.model.horizon, |open| open.earliest[entry.end]);
             unpinned.max(earliest[entry.start] + entry.least_duration)
-        };
-        self.counted().map(end).fold(self.model.origin, Time::max)
+        }
     }
 
     /// Checks that the resources stay within their limits if the tokens that are held to the horizon end as early as the

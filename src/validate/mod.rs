@@ -11,6 +11,7 @@ mod flow;
 mod levels;
 mod makespan;
 mod network;
+mod objectives;
 mod rules;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub(crate) use envelope::envelopes;
 
 use crate::decimal::Decimal;
 use crate::model::Model;
+use crate::objective::Scores;
 use crate::plan::{Controllability, Plan};
 use crate::syntax::source::escaped;
 use crate::time::Time;
@@ -93,15 +95,27 @@ fn check(
         checker.check_dynamic_controllability()?;
     }
     checker.check_claims(&levels)?;
+    checker.check_objectives()?;
     Ok(levels)
 }
 
-/// Checks what was executed, and returns its makespan. The world did not keep to the model for the tokens in `excused`,
+/// The scores and the dropped goals of a plan that is valid but for what it says of those.
+pub(crate) fn reassess(model: &Model, plan: &Plan) -> Option<(Scores, Vec<String>)> {
+    let mut checker = Checker::read(model, plan, &[]).ok()?;
+    checker.check_problem().ok()?;
+    checker.check_timelines().ok()?;
+    checker.check_rules().ok()?;
+    Some((checker.scores(), checker.dropped()))
+}
+
+/// Checks what was executed, and returns its makespan and scores. The world did not keep to the model for the tokens in `excused`,
 /// so their durations are not checked, nor a fact's times, nor a rule that they do not give, nor the step from a failed
 /// token to the one that took its place.
-pub(crate) fn validate_trace(model: &Model, trace: &Plan, excused: &[&str]) -> Result<Time, Violation> {
+pub(crate) fn validate_trace(model: &Model, trace: &Plan, excused: &[&str]) -> Result<(Time, Scores), Violation> {
     let mut checker = Checker::read(model, trace, excused)?;
-    checker.check_instances(None).map(|_| checker.makespan())
+    checker
+        .check_instances(None)
+        .map(|_| (checker.makespan(), checker.scores()))
 }
 
 impl Checker<'_> {
@@ -109,6 +123,7 @@ impl Checker<'_> {
         self.check_problem()?;
         self.check_timelines()?;
         self.check_rules()?;
+        self.check_final_levels()?;
         self.check_resources(&self.network, backend)
     }
 }

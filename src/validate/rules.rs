@@ -7,7 +7,8 @@ use crate::time::{Range, Time};
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 
-type Served = IndexVec<TargetId, EntryId>;
+/// None for a goal that is dropped.
+type Served = IndexVec<TargetId, Option<EntryId>>;
 
 impl Checker<'_> {
     pub fn check_problem(&mut self) -> Result<(), Violation> {
@@ -24,16 +25,21 @@ impl Checker<'_> {
         }
         let mut served = Served::new();
         for (role, target) in problem.targets.iter_enumerated() {
-            let id = labelled
-                .remove(target.label.as_str())
-                .ok_or_else(|| broken(format!("no token is labelled {}", target.label)))?;
-            (self.entries[id].role, self.entries[id].is_fact) = (Some(role), target.mark.is_given());
+            let id = labelled.remove(target.label.as_str());
+            require(id.is_some() || target.is_optional(), || {
+                format!("no token is labelled {}", target.label)
+            })?;
+            if let Some(id) = id {
+                (self.entries[id].role, self.entries[id].is_fact) = (Some(role), target.mark.is_given());
+            }
             served.push(id);
         }
         if let Some(label) = labelled.keys().min() {
             return Err(broken(format!("the problem has no fact or goal {label}")));
         }
-        self.check_body(problem, None, &served)
+        self.check_body(problem, None, &served)?;
+        self.served = served;
+        Ok(())
     }
 
     pub fn check_rules(&mut self) -> Result<(), Violation> {
@@ -74,7 +80,7 @@ impl Checker<'_> {
             let served = body
                 .targets
                 .iter()
-                .map(|target| serving(&target.label))
+                .map(|target| serving(&target.label).map(Some))
                 .collect::<Result<Served, _>>()?;
             require(rule.targets.len() == served.len(), || {
                 format!(
@@ -87,7 +93,7 @@ impl Checker<'_> {
                     .iter()
                     .zip(&served)
                     .filter(|pair| pair.0.mark == Mark::Existing)
-                    .map(|pair| *pair.1),
+                    .filter_map(|pair| *pair.1),
             );
             self.check_body(body, Some(id), &served)?;
         }
@@ -117,9 +123,14 @@ impl Checker<'_> {
             format!("the rule of {}", self.entries[own].token.id)
         });
         let quote = |span| format!("{place}: `{}` ({})", model.quote(span), model.warnings().place(span));
-        for (target, &id) in body.targets.iter().zip(served) {
+        for (target, id) in body
+            .targets
+            .iter()
+            .zip(served)
+            .filter_map(|(target, &id)| Some((target, id?)))
+        {
             let entry = &mut self.entries[id];
-            require(entry.state == target.state, || {
+            require(model.can_serve(entry.state, target.state), || {
                 format!("{place}: {} is not a {}", entry.token.id, model.describe(target.state))
             })?;
             entry.least_duration = entry.least_duration.max(target.at.duration.lo);
@@ -135,7 +146,7 @@ impl Checker<'_> {
         }
         let entry = |node| {
             if let Node::Target(target) = node {
-                Some(served[target])
+                served[target]
             } else {
                 own
             }
@@ -163,10 +174,19 @@ impl Checker<'_> {
                 )
             })?;
         }
+        for cost in &body.costs {
+            let cost = cost
+                .0
+                .excess(|node, at| entry(node).map_or(0, |id| self.argument(id, at)));
+            self.cost = self.cost.saturating_add(cost.unwrap_or(0));
+        }
         for constraint in &body.constraints {
+            if constraint.nodes().any(|node| entry(node).is_none()) {
+                continue;
+            }
             let timed = constraint.timed_node().and_then(entry);
             let durations = timed.map_or(Range::ZERO, |id| self.entries[id].durations);
-            let argument = |node, at: usize| entry(node).map_or(0, |id| self.entries[id].arguments[at]);
+            let argument = |node, at: usize| entry(node).map_or(0, |id| self.argument(id, at));
             if !constraint.holds(argument, durations) {
                 let is_excused = timed.is_some_and(|id| self.entries[id].is_excused);
                 require(is_excused, || format!("{} does not hold", quote(constraint.span)))?;

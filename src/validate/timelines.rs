@@ -26,8 +26,14 @@ impl Checker<'_> {
             let allowed = if external || is_excused {
                 Range::NOT_NEGATIVE
             } else {
-                model.value(state).duration
+                self.entries[id].allowed
             };
+            require(!allowed.is_empty(), || {
+                format!(
+                    "{}: there is no {token}, for want of a duration with these arguments",
+                    token.id
+                )
+            })?;
             self.require_implied((start, end, allowed), |_| format!("the duration of {}", token.id))?;
         }
         for (component, timeline) in self
@@ -35,12 +41,16 @@ impl Checker<'_> {
             .iter_enumerated()
             .filter_map(|(id, timeline)| Some((id, (*timeline)?)))
         {
+            let (name, line) = (&timeline.component, &self.lines[component]);
+            let is_set = model.components[component].is_overlapping;
+            require(!is_set || (timeline.overlapping && !timeline.closed), || {
+                format!("{name} is a set of tokens, so it must be given as overlapping and not closed")
+            })?;
             let Kind::Planned { functional } = model.components[component].kind else {
                 continue;
             };
-            let (name, line) = (&timeline.component, &self.lines[component]);
             if timeline.overlapping {
-                require(functional, || {
+                require(functional || is_set, || {
                     format!("{name} is not functional, so its tokens may not overlap")
                 })?;
                 continue;
@@ -88,7 +98,7 @@ impl Checker<'_> {
     /// The durations that the world picks from, if it ends this token.
     pub fn contingent(&self, entry: &Entry) -> Option<Range> {
         let value = self.model.value(entry.state);
-        (value.is_uncontrollable() && !entry.is_fact).then_some(value.duration)
+        (value.is_uncontrollable() && !entry.is_fact).then_some(entry.allowed)
     }
 
     pub fn check_nothing_is_squeezed(&self) -> Result<(), Violation> {

@@ -21,6 +21,8 @@ pub(super) struct Entry<'a> {
     pub end: Moment,
     /// The durations that it has in the plan's instances.
     pub durations: Range,
+    /// Those that its value allows with its arguments.
+    pub allowed: Range,
     /// The least duration that the model asks of it by name.
     pub least_duration: Time,
     pub role: Option<TargetId>,
@@ -42,6 +44,10 @@ pub(super) struct Checker<'a> {
     pub stated: Vec<(Bound, bool)>,
     /// The plan's relations and all that the model asks: the plan as it would be with open ends.
     pub unpinned: Vec<Bound>,
+    /// The token of each fact and goal, unless it is dropped.
+    pub served: IndexVec<TargetId, Option<EntryId>>,
+    /// Of the rules that have been checked, in the model's steps of cost.
+    pub cost: i128,
     pub should_stop: &'a dyn Fn() -> bool,
 }
 
@@ -98,11 +104,9 @@ impl<'a> Names<'a> {
                     _ => broken(format!("{id}: `{argument}` is not of its parameter's type")),
                 })
         };
-        let arguments = parameters
-            .iter()
-            .zip(&token.args)
-            .map(argument)
-            .collect::<Result<_, _>>()?;
+        let arguments = parameters.iter().zip(&token.args).map(argument);
+        let arguments: Vec<_> = arguments.collect::<Result<_, _>>()?;
+        let allowed = self.model.value(state).durations(&arguments);
         let is_excused = excused.contains(&id.as_str());
         Ok(Entry {
             token,
@@ -111,7 +115,8 @@ impl<'a> Names<'a> {
             start: ZERO,
             end: ZERO,
             durations: Range::NOT_NEGATIVE,
-            least_duration: self.model.value(state).duration.lo,
+            allowed,
+            least_duration: allowed.lo,
             role: None,
             is_fact: false,
             is_named: false,
@@ -131,11 +136,8 @@ impl<'a> Checker<'a> {
                 .map(|(id, name)| (name.as_str(), id))
                 .collect(),
         };
-        let mut unseen: HashMap<_, _> = model
-            .components
-            .iter_enumerated()
-            .map(|(id, of)| (of.name.as_str(), id))
-            .collect();
+        let by_name = |id: ComponentId| (model.components[id].name.as_str(), id);
+        let mut unseen: HashMap<_, _> = model.real_components().map(by_name).collect();
         let (mut entries, mut by_id) = (IndexVec::<EntryId, Entry>::new(), HashMap::new());
         let mut lines: IndexVec<ComponentId, Vec<EntryId>> = model.components.iter().map(|_| Vec::new()).collect();
         let mut timelines: IndexVec<ComponentId, _> = model.components.iter().map(|_| None).collect();
@@ -235,6 +237,8 @@ impl<'a> Checker<'a> {
         }
         Ok(Self {
             should_stop: &|| false,
+            served: IndexVec::new(),
+            cost: 0,
             model,
             plan,
             entries,
@@ -245,6 +249,12 @@ impl<'a> Checker<'a> {
             stated,
             unpinned,
         })
+    }
+
+    /// A token's argument as a target sees it.
+    pub fn argument(&self, id: EntryId, at: usize) -> i64 {
+        let entry = &self.entries[id];
+        self.model.argument(entry.state, &entry.arguments, at)
     }
 
     /// The values that `to - from` takes, where those are a token's points or time zero.

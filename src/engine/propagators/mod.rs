@@ -3,11 +3,13 @@
 mod cumulative;
 mod interval;
 mod linear;
+mod lookup;
 mod reservoir;
 mod sequence;
 
 pub(crate) use cumulative::{Cumulative, Use};
 pub(crate) use interval::Interval;
 pub(crate) use linear::Linear;
+pub(crate) use lookup::Lookup;
 pub(crate) use reservoir::{Change, Reservoir};
 pub(crate) use sequence::{Job, Sequence};

@@ -95,7 +95,7 @@ impl Executive<'_> {
             }
             begun.token.times[1] = soonest;
             let so_far = soonest - begun.token.times[0];
-            let allowed = self.model.value(begun.token.state).duration;
+            let allowed = begun.token.durations(self.model);
             if so_far > begun.duration.hi {
                 begun.duration = Range::new(so_far, so_far + (allowed.hi - allowed.lo).max(1));
             }
@@ -127,7 +127,7 @@ impl Executive<'_> {
         let residual = Residual::new(self.model, history, self.time, self.options.overlap_functional);
         let start = Start {
             draft: residual.guide(&self.active.residual, &self.active.draft, places),
-            score: None,
+            scores: None,
         };
         let active = Active::replan(&residual, &start, &self.options).map_err(|stop| match stop {
             None | Some(Stop::Incomplete) => "no plan was found from there".to_owned(),

@@ -6,6 +6,7 @@
 
 mod constraints;
 mod events;
+mod measures;
 mod orders;
 mod posting;
 mod slots;

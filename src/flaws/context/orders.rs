@@ -8,7 +8,10 @@ use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
 use crate::flaws::setup::Pruning;
 use crate::flaws::slot::SlotId;
 use crate::inference::Pattern;
-use crate::time::{INFINITY, Range, Time};
+use crate::time::{INFINITY, Time};
+
+/// The effort of looking at one value with all of its arguments.
+const GROUND_TICKS: usize = 4;
 
 impl Context<'_> {
     /// If the two cannot overlap, the least time from the end of the first to the start of the
@@ -27,12 +30,14 @@ impl Context<'_> {
         let Some(grounding) = self.activities.grounding(component) else {
             return 0;
         };
-        let range = |&argument: &Term| Range::new(self.root_lower(argument), self.root_upper(argument));
+        let range = |&argument: &Term| self.root_range(argument);
         let pattern = |slot: SlotId| Pattern {
             value: self[slot].state.value,
             arguments: self[slot].arguments.iter().map(range).collect(),
         };
-        grounding.distance(&pattern(first), &pattern(second))
+        let distance = grounding.distance(&pattern(first), &pattern(second));
+        self.spend(GROUND_TICKS * grounding.take_effort());
+        distance
     }
 
     /// The literal that says that both are present and `first` comes before `second`.

@@ -74,6 +74,11 @@ impl Context<'_> {
         self.engine.new_bool(Branching::Never)
     }
 
+    /// The literal that keeps an optional goal.
+    pub fn new_keeping(&mut self) -> Lit {
+        self.engine.new_bool(Branching::Choice([Lit::TRUE; 2]))
+    }
+
     pub fn new_time(&mut self) -> Term {
         self.engine.new_var(self.model().span_of_time()).into()
     }

@@ -8,7 +8,7 @@ use crate::flaws::setup::Pruning;
 use crate::flaws::shape::Source;
 use crate::flaws::slot::{Alternative, Name, Request, Server, Slot, SlotId};
 use crate::inference;
-use crate::model::{ComponentId, Mark, Parameter, Place, State};
+use crate::model::{ComponentId, Mark, Parameter, Place, State, Window};
 use crate::time::{INFINITY, Range};
 
 impl Context<'_> {
@@ -17,7 +17,7 @@ impl Context<'_> {
         let Request { state, needed, .. } = request;
         let model = self.model();
         let id = self.slots.next_idx();
-        let durations = self.activities.durations(state);
+        let durations = self.durations_for(&request);
         let times = self.new_times(&request, durations);
         let mut post = self.post("a token has its value's durations, between origin and horizon", id);
         post.difference(needed, times[0], times[1], durations);
@@ -53,8 +53,25 @@ impl Context<'_> {
             alternatives: None,
             depth: request.depth,
             previous: None,
+            least_duration: 0,
             activity,
         })
+    }
+
+    /// The durations of the tokens that may serve a request.
+    fn durations_for(&self, request: &Request) -> Range {
+        let value = self.model().value(request.state);
+        let argument = |at: usize| match request.shape.map(|shape| shape.arguments[at]) {
+            Some(Source::Constant(value)) => Range::point(value),
+            _ => value.parameters[at].range(),
+        };
+        let by_arguments = value.durations_within(argument);
+        // That there is no such token is posted when it would become one.
+        if !by_arguments.is_empty() && !self.activities.may_be_seen(request.state) {
+            by_arguments
+        } else {
+            self.activities.durations(request.state)
+        }
     }
 
     /// The term that a shape gives a time or an argument, unless it leaves it free.
@@ -162,12 +179,25 @@ impl Context<'_> {
             ..
         } = self[id];
         let past = self[id].past();
+        let is_selector = model.is_selector(state.component);
         if past.is_none() && !model.is_external(state.component) {
             let least = self[id].activity.least_duration.min(INFINITY - 1);
-            let durations = model.value(state).duration.intersect(Range::at_least(least));
+            let by_arguments = model
+                .value(state)
+                .durations_within(|at| self.root_range(self[id].arguments[at]));
+            let durations = by_arguments.intersect(Range::at_least(least));
+            self.slots[id].least_duration = durations.lo.min(INFINITY / 2);
             let mut post = self.post("a token lasts as long as its rule needs, and is not in the past", id);
             post.difference(present, start, end, durations);
-            post.implication(present, start.at_least(model.now));
+            if !is_selector {
+                post.implication(present, start.at_least(model.now));
+            }
+            self.state_lengths(id);
+            self.state_room_for_the_world(id);
+            if self[id].mark == Some(Mark::Goal) && !is_selector && self.activities.is_never_free(state) {
+                self.post("rules that each want a token of their own leave none for a goal", id)
+                    .clause([!present]);
+            }
         }
         if !self[id].is_given() && !model.rule(state).is_empty() {
             self.when_true(present, Need::Rule(id), depth);
@@ -183,6 +213,28 @@ impl Context<'_> {
         if past.is_none_or(|past| past.place != Place::Behind) {
             self.members[state.component].push(id);
         }
+    }
+
+    /// An uncontrollable token that starts at its earliest must be able to take its longest.
+    fn state_room_for_the_world(&mut self, id: SlotId) {
+        let model = self.model();
+        let Slot {
+            state, present, name, ..
+        } = self[id];
+        let Some(kept) = self
+            .activities
+            .kept_range(state)
+            .filter(|_| !self[id].is_given() && self.uses(Pruning::Activities))
+        else {
+            return;
+        };
+        let at = match name {
+            Name::Problem(target) => model.problem.targets[target].at,
+            _ => Window::ANY,
+        };
+        let in_time = self[id].start().at_most(at.end.hi.min(model.horizon) - kept.hi);
+        let mut post = self.post("an uncontrollable token keeps its whole range", id);
+        post.implication(present, if at.duration.covers(kept) { in_time } else { Lit::FALSE });
     }
 
     /// Records that a slot's rule has been stated.

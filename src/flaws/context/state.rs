@@ -1,5 +1,6 @@
 //! The context's data, and the ways to read it.
 
+use super::measures::Measures;
 use crate::engine::propagators::Linear;
 use crate::engine::{AlarmId, Engine, Lit, Path, Store, Term, Var};
 use crate::flaws::flaw::{Flaw, FlawId};
@@ -8,7 +9,7 @@ use crate::flaws::slot::{Server, Slot, SlotId};
 use crate::inference::{Activities, Fillers};
 use crate::model::{ComponentId, Model, Side, State, TargetId};
 use crate::plan::Controllability;
-use crate::time::{Range, Time};
+use crate::time::Time;
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use std::ops::{Deref, Index};
@@ -87,13 +88,17 @@ pub(super) struct Rows {
     /// Those that they always meet, as the engine has them as edges.
     pub differences: Vec<Linear>,
     pub timed: Vec<Timed>,
+    /// Arguments that must have single values whenever the literal holds.
+    pub decisive: Vec<(Lit, Vec<Term>)>,
+    /// The entry that a table has for some keys, by the table's address.
+    pub entries: HashMap<(Lit, usize, Vec<Term>), Term>,
 }
 
 /// Reads as the engine's [`Store`], and is indexed by slot and by flaw.
 pub(in crate::flaws) struct Context<'a> {
     pub(super) setup: Setup<'a>,
     pub(super) engine: Engine,
-    pub(super) score: Var,
+    pub(super) measures: Measures,
     pub(super) doubt: Option<Lit>,
     pub(super) keeps_choices: bool,
     pub(super) closed: HashSet<ComponentId>,
@@ -145,10 +150,9 @@ impl Index<FlawId> for Context<'_> {
 
 impl<'a> Context<'a> {
     pub fn new(setup: Setup<'a>) -> Self {
-        let Setup { model, objective, .. } = setup;
+        let model = setup.model;
         let mut engine = Engine::new();
-        let scores = Range::new(objective.best(model).value(), objective.worst(model).value());
-        let score = engine.new_var(scores);
+        let measures = Measures::new(&setup, &mut engine);
         let keeps_choices = setup.controllability != Controllability::None && model.has_uncertainty();
         let closed: HashSet<_> = setup.closed.iter().copied().collect();
         let fillers = Fillers::for_any_gap(model, keeps_choices, |component| closed.contains(&component));
@@ -162,7 +166,7 @@ impl<'a> Context<'a> {
         Self {
             setup,
             engine,
-            score,
+            measures,
             doubt: None,
             keeps_choices,
             closed,
@@ -192,11 +196,6 @@ impl<'a> Context<'a> {
 
     pub fn uses(&self, pruning: Pruning) -> bool {
         !self.setup.audit.without.contains(&pruning)
-    }
-
-    /// The variable that bounds the plan's score from above.
-    pub fn score(&self) -> Var {
-        self.score
     }
 
     /// Whether the world has any choice that the plan must keep.
@@ -269,6 +268,16 @@ impl<'a> Context<'a> {
         servers.find(|server| self.is_true(server.chosen))
     }
 
+    /// For a selector that has chosen a member: the literal of that choice, and the slot for the member's token.
+    pub fn selected(&self, id: SlotId) -> Option<(Lit, SlotId)> {
+        let alternatives = self[id]
+            .alternatives
+            .as_ref()
+            .filter(|_| self.model().is_selector(self[id].state.component))?;
+        let alternative = alternatives.iter().find(|of| self.is_true(of.chosen))?;
+        Some((alternative.chosen, *alternative.targets.first()?))
+    }
+
     pub fn flaws(&self) -> &IndexVec<FlawId, Flaw> {
         &self.flaws
     }
@@ -285,6 +294,12 @@ impl<'a> Context<'a> {
 
     pub fn timed(&self) -> &[Timed] {
         &self.rows.timed
+    }
+
+    /// The arguments that the search, and no backend, must choose: keys of tables, and what durations depend on.
+    pub fn decisive_arguments(&self) -> impl Iterator<Item = Term> {
+        let binding = self.rows.decisive.iter().filter(|(guard, _)| self.is_true(*guard));
+        binding.flat_map(|(_, arguments)| arguments).copied()
     }
 
     pub fn event_orders(&self) -> &[EventOrder] {

@@ -6,6 +6,8 @@ mod completion;
 mod detour;
 mod gap;
 mod goal;
+mod keys;
+mod members;
 mod overlap;
 mod provider;
 mod resources;
@@ -22,6 +24,10 @@ pub(super) fn all() -> Vec<Box<dyn Resolver>> {
     vec![
         Box::new(rule::Rules),
         Box::<goal::Goals>::default(),
+        Box::<score::Scoring>::default(),
+        Box::<members::Members>::default(),
+        Box::<resources::FinalLevels>::default(),
+        Box::new(keys::Keys),
         Box::<amounts::Amounts>::default(),
         Box::new(completion::Completion),
         Box::<resources::Resources>::default(),

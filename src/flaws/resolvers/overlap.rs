@@ -88,7 +88,7 @@ impl Resolver for Overlaps {
         for (&key, group) in &mut self.groups {
             if group.is_stale && group.is_telling(cx, key) && cx.uses(Pruning::Sequences) {
                 cx.spend(SET_UP_TICKS * group.kinds.len().min(MOST_KINDS).pow(2));
-                let sequence = Sequence::new(group.jobs(cx), cx.score());
+                let sequence = Sequence::new(group.jobs(cx), cx.makespan());
                 let mut post = cx.post("tokens that cannot overlap have time for their work", group.slots[0]);
                 group.propagator = Some(post.propagator(group.propagator, sequence));
             }
@@ -167,7 +167,7 @@ impl Group {
             Job {
                 interval: cx[id].interval(0),
                 set_up: set_ups[kind],
-                counts: score::ends_within_score(cx, id),
+                counts: score::ends_within_makespan(cx, id),
             }
         };
         let jobs = self.slots.iter().map(job);

@@ -1,14 +1,15 @@
 //! The resolver for a token whose rule has no alternative yet. It states the problem, and unfolds
 //! rules into slots for their targets.
 
-use super::{score, symmetry};
+use super::score::{self, Charged};
+use super::symmetry;
 use crate::engine::Lit;
 use crate::flaws::context::{Context, Coverage, Need, Pending};
 use crate::flaws::flaw::{Flaw, FlawKind, Mend, MendKind};
 use crate::flaws::resolver::Resolver;
 use crate::flaws::shape::{Outline, Shape, Source, outlines};
 use crate::flaws::slot::{Alternative, Name, Request, Slot, SlotId};
-use crate::model::{Body, Mark, Node, State, TargetId};
+use crate::model::{Body, FinalConstraint, Mark, Node, State, TargetId};
 use crate::time::INFINITY;
 use hashbrown::HashMap;
 use index_vec::IndexVec;
@@ -61,16 +62,31 @@ fn state_problem(cx: &mut Context) {
         if cx.keeps_choices() && target.mark.is_given() && model.is_external(target.state.component) {
             outline.shape.times = [target.at.start.lo, target.at.end.lo].map(Source::Constant);
         }
-        let is_optional = target.mark == Mark::OptionalFact;
+        let needed = match target.mark {
+            _ if target.is_optional() => cx.new_keeping(),
+            Mark::OptionalFact => cx.new_flag(),
+            _ => Lit::TRUE,
+        };
         let request = Request {
             name: Name::Problem(id),
             state: target.state,
             mark: Some(target.mark),
-            needed: if is_optional { cx.new_flag() } else { Lit::TRUE },
+            needed,
             depth: 0,
             shape: Some(&outline.shape),
         };
-        new_target(cx, request);
+        let slot = new_target(cx, request);
+        if target.is_optional() {
+            let mends = Mend::each(&[needed, !needed], MendKind::Alternative);
+            let flaw = Flaw::of(
+                FlawKind::Rule,
+                target.state.component,
+                cx[slot].start(),
+                Lit::TRUE,
+                mends,
+            );
+            cx.add_structural_flaw(flaw, slot, Coverage::Complete);
+        }
     }
     let targets = cx.problem().clone();
     let instance = Instance {
@@ -79,13 +95,28 @@ fn state_problem(cx: &mut Context) {
         targets: &targets,
     };
     instance.state(cx, &model.problem);
+    let problem = Charged {
+        chosen: Lit::TRUE,
+        body: &model.problem,
+        slot: &|node| instance.slot(node),
+    };
+    score::charge(cx, Lit::TRUE, &[problem]);
     symmetry::order_identical_goals(cx, &outlines);
+    // A goal's token never unifies with an earlier one, so it must be there before any target looks for a server.
+    for &slot in &targets {
+        if model.is_selector(cx[slot].state.component) {
+            unfold(cx, slot);
+        }
+    }
 }
 
 fn new_target(cx: &mut Context, request: Request) -> SlotId {
     let Request {
         needed, depth, mark, ..
     } = request;
+    if cx.model().is_selector(request.state.component) {
+        return cx.new_token(request);
+    }
     let is_resource = cx.model().resource(request.state.component).is_some();
     if !is_resource && matches!(mark, Some(Mark::Shared | Mark::Own | Mark::Existing)) {
         let slot = cx.new_slot(request);
@@ -116,14 +147,21 @@ pub(super) fn unfold(cx: &mut Context, id: SlotId) {
     let mut alternatives = Vec::new();
     for ((body, places), &chosen) in bodies.iter().zip(&sharing.places).zip(&chosen) {
         let targets = places.iter().map(|&at| slots[at]).collect();
-        let instance = Instance {
-            chosen,
-            own: Some(id),
-            targets: &targets,
-        };
-        instance.state(cx, body);
-        alternatives.push(Alternative { chosen, targets });
+        let alternative = Alternative { chosen, targets };
+        Instance::of(id, &alternative).state(cx, body);
+        alternatives.push(alternative);
     }
+    let slots: Vec<_> = alternatives
+        .iter()
+        .map(|of| |node| Instance::of(id, of).slot(node))
+        .collect();
+    let charged = |((body, &chosen), slot)| Charged { chosen, body, slot };
+    let slots = slots.iter().map(|slot| slot as &dyn Fn(Node) -> Option<SlotId>);
+    score::charge(
+        cx,
+        present,
+        &bodies.iter().zip(&chosen).zip(slots).map(charged).collect::<Vec<_>>(),
+    );
     cx.set_alternatives(id, alternatives);
 
     let activity = cx[id].activity.clone();
@@ -219,7 +257,15 @@ struct Instance<'t> {
     targets: &'t IndexVec<TargetId, SlotId>,
 }
 
-impl Instance<'_> {
+impl<'t> Instance<'t> {
+    fn of(own: SlotId, alternative: &'t Alternative) -> Self {
+        Self {
+            chosen: alternative.chosen,
+            own: Some(own),
+            targets: &alternative.targets,
+        }
+    }
+
     fn slot(&self, node: Node) -> Option<SlotId> {
         match node {
             Node::Own => self.own,
@@ -228,7 +274,7 @@ impl Instance<'_> {
     }
 
     /// The literal under which what the body says of these nodes binds. What a problem says of
-    /// optional facts binds only if all of them are there.
+    /// optional goals and facts binds only if all of them are there.
     fn guard(&self, cx: &mut Context, nodes: impl IntoIterator<Item = Node>) -> Lit {
         if self.own.is_some() {
             return self.chosen;
@@ -269,8 +315,16 @@ impl Instance<'_> {
                 .difference(guard, from, to, difference.range);
         }
         for constraint in &body.constraints {
-            let guard = self.guard(cx, constraint.terms.iter().map(|term| term.1.node()));
+            let guard = self.guard(cx, constraint.nodes());
             cx.state_constraint(guard, constraint, &|node| self.slot(node));
+        }
+        for FinalConstraint { levels, rest } in &body.finals {
+            let guard = self.guard(cx, rest.nodes());
+            if let Some(mut sum) = cx.sum(guard, rest, &|node| self.slot(node)) {
+                sum.terms
+                    .extend(levels.iter().map(|&(factor, id)| (factor, cx.final_level(id))));
+                cx.state_sum(guard, &sum, rest);
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::time::INFINITY;
 use std::ops::Range;
 
 /// Rules of resource values that name further resource tokens are followed this far.
-const MOST_NESTING: usize = 4;
+const MOST_NESTING: usize = 6;
 /// Absent tokens that are unfolded at once. Under recursion their number would double each time.
 pub(super) const MOST_SUMMONED: usize = 100;
 
@@ -24,13 +24,15 @@ pub(super) struct Summoned {
     pub is_complete: bool,
 }
 
-/// The values whose rules have a wanted target, or have a resource token whose rule has. They are
-/// sorted.
+/// The values whose rules have a wanted target, or have a resource token or a selector whose rule
+/// has. They are sorted.
 pub(super) fn sources(model: &Model, is_wanted: impl Fn(&Target) -> bool) -> Vec<State> {
     let mut sources: Vec<State> = Vec::new();
     loop {
         let leads_on = |target: &Target| {
-            model.resource(target.state.component).is_some() && sources.binary_search(&target.state).is_ok()
+            let component = target.state.component;
+            (model.resource(component).is_some() || model.is_selector(component))
+                && sources.binary_search(&target.state).is_ok()
         };
         let is_source = |&trigger: &State| {
             let mut targets = model.rule(trigger).iter().flat_map(|body| &body.targets);
@@ -51,7 +53,11 @@ pub(super) fn may_bring_more(cx: &Context, sources: &[State]) -> bool {
 
 /// Whether there can be a token of this value besides those that are surely there.
 fn can_add(cx: &Context, state: State) -> bool {
-    let is_sure = |&slot: &SlotId| matches!(cx[slot].mark, Some(Mark::Goal | Mark::Fact));
+    let is_sure =
+        |&slot: &SlotId| matches!(cx[slot].mark, Some(Mark::Goal | Mark::Fact)) && cx.is_always(cx[slot].present);
+    if cx.model().is_selector(state.component) {
+        return false;
+    }
     let can_recur = !cx.is_chained(state.component) || cx.fillers().distance(state, state.value) < INFINITY;
     can_recur || !cx.tokens_of(state).iter().any(is_sure)
 }

@@ -20,11 +20,11 @@ pub(super) fn order_identical_goals(cx: &mut Context, outlines: &IndexVec<Target
     let mut last_alike = HashMap::new();
     for ((id, target), outline) in cx.model().problem.targets.iter_enumerated().zip(outlines) {
         let has_own_token = matches!(target.mark, Mark::Goal | Mark::Own);
-        if outline.entangled || !has_own_token || !cx.is_chained(target.state.component) {
+        if outline.entangled || !has_own_token || target.is_optional() || !cx.is_chained(target.state.component) {
             continue;
         }
         let slot = cx.problem()[id];
-        let likeness = (target.state, target.mark, target.at, &outline.shape);
+        let likeness = (target.state, target.mark, target.at, target.wish, &outline.shape);
         if let Some(previous) = last_alike.insert(likeness, slot) {
             cx.put_after(previous, slot);
         }

@@ -19,6 +19,7 @@ pub(super) struct Levels {
     runs: Vec<Run>,
     /// The tokens that it began with, in order of time.
     tokens: Vec<(Time, TokenId)>,
+    pub net_at_first: i128,
 }
 
 impl Run {
@@ -40,12 +41,18 @@ impl Levels {
         let mut levels = Self {
             runs: vec![Run::default(); 2 * instants.len().next_power_of_two()],
             instants,
+            net_at_first: events.iter().map(|event| i128::from(event.2)).sum(),
             tokens: events.iter().map(|&(time, token, _)| (time, token)).collect(),
         };
         for (time, _, change) in events {
             levels.add(time, change);
         }
         levels
+    }
+
+    /// The sum of all changes.
+    pub fn net(&self) -> i128 {
+        self.runs[1].net
     }
 
     /// `time` must be that of one of the first events.

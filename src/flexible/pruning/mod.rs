@@ -20,13 +20,14 @@ use super::batches::Effort;
 use super::{Draft, Network, chain, is_controllable};
 use crate::inference::Fillers;
 use crate::model::Model;
+use crate::objective::Scores;
 use crate::options::Options;
 use crate::time::Time;
 use cuts::{Cut, Cutter};
 use editor::Editor;
 
 /// The draft with fewer tokens, if some can go before `should_stop`. It must be safe in all of its schedules; so is the
-/// result, which is also as controllable as the options ask, and no longer.
+/// result, which is also as controllable as the options ask, no longer, and no worse by any objective.
 pub(crate) fn without_idle_tokens(
     model: &Model,
     draft: &Draft,
@@ -61,6 +62,7 @@ impl Pruner<'_> {
         }
         let network = Network::new(model, draft)?;
         let makespan = network.makespan(model, draft);
+        let scores = Scores::of(model, draft, &network);
         let mut settled = draft.clone();
         network.settle(&mut settled);
         let cutter = Cutter::new(model, &self.fillers, makespan);
@@ -74,7 +76,7 @@ impl Pruner<'_> {
             if made == 0 {
                 return true;
             }
-            let Some(draft) = as_good(model, options, edited.to_draft(), makespan) else {
+            let Some(draft) = as_good(model, options, edited.to_draft(), makespan, &scores) else {
                 return false;
             };
             editor = edited;
@@ -87,9 +89,10 @@ impl Pruner<'_> {
     }
 }
 
-/// The draft with the orderings that it now needs, if it is then controllable and no longer than `makespan`. The times
-/// of its resource tokens must be safe, though they need not be part of a schedule.
-fn as_good(model: &Model, options: &Options, mut draft: Draft, makespan: Time) -> Option<Draft> {
+/// The draft with the orderings that it now needs, if it is then controllable and no longer or worse than this. The
+/// times of its resource tokens must be safe, though they need not be part of a schedule.
+fn as_good(model: &Model, options: &Options, mut draft: Draft, makespan: Time, scores: &Scores) -> Option<Draft> {
+    draft.ends_as_asked(model).then_some(())?;
     let mut network = Network::new(model, &draft)?;
     let more = chain(model, &draft, &network, options.profile);
     if !more.is_empty() {
@@ -97,6 +100,7 @@ fn as_good(model: &Model, options: &Options, mut draft: Draft, makespan: Time) -
         network = Network::new(model, &draft)?;
     }
     let is_as_good = network.makespan(model, &draft) <= makespan
+        && Scores::of(model, &draft, &network).is_nowhere_above(scores)
         && is_controllable(model, &draft, &network, options.controllability);
     network.settle(&mut draft);
     is_as_good.then_some(draft)

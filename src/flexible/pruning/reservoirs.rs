@@ -6,7 +6,7 @@
 use super::editor::Editor;
 use super::levels::Levels;
 use crate::flexible::TokenId;
-use crate::model::{ComponentId, Limit, Side};
+use crate::model::{ComponentId, FinalConstraint, Limit, Side};
 use crate::time::{Range, Time};
 
 /// The most amounts that are lowered for one cut.
@@ -61,7 +61,7 @@ impl Editor<'_> {
         let mut undo = Vec::new();
         let is_safe = loop {
             let Some(breach) = gone.iter().find_map(|&id| self.breach(self.token(id).state.component)) else {
-                break true;
+                break gone.iter().all(|&id| self.ends_well(self.token(id).state.component));
             };
             let Some(trim) = self.trim_for(breach, gone).filter(|_| trims.len() < MOST_TRIMS) else {
                 break false;
@@ -76,6 +76,22 @@ impl Editor<'_> {
             self.count(id, 1);
         }
         is_safe.then_some(trims)
+    }
+
+    /// Whether a reservoir's final level is still as good, as far as that shows in this reservoir alone.
+    fn ends_well(&self, component: ComponentId) -> bool {
+        let Some(levels) = self.levels.get(&component) else {
+            return true;
+        };
+        let change = levels.net() - levels.net_at_first;
+        let initial = self.model.resource(component).map_or(0, |resource| resource.initial);
+        let mut weights = self.model.objectives.iter().flat_map(|objective| &objective.finals);
+        let mut constraints = self.model.problem.finals.iter();
+        let is_alone = |of: &FinalConstraint| {
+            matches!(of.levels[..], [(_, id)] if id == component) && of.rest.nodes().next().is_none()
+        };
+        weights.all(|&(weight, id)| id != component || i128::from(weight) * change <= 0)
+            && constraints.all(|of| !is_alone(of) || of.holds(|_, _| 0, |_| i128::from(initial) + levels.net()))
     }
 
     fn breach(&self, component: ComponentId) -> Option<Breach> {
@@ -120,8 +136,8 @@ impl Editor<'_> {
                 return true;
             };
             let argument = |node, at: usize| match instance.token(node) {
-                Some(token) if token != id => self.token(token).arguments[at],
-                _ => amount,
+                Some(token) if (token, at) == (id, 0) => amount,
+                _ => instance.argument(node, at),
             };
             instance.body.constraints.iter().all(|constraint| {
                 let timed = constraint.timed_node().and_then(|node| instance.token(node));

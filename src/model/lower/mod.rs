@@ -1,26 +1,39 @@
 //! Checks a syntax tree and turns it into a [`Model`].
 
 mod body;
+mod components;
+mod goals;
+mod objectives;
 mod relations;
 mod resources;
 mod scope;
 mod slips;
+mod sum;
+mod tables;
 mod types;
 
-use super::{Body, Component, ComponentId, Kind, Model, Parameter, State, SymbolId, Value, ValueId, observations};
+use super::{
+    Body, Component, ComponentId, Kind, Mark, Model, Objective, Parameter, State, SymbolId, Value, ValueId,
+    observations,
+};
+use crate::clock::Clock;
 use crate::syntax::ast::{self, Name};
 use crate::syntax::diagnostic::Diagnostics;
+use body::Trigger;
+use components::{Group, Referent};
 use hashbrown::HashMap;
 use index_vec::IndexVec;
+use std::rc::Rc;
 use std::sync::Arc;
+use tables::DeclaredTable;
 
 /// The declarations of one kind, by name.
-struct Table<'a, T> {
+struct Names<'a, T> {
     what: &'static str,
     entries: HashMap<&'a str, T>,
 }
 
-impl<'a, T> Table<'a, T> {
+impl<'a, T> Names<'a, T> {
     fn new(what: &'static str) -> Self {
         Self {
             what,
@@ -52,7 +65,7 @@ impl<'a, T> Table<'a, T> {
 /// A component type.
 struct Template<'a> {
     definition: &'a ast::ComponentType<'a>,
-    names: Table<'a, ValueId>,
+    names: Names<'a, ValueId>,
     values: Arc<IndexVec<ValueId, Value>>,
 }
 
@@ -65,10 +78,15 @@ struct Declared<'a> {
 struct Lowering<'a, 'd> {
     diagnostics: &'d mut Diagnostics,
     symbols: IndexVec<SymbolId, String>,
-    symbol_ids: Table<'a, SymbolId>,
-    parameter_types: Table<'a, Parameter>,
+    symbol_ids: Names<'a, SymbolId>,
+    parameter_types: Names<'a, Parameter>,
     /// `None` for one whose declaration had an error, so that its uses add no more.
-    component_ids: Table<'a, Option<ComponentId>>,
+    groups: Names<'a, Option<Group>>,
+    tables: Names<'a, Option<Rc<DeclaredTable<'a>>>>,
+    clock: Option<Clock>,
+    named_symbols: Vec<SymbolId>,
+    /// The selectors' values, by the family's first member, the members' value and the target's mark.
+    selections: HashMap<(ComponentId, ValueId, Mark), State>,
     components: IndexVec<ComponentId, Component>,
     declared: IndexVec<ComponentId, Declared<'a>>,
     /// Terms of transition constraints that may still be read: each is read once for each successor.
@@ -82,6 +100,12 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
         diagnostics.error_with_help(problem.map(|problem| problem.name.span), "no DOMAIN is given", help);
         return None;
     };
+    let clocks = || {
+        domain
+            .clocks
+            .iter()
+            .chain(problem.iter().flat_map(|problem| &problem.body.clocks))
+    };
     let surplus = document
         .domains
         .iter()
@@ -94,6 +118,7 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
             .skip(1)
             .map(|problem| (problem.name.span, "PROBLEM")),
     );
+    let surplus = surplus.chain(clocks().skip(1).map(|clock| (clock.1, "CLOCK")));
     for (span, what) in surplus.chain(
         domain
             .modules
@@ -116,20 +141,26 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
     let mut lowering = Lowering {
         diagnostics,
         symbols: IndexVec::new(),
-        symbol_ids: Table::new("symbol"),
-        parameter_types: Table::new("parameter type"),
-        component_ids: Table::new("component"),
+        symbol_ids: Names::new("symbol"),
+        parameter_types: Names::new("parameter type"),
+        groups: Names::new("component"),
+        tables: Names::new("table"),
+        clock: clocks().next().map(|clock| clock.0),
+        named_symbols: Vec::new(),
+        selections: HashMap::new(),
         components: IndexVec::new(),
         declared: IndexVec::new(),
         transition_budget: types::TRANSITION_BUDGET,
     };
-    lowering.declare(domain);
+    lowering.declare(domain, problem);
     lowering.settle_resources(domain, problem);
     domain
         .synchronizations
         .iter()
         .for_each(|synchronization| lowering.synchronize(synchronization));
     let body = problem.and_then(|problem| lowering.body(None, &problem.body, problem.name.span));
+    let objectives = problem.iter().flat_map(|problem| &problem.body.objectives);
+    let formulas = objectives.filter_map(|written| lowering.formula(written)).collect();
     let Some(module) = domain.modules.first() else {
         let help = Some("add `TEMPORAL_MODULE time = [0, 100], 0;` with your origin and horizon".to_owned());
         lowering
@@ -143,6 +174,8 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
             .error(module.span, "the origin and the horizon must be finite");
         return None;
     };
+    lowering.named_symbols.sort_unstable();
+    lowering.named_symbols.dedup();
     let mut model = Model {
         name: problem.map_or(domain.name, |problem| problem.name).text.to_owned(),
         promised: Vec::new(),
@@ -152,57 +185,37 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
         horizon_span: module.span,
         now: origin,
         symbols: Arc::new(lowering.symbols),
+        named_symbols: lowering.named_symbols.into(),
         components: lowering.components,
+        objectives: [Objective::makespan()].into(),
+        has_wishes: false,
+        cost_step: 1.into(),
+        clock: lowering.clock,
         problem: body.unwrap_or(Body::empty(domain.name.span)),
         diagnostics: Arc::default(),
     };
     observations::settle(&mut model);
+    objectives::settle(&mut model, formulas, diagnostics);
     Some(model)
 }
 
 impl<'a> Lowering<'a, '_> {
-    fn declare(&mut self, domain: &'a ast::Domain<'a>) {
-        domain
-            .parameter_types
-            .iter()
-            .for_each(|(name, definition)| self.parameter_type(*name, definition));
-        let mut templates = Table::new("component type");
+    fn declare(&mut self, domain: &'a ast::Domain<'a>, problem: Option<&ast::Problem<'a>>) {
+        for (name, definition) in &domain.parameter_types {
+            self.parameter_type(*name, definition);
+        }
+        self.declare_tables(&domain.tables, problem.map_or(&[], |problem| &problem.body.tables));
+        let mut templates = Names::new("component type");
         for (name, definition) in &domain.component_types {
             templates.declare(*name, self.template(*name, definition).map(Arc::new), self.diagnostics);
         }
         for component in &domain.components {
             let template = templates.find(component.type_name, self.diagnostics).cloned().flatten();
-            let id = template.as_ref().map(|_| self.components.next_idx());
-            if self.component_ids.declare(component.name, id, self.diagnostics)
-                && let Some(template) = template
-            {
-                slips::check_flags(&component.flags, self.diagnostics);
-                let has = |flag| component.flags.iter().any(|name| name.is(flag));
-                let external = has("uncontrollable") || has("external");
-                self.components.push(Component {
-                    name: component.name.text.to_owned(),
-                    // A resource gets its kind once its numbers are settled.
-                    kind: if external {
-                        Kind::External
-                    } else {
-                        Kind::Planned {
-                            functional: has("functional"),
-                        }
-                    },
-                    values: template.values.clone(),
-                    rules: Arc::default(),
-                    span: component.name.span,
-                });
-                self.declared.push(Declared {
-                    timeline: component.timeline.text,
-                    template,
-                });
-            }
+            self.declare_component(component, template);
         }
     }
 
-    fn component(&mut self, name: Name, timeline: Name) -> Option<ComponentId> {
-        let id = (*self.component_ids.find(name, self.diagnostics)?)?;
+    fn check_timeline_name(&mut self, id: ComponentId, name: Name, timeline: Name) {
         let declared = self.declared[id].timeline;
         if declared != timeline.text {
             let message = format!(
@@ -211,7 +224,6 @@ impl<'a> Lowering<'a, '_> {
             );
             self.diagnostics.warn("timeline name", timeline.span, message);
         }
-        Some(id)
     }
 
     fn state(&mut self, component: ComponentId, value: Name) -> Option<State> {
@@ -228,27 +240,51 @@ impl<'a> Lowering<'a, '_> {
         Some(State { component, value })
     }
 
-    fn synchronize(&mut self, synchronization: &ast::Synchronization<'a>) {
-        let Some(component) = self.component(synchronization.component, synchronization.timeline) else {
+    /// A family's rules are read once for each member.
+    fn synchronize(&mut self, written: &ast::Synchronization<'a>) {
+        let members: Vec<_> = match self.referent(written.component, None) {
+            Some(Referent::One(id)) => {
+                self.named_symbols.extend(self.components[id].member);
+                vec![id]
+            }
+            Some(Referent::Any(group)) => group.members().collect(),
+            None => return,
+        };
+        self.check_timeline_name(members[0], written.component.name, written.timeline);
+        for member in members {
+            for (pattern, body) in &written.rules {
+                self.add_alternative(member, written.component, pattern, body);
+            }
+            self.diagnostics.is_rereading = true;
+        }
+        self.diagnostics.is_rereading = false;
+    }
+
+    fn add_alternative(
+        &mut self,
+        id: ComponentId,
+        component: ast::Reference<'a>,
+        pattern: &ast::Pattern<'a>,
+        body: &ast::Body<'a>,
+    ) {
+        slips::check_no_marks(&pattern.marks, self.diagnostics);
+        let Some(state) = self.state(id, pattern.value) else {
             return;
         };
-        for (pattern, body) in &synchronization.rules {
-            slips::check_no_marks(&pattern.marks, self.diagnostics);
-            let Some(state) = self.state(component, pattern.value) else {
-                continue;
-            };
-            let Some(body) = self.body(Some((state, pattern)), body, pattern.value.span) else {
-                continue;
-            };
-            if matches!(self.components[component].kind, Kind::External) {
-                let message = "observations are facts and trigger no rule, so this rule has no effect";
-                self.diagnostics.warn("external rule", pattern.value.span, message);
-            } else {
-                Arc::make_mut(&mut self.components[component].rules)
-                    .entry(state.value)
-                    .or_default()
-                    .push(body);
-            }
+        let trigger = Trigger {
+            state,
+            pattern,
+            component,
+        };
+        let Some(body) = self.body(Some(trigger), body, pattern.value.span) else {
+            return;
+        };
+        if matches!(self.components[id].kind, Kind::External) {
+            let message = "observations are facts and trigger no rule, so this rule has no effect";
+            self.diagnostics.warn("external rule", pattern.value.span, message);
+        } else {
+            let rules = Arc::make_mut(&mut self.components[id].rules);
+            rules.entry(state.value).or_default().push(body);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The temporal relations, each as differences between the points of `A` and `B`.
 
 use super::Lowering;
-use super::scope::Scope;
+use super::scope::{Scope, Setting};
 use crate::model::{Difference, Node, Side};
 use crate::syntax::ast::Relation;
 use crate::time::Range;
@@ -83,7 +83,7 @@ impl Lowering<'_, '_> {
         differences: &mut Vec<Difference>,
     ) -> Option<()> {
         let meaning = self.meaning(relation);
-        if relation.source.is_none() && !scope.has_own_duration {
+        if relation.source.is_none() && scope.setting != Setting::Rule {
             self.diagnostics
                 .error(relation.span, "in a problem, a relation needs a label on each side");
             return None;

@@ -13,29 +13,23 @@ fn finest(numbers: impl IntoIterator<Item = Number>) -> u32 {
     numbers.into_iter().map(|number| number.places).max().unwrap_or(0)
 }
 
-fn number(atom: &Atom) -> Option<Number> {
-    if let Atom::Number(number) = atom {
-        Some(*number)
-    } else {
-        None
-    }
-}
-
 impl<'a> Lowering<'a, '_> {
     pub(super) fn settle_resources(&mut self, domain: &ast::Domain<'a>, problem: Option<&ast::Problem<'a>>) {
         let mut written: IndexVec<ComponentId, u32> = self.components.iter().map(|_| 0).collect();
         for synchronization in &domain.synchronizations {
             for (trigger, body) in &synchronization.rules {
-                self.note_numbers(Some((synchronization.component.text, trigger)), body, &mut written);
+                self.note_numbers(Some((synchronization.component.name.text, trigger)), body, &mut written);
             }
         }
         let mut levels = HashMap::new();
         if let Some(problem) = problem {
             self.note_numbers(None, &problem.body, &mut written);
-            for &(name, level) in &problem.body.levels {
-                let Some(&Some(id)) = self.component_ids.find(name, self.diagnostics) else {
+            for &(reference, level) in &problem.body.levels {
+                let Some(id) = self.single(reference, "`INIT`") else {
                     continue;
                 };
+                let name = reference.name;
+                self.note_places(name.text, level.places, &mut written);
                 if !matches!(self.declared[id].template.definition, ComponentType::Consumable(_)) {
                     self.diagnostics.error(
                         name.span,
@@ -63,13 +57,8 @@ impl<'a> Lowering<'a, '_> {
     ) {
         let mut by_variable: HashMap<&str, u32> = HashMap::new();
         for constraint in &body.constraints {
-            let places = finest(
-                constraint
-                    .terms
-                    .iter()
-                    .flat_map(|term| [term.coefficient, number(&term.atom)])
-                    .flatten(),
-            );
+            let of_term = |term: &ast::Term| finest(term.coefficient).max(self.places_in(&term.atom));
+            let places = constraint.terms.iter().map(of_term).max().unwrap_or(0);
             for term in constraint.terms.iter().filter(|_| places > 0) {
                 if let Atom::Variable(name) = term.atom {
                     let entry = by_variable.entry(name.text).or_default();
@@ -80,16 +69,33 @@ impl<'a> Lowering<'a, '_> {
         for (component, pattern) in body
             .targets
             .iter()
-            .map(|target| (target.component.text, &target.pattern))
+            .map(|target| (target.component.name.text, &target.pattern))
             .chain(trigger)
         {
             let places = match pattern.arguments.first() {
                 Some(Atom::Variable(name)) => by_variable.get(name.text).copied().unwrap_or_default(),
-                other => finest(other.and_then(number)),
+                other => other.map_or(0, |atom| self.places_in(atom)),
             };
-            if let Some(&Some(id)) = self.component_ids.entries.get(component) {
-                written[id] = places.max(written[id]);
+            self.note_places(component, places, written);
+        }
+    }
+
+    fn places_in(&self, atom: &Atom) -> u32 {
+        match atom {
+            Atom::Number(number) => number.places,
+            Atom::Call(name, ..) => {
+                let declared = self.tables.entries.get(name.text).and_then(Option::as_ref);
+                declared.map_or(0, |declared| declared.table.places)
             }
+            _ => 0,
+        }
+    }
+
+    /// The members of a family have one step.
+    fn note_places(&self, component: &str, places: u32, written: &mut IndexVec<ComponentId, u32>) {
+        let group = self.groups.entries.get(component).and_then(Option::as_ref);
+        if let Some(group) = group.filter(|group| written[group.first] < places) {
+            group.members().for_each(|id| written[id] = places);
         }
     }
 
@@ -171,7 +177,7 @@ impl<'a> Lowering<'a, '_> {
         })
     }
 
-    fn units(&mut self, number: Number, places: u32) -> i64 {
+    pub(super) fn units(&mut self, number: Number, places: u32) -> i64 {
         number.value.to_units(places).unwrap_or_else(|| {
             self.diagnostics.error(
                 number.span,

@@ -1,89 +1,86 @@
 //! Variables, and the constraints on them, within one rule, transition or problem.
 
-use super::{Lowering, Table};
-use crate::decimal::{Decimal, PLACES};
-use crate::model::{Constraint, Node, Operand, Parameter, Test};
+use super::sum::{ONE, Part, Sum};
+use super::{Lowering, Names};
+use crate::decimal::Decimal;
+use crate::model::{Constraint, Entry, FinalConstraint, Key, Node, Operand, Parameter, SymbolId};
 use crate::syntax::ast::{self, Atom, Comparison, Name};
 use crate::syntax::source::Span;
-use crate::time::LARGEST;
-use num_integer::Integer;
-use std::collections::BTreeMap;
+use crate::time::Range;
 use std::sync::Arc;
 
-/// An argument that a variable stands for.
+/// What a variable stands for.
 #[derive(Clone)]
 struct Binding {
-    operand: Operand,
+    /// In a family's rule, the variable in brackets is a constant.
+    meaning: Key,
     parameter: Parameter,
     places: u32,
 }
 
-pub(super) struct Scope<'a> {
-    variables: Table<'a, Binding>,
-    pub labels: Table<'a, Node>,
-    /// Whether `DURATION()` has a meaning here.
-    pub has_own_duration: bool,
-    pub constraints: Vec<Constraint>,
+/// What a body belongs to.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Setting {
+    #[default]
+    Value,
+    Rule,
+    Problem,
 }
 
-impl Default for Scope<'_> {
-    fn default() -> Self {
-        let (variables, labels) = (Table::new("variable"), Table::new("label"));
+pub(super) struct Scope<'a> {
+    variables: Names<'a, Binding>,
+    pub labels: Names<'a, Node>,
+    pub setting: Setting,
+    pub constraints: Vec<Constraint>,
+    pub finals: Vec<FinalConstraint>,
+    /// Each later holder of a variable, after its first.
+    pub repeats: Vec<(Operand, Operand, Span)>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(setting: Setting) -> Self {
         Self {
-            variables,
-            labels,
-            has_own_duration: false,
+            variables: Names::new("variable"),
+            labels: Names::new("label"),
+            setting,
             constraints: Vec::new(),
+            finals: Vec::new(),
+            repeats: Vec::new(),
         }
     }
-}
 
-impl Scope<'_> {
     pub fn has(&self, variable: Name) -> bool {
         self.variables.entries.contains_key(variable.text)
     }
-}
 
-/// A linear sum in steps of 10^-12: a coefficient's six places times a value's six.
-#[derive(Default)]
-struct Sum {
-    terms: BTreeMap<Operand, i128>,
-    constant: i128,
-    overflowed: bool,
-    symbolic: usize,
-    numeric: usize,
-}
-
-const ONE: i128 = 10_i128.pow(PLACES);
-
-impl Sum {
-    fn add(&mut self, operand: Option<Operand>, factor: i128, step: Decimal, is_symbol: bool) {
-        let total = match operand {
-            Some(operand) => self.terms.entry(operand).or_default(),
-            None => &mut self.constant,
+    pub fn fix(&mut self, variable: Name<'a>, symbol: SymbolId, parameter: Parameter) {
+        let binding = Binding {
+            meaning: Key::Constant(symbol.raw().into()),
+            parameter,
+            places: 0,
         };
-        match factor
-            .checked_mul(step.millionths)
-            .and_then(|part| total.checked_add(part))
-        {
-            Some(sum) if sum.unsigned_abs() < 1 << 120 => *total = sum,
-            _ => self.overflowed = true,
-        }
-        *(if is_symbol {
-            &mut self.symbolic
-        } else {
-            &mut self.numeric
-        }) += 1;
+        self.variables.entries.insert(variable.text, binding);
     }
 
-    fn add_binding(&mut self, factor: i128, binding: &Binding) {
-        let is_symbol = matches!(binding.parameter, Parameter::Symbols(_));
-        self.add(
-            Some(binding.operand),
-            factor,
-            Decimal::from_units(1, binding.places),
-            is_symbol,
-        );
+    /// The symbol that a variable has been [fixed](Self::fix) to.
+    pub fn fixed(&self, variable: Name) -> Option<SymbolId> {
+        match self.variables.entries.get(variable.text)?.meaning {
+            Key::Constant(symbol) => Some(SymbolId::new(symbol as usize)),
+            Key::Argument(..) => None,
+        }
+    }
+}
+
+impl Binding {
+    fn add_to(&self, sum: &mut Sum, factor: i128) {
+        let is_symbol = matches!(self.parameter, Parameter::Symbols(_));
+        match self.meaning {
+            Key::Constant(value) => sum.add(Part::Constant, factor, value.into(), is_symbol),
+            Key::Argument(node, at) => {
+                let step = Decimal::from_units(1, self.places);
+                sum.add(Part::Operand(Operand::Argument(node, at)), factor, step, is_symbol);
+            }
+        }
     }
 }
 
@@ -98,155 +95,234 @@ fn can_agree(first: &Parameter, second: &Parameter) -> bool {
     }
 }
 
+/// The arguments of one token as they are written.
+pub(super) struct Arguments<'p, 'a> {
+    pub node: Node,
+    pub atoms: &'p [Atom<'a>],
+    pub parameters: &'p [Parameter],
+    /// Of an amount.
+    pub places: u32,
+}
+
+impl<'a> Arguments<'_, 'a> {
+    fn bindings(&self) -> impl Iterator<Item = (&Atom<'a>, Binding)> {
+        let binding = |(at, parameter): (usize, &Parameter)| Binding {
+            meaning: Key::Argument(self.node, at),
+            parameter: parameter.clone(),
+            places: if *parameter == Parameter::Amount {
+                self.places
+            } else {
+                0
+            },
+        };
+        self.atoms.iter().zip(self.parameters.iter().enumerate().map(binding))
+    }
+}
+
 impl<'a> Lowering<'a, '_> {
     /// Binds a pattern's arguments. A constant, or a variable seen before, becomes an equality.
-    pub(super) fn bind(
-        &mut self,
-        scope: &mut Scope<'a>,
-        node: Node,
-        arguments: &[Atom<'a>],
-        parameters: &[Parameter],
-        places: u32,
-    ) {
-        for (position, (&atom, parameter)) in arguments.iter().zip(parameters).enumerate() {
-            let binding = Binding {
-                operand: Operand::Argument(node, position),
-                parameter: parameter.clone(),
-                places,
-            };
-            let span = match atom {
+    pub(super) fn bind(&mut self, scope: &mut Scope<'a>, arguments: &Arguments<'_, 'a>) {
+        for (atom, binding) in arguments.bindings() {
+            match atom {
+                Atom::Call(..) => continue,
                 Atom::Variable(name) => match scope.variables.entries.try_insert(name.text, binding.clone()) {
                     Ok(_) => continue,
-                    Err(taken) if !can_agree(&taken.entry.get().parameter, parameter) => {
+                    Err(taken) if !can_agree(&taken.entry.get().parameter, &binding.parameter) => {
                         let message = format!("`{}` had another type before, so this is a second variable", name.text);
                         self.diagnostics.warn("variable reused", name.span, message);
                         continue;
                     }
-                    Err(_) => name.span,
+                    Err(taken) => {
+                        let first = taken.entry.get();
+                        if let (Key::Argument(a, x), Key::Argument(b, y)) = (first.meaning, binding.meaning)
+                            && first.places == binding.places
+                        {
+                            let pair = (Operand::Argument(a, x), Operand::Argument(b, y), name.span);
+                            scope.repeats.push(pair);
+                        }
+                    }
                 },
-                Atom::Symbol(Name { span, .. }) | Atom::Number(ast::Number { span, .. }) | Atom::Duration(_, span) => {
-                    span
-                }
-            };
-            let mut sum = Sum::default();
-            sum.add_binding(-ONE, &binding);
-            if self.add_atom(scope, &mut sum, ONE, atom).is_some() {
-                self.finish(scope, sum, Comparison::Equal, span);
+                _ => {}
             }
+            self.equate(scope, &binding, atom);
+        }
+    }
+
+    /// Binds the arguments that are entries of tables. Their keys may be any token's variables, so they come last.
+    pub(super) fn bind_entries(&mut self, scope: &mut Scope<'a>, arguments: &Arguments<'_, 'a>) {
+        for (atom, binding) in arguments.bindings().filter(|pair| matches!(pair.0, Atom::Call(..))) {
+            self.equate(scope, &binding, atom);
+        }
+    }
+
+    fn equate(&mut self, scope: &mut Scope<'a>, binding: &Binding, atom: &Atom) {
+        let mut sum = Sum::default();
+        binding.add_to(&mut sum, -ONE);
+        if self.add_atom(scope, &mut sum, ONE, atom).is_some() {
+            self.finish(scope, &sum, Comparison::Equal, atom.span());
         }
     }
 
     pub(super) fn constrain(&mut self, scope: &mut Scope<'a>, constraint: &ast::Constraint<'a>) {
-        let mut sum = Sum::default();
-        let mut known = true;
-        for term in &constraint.terms {
-            let size = term.coefficient.map_or(ONE, |coefficient| coefficient.value.millionths);
-            known &= self
-                .add_atom(scope, &mut sum, if term.negative { -size } else { size }, term.atom)
-                .is_some();
-        }
-        let is_pair = matches!(constraint.terms[..], [a, b] if a.negative != b.negative && a.coefficient.or(b.coefficient).is_none());
-        if known
-            && sum.symbolic > 0
-            && !(is_pair && matches!(constraint.comparison, Comparison::Equal | Comparison::NotEqual))
-        {
+        let Some(sum) = self.sum(scope, &constraint.terms) else {
+            return;
+        };
+        let is_pair = matches!(&constraint.terms[..], [a, b] if a.negative != b.negative && a.coefficient.or(b.coefficient).is_none());
+        if sum.symbolic > 0 && !(is_pair && matches!(constraint.comparison, Comparison::Equal | Comparison::NotEqual)) {
             self.diagnostics.error(
                 constraint.span,
                 "symbols can only be compared one with another, by `=` or `!=`",
             );
-        } else if known {
-            self.finish(scope, sum, constraint.comparison, constraint.span);
+        } else {
+            self.finish(scope, &sum, constraint.comparison, constraint.span);
         }
     }
 
-    fn add_atom(&mut self, scope: &Scope, sum: &mut Sum, factor: i128, atom: Atom) -> Option<()> {
-        match atom {
-            Atom::Number(number) => sum.add(None, factor, number.value, false),
-            Atom::Symbol(name) => {
-                let id = self.symbol_ids.find(name, self.diagnostics)?;
-                sum.add(None, factor, i64::from(id.raw()).into(), true);
+    fn sum(&mut self, scope: &Scope, terms: &[ast::Term]) -> Option<Sum> {
+        let mut sum = Sum::default();
+        let mut is_known = true;
+        for term in terms {
+            is_known &= self.add_atom(scope, &mut sum, factor(term), &term.atom).is_some();
+        }
+        is_known.then_some(sum)
+    }
+
+    /// An expression in numbers, numeric variables and entries. `what` it is goes into errors.
+    pub(super) fn quantity(&mut self, scope: &Scope, expression: &ast::Expression, what: &str) -> Option<Sum> {
+        let sum = self.sum(scope, &expression.terms)?;
+        let (fault, help) = if sum.symbolic > 0 {
+            (
+                "a symbol",
+                "give each symbol its number in a table, and write an entry such as `price(?x)`",
+            )
+        } else if sum.durations() > 0 {
+            (
+                "`DURATION`",
+                "tie a numeric argument to the duration in a rule, and use that argument",
+            )
+        } else {
+            return Some(sum);
+        };
+        let message = format!("{what} cannot hold {fault}");
+        self.diagnostics
+            .error_with_help(expression.span, message, Some(help.to_owned()));
+        None
+    }
+
+    fn variable<'s>(&mut self, scope: &'s Scope, name: Name) -> Option<&'s Binding> {
+        if !scope.has(name) {
+            let near = crate::syntax::diagnostic::nearest(name.text, scope.variables.entries.keys().copied());
+            let help = match near {
+                _ if name.text.contains('-') => "a name may hold `-`, so put spaces around a minus sign".to_owned(),
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "a variable must be an argument of some token here".to_owned(),
+            };
+            let message = format!("unknown variable `{}`", name.text);
+            self.diagnostics.error_with_help(name.span, message, Some(help));
+        }
+        scope.variables.entries.get(name.text)
+    }
+
+    pub(super) fn symbol(&mut self, name: Name) -> Option<SymbolId> {
+        let id = *self.symbol_ids.find(name, self.diagnostics)?;
+        self.named_symbols.push(id);
+        Some(id)
+    }
+
+    fn add_atom(&mut self, scope: &Scope, sum: &mut Sum, factor: i128, atom: &Atom) -> Option<()> {
+        match *atom {
+            Atom::Number(number) => sum.add(Part::Constant, factor, number.value, false),
+            Atom::Symbol(name)
+                if self.tables.entries.contains_key(name.text) && !self.symbol_ids.entries.contains_key(name.text) =>
+            {
+                let help = format!("write its keys after it, as in `{}(?x)`", name.text);
+                self.diagnostics
+                    .error_with_help(name.span, format!("`{}` is a table", name.text), Some(help));
+                return None;
             }
-            Atom::Variable(name) => {
-                if !scope.has(name) && name.text.contains('-') {
-                    let help = Some("a name may hold `-`, so put spaces around a minus sign".to_owned());
-                    self.diagnostics
-                        .error_with_help(name.span, format!("unknown variable `{}`", name.text), help);
-                }
-                sum.add_binding(factor, scope.variables.find(name, self.diagnostics)?);
-            }
-            Atom::Duration(None, span) if !scope.has_own_duration => {
+            Atom::Symbol(name) => sum.add(Part::Constant, factor, i64::from(self.symbol(name)?.raw()).into(), true),
+            Atom::Variable(name) => self.variable(scope, name)?.add_to(sum, factor),
+            Atom::Duration(None, span) if scope.setting != Setting::Rule => {
                 self.diagnostics
                     .error(span, "`DURATION()` means the rule's own token, and this is not a rule");
                 return None;
             }
             Atom::Duration(label, _) => {
                 let node = label.map_or(Some(&Node::Own), |label| scope.labels.find(label, self.diagnostics))?;
-                sum.add(Some(Operand::Duration(*node)), factor, 1.into(), false);
+                sum.add(Part::Operand(Operand::Duration(*node)), factor, 1.into(), false);
+            }
+            Atom::Call(name, ref keys, span) if name.is("FINAL") && !self.tables.entries.contains_key(name.text) => {
+                if scope.setting != Setting::Problem {
+                    let help = Some("move this constraint into the problem".to_owned());
+                    self.diagnostics
+                        .error_with_help(span, "only a problem can speak of a final level", help);
+                    return None;
+                }
+                let (id, step) = self.final_level(keys, span)?;
+                sum.add(Part::Level(id), factor, step, false);
+            }
+            Atom::Call(name, ref keys, span) => self.add_entry(scope, sum, factor, (name, keys, span))?,
+            Atom::Member(reference) => {
+                self.diagnostics.error(reference.name.span, "a component is not a key");
+                return None;
             }
         }
         Some(())
     }
 
-    fn finish(&mut self, scope: &mut Scope, sum: Sum, comparison: Comparison, span: Span) {
-        if sum.symbolic > 0 && sum.numeric > 0 {
-            return self
-                .diagnostics
-                .error(span, "a symbol cannot be compared with a number");
-        }
-        if sum
-            .terms
-            .keys()
-            .filter(|operand| matches!(operand, Operand::Duration(_)))
-            .count()
-            > 1
-        {
-            return self
-                .diagnostics
-                .error(span, "a constraint may hold one `DURATION(...)` at most");
-        }
-        let (test, sign, strict) = match comparison {
-            Comparison::Equal => (Test::Equal, 1, 0),
-            Comparison::NotEqual => (Test::NotEqual, 1, 0),
-            Comparison::Less => (Test::AtMost, 1, 1),
-            Comparison::AtMost => (Test::AtMost, 1, 0),
-            Comparison::Greater => (Test::AtMost, -1, 1),
-            Comparison::AtLeast => (Test::AtMost, -1, 0),
-        };
-        let divisor = sum
-            .terms
-            .values()
-            .fold(0, |divisor, coefficient| coefficient.gcd(&divisor))
-            .max(1);
-        let (constant, remainder) = (-sign * sum.constant - strict).div_mod_floor(&divisor);
-        let lowest = sum
-            .terms
-            .iter()
-            .filter(|term| *term.1 != 0)
-            .map(|(&operand, coefficient)| {
-                let coefficient = i64::try_from(sign * coefficient / divisor).ok()?;
-                (coefficient.unsigned_abs() <= LARGEST.unsigned_abs()).then_some((coefficient, operand))
+    fn add_entry(&mut self, scope: &Scope, sum: &mut Sum, factor: i128, call: (Name, &[Atom], Span)) -> Option<()> {
+        let (name, atoms, span) = call;
+        let declared = self.tables.find(name, self.diagnostics)?.clone()?;
+        self.check_key_count(name, declared.key_types.len(), atoms.len(), span)?;
+        let mut keys = Vec::new();
+        for (atom, key_type) in atoms.iter().zip(&declared.key_types) {
+            keys.push(match *atom {
+                Atom::Variable(variable) => {
+                    let binding = self.variable(scope, variable)?;
+                    if !can_agree(&binding.parameter, &key_type.1) || binding.places > 0 {
+                        let message = format!("`{}` is not of the type `{}`", variable.text, key_type.0.text);
+                        let types: Vec<_> = declared.key_types.iter().map(|of| of.0.text).collect();
+                        let help = format!("the keys are `{}({})`", name.text, types.join(", "));
+                        self.diagnostics.error_with_help(variable.span, message, Some(help));
+                        return None;
+                    }
+                    binding.meaning
+                }
+                _ => {
+                    let key = self.constant_key(atom, key_type)?;
+                    if matches!(key_type.1, Parameter::Symbols(_)) {
+                        self.named_symbols.push(SymbolId::new(key as usize));
+                    }
+                    Key::Constant(key)
+                }
             });
-        let in_reach = !sum.overflowed && constant.abs() <= i128::from(LARGEST).pow(2);
-        let Some(terms) = lowest.collect::<Option<Vec<_>>>().filter(|_| in_reach) else {
-            return self
-                .diagnostics
-                .error(span, "in whole numbers this constraint exceeds the limit of 15 digits");
+        }
+        let table = declared.table.clone();
+        let step = Decimal::from_units(1, table.places);
+        sum.add(Part::Entry(Entry { table, keys }), factor, step, false);
+        Some(())
+    }
+
+    pub(super) fn finish(&mut self, scope: &mut Scope, sum: &Sum, comparison: Comparison, span: Span) {
+        let lowest = match sum.compared(comparison, span) {
+            _ if sum.symbolic > 0 && sum.numeric > 0 => Err("a symbol cannot be compared with a number"),
+            _ if sum.durations() > 1 => Err("a constraint may hold one `DURATION(...)` at most"),
+            _ if sum.durations() > 0 && sum.has_levels() => Err("a constraint cannot hold both `DURATION` and `FINAL`"),
+            lowest => lowest.ok_or("in whole numbers this constraint exceeds the limit of 15 digits"),
         };
-        match test {
-            Test::NotEqual if remainder != 0 => {}
-            // No whole numbers meet it.
-            Test::Equal if remainder != 0 => scope.constraints.push(Constraint {
-                terms: Vec::new(),
-                test,
-                constant: 1,
-                span,
-            }),
-            _ => scope.constraints.push(Constraint {
-                terms,
-                test,
-                constant,
-                span,
-            }),
+        match lowest {
+            Err(message) => self.diagnostics.error(span, message),
+            Ok(lowest) if !lowest.levels.is_empty() => scope.finals.push(lowest),
+            Ok(FinalConstraint { rest, .. }) => {
+                let is_void = rest.operands().next().is_none() && rest.holds(|_, _| 0, Range::ZERO);
+                scope.constraints.extend((!is_void).then_some(rest));
+            }
         }
     }
+}
+
+/// In millionths.
+pub(super) fn factor(term: &ast::Term) -> i128 {
+    let size = term.coefficient.map_or(ONE, |coefficient| coefficient.value.millionths);
+    if term.negative { -size } else { size }
 }

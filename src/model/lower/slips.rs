@@ -17,7 +17,7 @@ fn is_slip(a: &str, b: &str) -> bool {
 
 pub(super) fn check_flags(flags: &[Name], diagnostics: &mut Diagnostics) {
     for flag in flags {
-        if let Some(meant) = ["external", "uncontrollable", "functional"]
+        if let Some(meant) = ["external", "uncontrollable", "functional", "overlapping"]
             .iter()
             .find(|known| is_slip(flag.text, known))
         {
@@ -41,20 +41,23 @@ pub(super) fn check_variables(trigger: &ast::Pattern, body: &ast::Body, diagnost
         body.targets
             .iter()
             .flat_map(|target| &target.pattern.arguments)
-            .filter_map(variable)
+            .flat_map(Atom::variables)
     };
     let terms = body
         .constraints
         .iter()
         .flat_map(|constraint| &constraint.terms)
+        .chain(body.costs.iter().flat_map(|cost| &cost.terms))
         .map(|term| &term.atom);
+    let indices = body.targets.iter().filter_map(|target| target.component.variable());
     let mut uses = BTreeMap::<_, usize>::new();
     for name in trigger
         .arguments
         .iter()
         .chain(terms)
-        .filter_map(variable)
+        .flat_map(Atom::variables)
         .chain(in_targets())
+        .chain(indices)
     {
         *uses.entry(name.text).or_default() += 1;
     }
@@ -62,7 +65,7 @@ pub(super) fn check_variables(trigger: &ast::Pattern, body: &ast::Body, diagnost
     let own: Vec<_> = trigger
         .arguments
         .iter()
-        .filter_map(variable)
+        .flat_map(Atom::variables)
         .filter(is_alone)
         .take(MOST_COMPARED)
         .collect();
@@ -71,13 +74,5 @@ pub(super) fn check_variables(trigger: &ast::Pattern, body: &ast::Body, diagnost
             let message = format!("`{}` is tied to nothing; did you mean `{}`?", name.text, meant.text);
             diagnostics.warn("misspelt variable", name.span, message);
         }
-    }
-}
-
-fn variable<'a>(atom: &Atom<'a>) -> Option<Name<'a>> {
-    if let Atom::Variable(name) = atom {
-        Some(*name)
-    } else {
-        None
     }
 }

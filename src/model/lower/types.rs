@@ -1,10 +1,11 @@
 //! Parameter types, and the values and transitions of component types.
 
-use super::scope::Scope;
-use super::{Lowering, Table, Template, slips};
-use crate::model::{Effect, Node, Parameter, TargetId, Transition, Value, ValueId};
-use crate::syntax::ast::{self, Atom, ComponentType, Name};
-use crate::time::{LARGEST, Range};
+use super::scope::{Arguments, Scope, Setting};
+use super::sum::{ONE, Part};
+use super::{Lowering, Names, Template, slips};
+use crate::model::{Effect, Node, Operand, Parameter, TargetId, Transition, Value, ValueId};
+use crate::syntax::ast::{self, Atom, Comparison, ComponentType, Length, Name};
+use crate::time::{INFINITY, LARGEST, Range};
 use hashbrown::HashSet;
 use index_vec::IndexVec;
 use std::sync::Arc;
@@ -14,13 +15,7 @@ pub(super) const TRANSITION_BUDGET: usize = 10_000_000;
 type Values = IndexVec<ValueId, Value>;
 
 fn variables<'a>(atoms: impl IntoIterator<Item = &'a Atom<'a>>) -> impl Iterator<Item = Name<'a>> {
-    atoms.into_iter().filter_map(|atom| {
-        if let Atom::Variable(name) = atom {
-            Some(*name)
-        } else {
-            None
-        }
-    })
+    atoms.into_iter().flat_map(Atom::variables)
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -52,18 +47,18 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub(super) fn template(&mut self, name: Name<'a>, definition: &'a ComponentType<'a>) -> Option<Template<'a>> {
-        let (mut names, mut values) = (Table::new("value"), Values::new());
+        let (mut names, mut values) = (Names::new("value"), Values::new());
         let mut add = |name: Name<'a>, parameters, duration, effect, this: &mut Self| {
             if names.declare(name, values.next_idx(), this.diagnostics) {
-                let (name, span) = (name.text.to_owned(), name.span);
                 values.push(Value {
-                    name,
+                    name: name.text.to_owned(),
                     parameters,
                     duration,
                     transitions: Vec::new(),
                     effect,
-                    is_marked_uncontrollable: false,
-                    span,
+                    lengths: Vec::new(),
+                    is_uncontrollable: name.text.starts_with('_'),
+                    span: name.span,
                 });
             }
         };
@@ -104,18 +99,18 @@ impl<'a> Lowering<'a, '_> {
         })
     }
 
-    fn value_blocks(&mut self, blocks: &[ast::ValueBlock<'a>], names: &Table<ValueId>, values: &mut Values) {
+    fn value_blocks(&mut self, blocks: &[ast::ValueBlock<'a>], names: &Names<ValueId>, values: &mut Values) {
         let mut described = HashSet::new();
         for block in blocks {
             let Some(&id) = names.find(block.head.value, self.diagnostics) else {
                 continue;
             };
-            if block.duration.range.lo < 0 {
+            if matches!(block.duration[0], Length::Fixed(..0)) {
                 self.diagnostics
-                    .error(block.duration.span, "a duration cannot be negative");
+                    .error(block.duration_span, "a duration cannot be negative");
             }
             if described.insert(id) {
-                values[id].duration = block.duration.range;
+                self.set_durations(&mut values[id], block);
             } else {
                 let message = "this value already has a block; its successors are added, and its duration is ignored";
                 self.diagnostics
@@ -140,8 +135,38 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
+    fn set_durations(&mut self, value: &mut Value, block: &ast::ValueBlock<'a>) {
+        let fixed = |side: usize, otherwise| match block.duration[side] {
+            Length::Fixed(time) => time,
+            Length::Computed(_) => otherwise,
+        };
+        value.duration = Range::new(fixed(0, 0), fixed(1, INFINITY));
+        for (length, comparison) in block.duration.iter().zip([Comparison::AtMost, Comparison::AtLeast]) {
+            let Length::Computed(expression) = length else { continue };
+            let mut scope = Scope::new(Setting::Value);
+            let head = Arguments {
+                node: Node::Own,
+                atoms: &block.head.arguments,
+                parameters: &value.parameters,
+                places: 0,
+            };
+            self.bind(&mut scope, &head);
+            scope.constraints.clear();
+            if let Some(mut sum) = self.quantity(&scope, expression, "a bound on a duration") {
+                sum.add(Part::Operand(Operand::Duration(Node::Own)), -ONE, 1.into(), false);
+                self.finish(&mut scope, &sum, comparison, expression.span);
+                value.lengths.append(&mut scope.constraints);
+            }
+        }
+        // If no arguments have a duration, it is the lengths that say so.
+        let over_all = value.durations_within(|at| value.parameters[at].range());
+        if !over_all.is_empty() && over_all.lo <= LARGEST {
+            value.duration = Range::new(over_all.lo, if over_all.hi > LARGEST { INFINITY } else { over_all.hi });
+        }
+    }
+
     fn mark_value(&mut self, value: &mut Value, marks: &[Name]) {
-        value.is_marked_uncontrollable |= marks.iter().any(|mark| mark.is("u"));
+        value.is_uncontrollable |= marks.iter().any(|mark| mark.is("u"));
         for mark in marks.iter().filter(|mark| !mark.is("u")) {
             if !mark.is("c") {
                 let message = format!("the mark `{}` has no effect; a value takes `u` or `c`", mark.text);
@@ -160,7 +185,7 @@ impl<'a> Lowering<'a, '_> {
         &mut self,
         block: &ast::ValueBlock<'a>,
         id: ValueId,
-        names: &Table<ValueId>,
+        names: &Names<ValueId>,
         values: &Values,
     ) -> Vec<Transition> {
         let size = block
@@ -181,7 +206,8 @@ impl<'a> Lowering<'a, '_> {
             let Some(&successor) = names.find(pattern.value, self.diagnostics) else {
                 continue;
             };
-            let mut scope = Scope::default();
+            let mut scope = Scope::new(Setting::Value);
+            let mut sides = Vec::new();
             for (node, pattern, value) in [
                 (Node::Own, &block.head, id),
                 (Node::Target(TargetId::new(0)), pattern, successor),
@@ -195,7 +221,17 @@ impl<'a> Lowering<'a, '_> {
                     );
                     self.diagnostics.warn("surplus variable", surplus.span, message);
                 }
-                self.bind(&mut scope, node, &pattern.arguments, parameters, 0);
+                let arguments = Arguments {
+                    node,
+                    atoms: &pattern.arguments,
+                    parameters,
+                    places: 0,
+                };
+                self.bind(&mut scope, &arguments);
+                sides.push(arguments);
+            }
+            for arguments in &sides {
+                self.bind_entries(&mut scope, arguments);
             }
             for (constraint, applied) in block.constraints.iter().zip(&mut applied) {
                 if variables(constraint.terms.iter().map(|term| &term.atom)).all(|name| scope.has(name)) {

@@ -2,14 +2,14 @@
 
 use crate::engine::{Guide, Store};
 use crate::flaws::PartialPlan;
-use crate::objective::{Score, Solution};
+use crate::objective::{Scores, Solution};
 use crate::search::board::Board;
 use std::sync::Arc;
 
 pub(super) struct Following {
     guide: Guide,
     /// Of the plan that is followed.
-    score: Score,
+    scores: Scores,
     /// That plan, if another strategy found it. It is read again for the slots that growth brings.
     foreign: Option<Arc<Solution>>,
     is_stale: bool,
@@ -19,7 +19,7 @@ impl Following {
     pub fn new() -> Self {
         Self {
             guide: Guide::default(),
-            score: Score::NO_PLAN,
+            scores: Scores::of_no_plan(),
             foreign: None,
             is_stale: false,
         }
@@ -30,9 +30,9 @@ impl Following {
     }
 
     /// Follows the plan that the engine holds now.
-    pub fn take_own(&mut self, score: Score, store: &Store) {
+    pub fn take_own(&mut self, scores: Scores, store: &Store) {
         self.guide = Guide::of(store);
-        self.score = score;
+        self.scores = scores;
         self.foreign = None;
     }
 
@@ -42,10 +42,8 @@ impl Following {
 
     /// Takes up a better plan from the board, and reads the plan onto any new slots.
     pub fn update(&mut self, board: &Board, plan: &mut PartialPlan) {
-        if board.score().is_some_and(|score| score < self.score)
-            && let Some(best) = board.best()
-        {
-            self.score = best.score;
+        if let Some(best) = board.best().filter(|best| best.scores < self.scores) {
+            self.scores = best.scores.clone();
             self.foreign = Some(best);
             self.is_stale = true;
         }

@@ -18,25 +18,34 @@ use crate::model::ComponentId;
 use relaxation::Relaxation;
 use search::Core;
 
+/// The steps for closing one timeline alone, and those of the whole search before each such try.
+const STEPS_ALONE: u64 = 1000;
+const STEPS_BETWEEN_TRIES: u64 = 256;
+
 pub(crate) struct Refinement<'a> {
     task: Task<'a>,
     core: Core<'a>,
     /// It takes over if the search for closed timelines ends with a plan and no proof.
     relaxation: Option<Box<Relaxation<'a>>>,
+    /// The steps that it has been given without a plan, and how many timelines it has tried to close alone.
+    fruitless: u64,
+    tried_alone: usize,
 }
 
 impl<'a> Refinement<'a> {
-    /// Each `variant` searches in its own way.
-    pub fn new(task: Task<'a>, variant: u64, vet: Vet<'a>) -> Self {
-        Self::audited(task, variant, vet, Audit::default())
+    /// A search for the objective that the board is at. Each `variant` searches in its own way.
+    pub fn new(task: Task<'a>, board: &Board, variant: u64, vet: Vet<'a>) -> Self {
+        Self::audited(task, board, variant, vet, Audit::default())
     }
 
     /// The same, as a test would have it.
-    pub fn audited(task: Task<'a>, variant: u64, vet: Vet<'a>, audit: Audit<'a>) -> Self {
+    pub fn audited(task: Task<'a>, board: &Board, variant: u64, vet: Vet<'a>, audit: Audit<'a>) -> Self {
         Self {
             task,
-            core: Core::new(task, variant, vet, audit),
+            core: Core::new(task, board, variant, vet, audit),
             relaxation: None,
+            fruitless: 0,
+            tried_alone: 0,
         }
     }
 
@@ -48,14 +57,28 @@ impl<'a> Refinement<'a> {
     /// Searches for about `steps` units of work, and offers the board what it finds and proves. It
     /// follows the board's best plan, whoever found that.
     pub fn advance(&mut self, board: &Board, budget: &Budget, steps: u64) -> Turn {
+        if !board.has_plan() {
+            self.try_closing_alone(board, budget, steps);
+        }
         if self.relaxation.is_none() {
             let turn = self.core.advance(board, budget, steps);
-            if turn != Turn::Incomplete || self.task.closed.is_empty() || board.score().is_none() {
+            if turn != Turn::Incomplete || self.task.closed.is_empty() || !board.has_plan() {
                 return turn;
             }
         }
-        let new = || Box::new(Relaxation::new(self.task, board));
+        let new = || Box::new(Relaxation::new(self.task, &[], board, false));
         self.relaxation.get_or_insert_with(new).advance(board, budget, steps)
+    }
+
+    /// Now and then, asks whether the next of several timelines could be closed if no other had to be.
+    fn try_closing_alone(&mut self, board: &Board, budget: &Budget, steps: u64) {
+        let closed = self.task.closed;
+        self.fruitless = self.fruitless.saturating_add(steps);
+        let next = self.tried_alone;
+        if closed.len() > 1 && next < closed.len() && self.fruitless > STEPS_BETWEEN_TRIES * (next as u64 + 1) {
+            self.tried_alone += 1;
+            Relaxation::new(self.task, &closed[next..=next], board, true).advance(board, budget, STEPS_ALONE);
+        }
     }
 
     /// The timeline or resource on which it has failed most often.

@@ -1,13 +1,14 @@
-//! Bounds for closed timelines, from the same problem with open ones.
+//! Bounds for closed timelines, from the same problem with fewer of them closed.
 //!
-//! A token that is held to the horizon counts with the end that it would have in an open timeline,
-//! and the resolvers know only a lower bound on that. So a closed search can end without a proof.
-//! But a closed plan is an open one of no greater score once its ends are let go, so what is proved
-//! of open plans holds of closed ones.
+//! A closed plan is one of that problem too, of no greater score once its other ends are let go. So what is proved there
+//! holds here. That helps twice. A timeline that cannot be closed shows soonest when it is the only one that must be. And
+//! a token that is held to the horizon counts with the end that it would have in an open timeline, of which the resolvers
+//! know only a lower bound, so a closed search can end without a proof.
 
 use super::search::{Core, Turn};
 use super::task::Task;
 use crate::flaws::Audit;
+use crate::model::ComponentId;
 use crate::search::board::Board;
 use crate::search::budget::Budget;
 
@@ -18,15 +19,12 @@ pub(super) struct Relaxation<'a> {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(task: Task<'a>, board: &Board) -> Self {
-        let open = Task {
-            closed: &[],
-            at_most: board.wanted(),
-            ..task
-        };
+    /// With `stop_at_first`, it only asks whether there is a plan.
+    pub fn new(task: Task<'a>, closed: &'a [ComponentId], board: &Board, stop_at_first: bool) -> Self {
+        let own = Board::new(board.bounds(), board.ceiling(), stop_at_first);
         Self {
-            search: Core::new(open, 0, &|_| true, Audit::default()),
-            board: Board::new(board.lower_bound(), open.at_most, false),
+            search: Core::new(Task { closed, ..task }, &own, 0, &|_| true, Audit::default()),
+            board: own,
         }
     }
 
@@ -36,10 +34,11 @@ impl<'a> Relaxation<'a> {
 
     pub fn advance(&mut self, board: &Board, budget: &Budget, steps: u64) -> Turn {
         let turn = self.search.advance(&self.board, budget, steps);
-        board.prove(self.board.lower_bound());
+        let rank = self.search.rank();
+        board.prove(rank, self.board.bounds()[rank]);
         match turn {
-            _ if board.is_done() => Turn::Over,
-            Turn::Over if self.board.is_done() => Turn::Incomplete,
+            _ if board.rank_to_search() != Some(rank) => Turn::Over,
+            Turn::Over if self.board.rank_to_search() != Some(rank) => Turn::Incomplete,
             turn => turn,
         }
     }

@@ -12,7 +12,7 @@ use crate::backend::Confirmed;
 use crate::engine::{Guide, Lit, Progress};
 use crate::flaws::{Audit, Finding, PartialPlan};
 use crate::model::ComponentId;
-use crate::objective::{Score, Solution};
+use crate::objective::{Score, Scores, Solution};
 use crate::options::{Options, Search};
 use crate::search::board::Board;
 use crate::search::budget::Budget;
@@ -41,7 +41,7 @@ const PROPAGATION_TICKS: u64 = 500_000;
 pub(crate) enum Turn {
     /// Its share of work is used up.
     Paused,
-    /// The board is done, or a limit is reached.
+    /// The board is done with its objective, or a limit is reached.
     Over,
     /// Nothing is left but what the search cannot try.
     Incomplete,
@@ -81,6 +81,8 @@ pub(super) struct Core<'a> {
     cost: u64,
     /// The engine's effort that has been charged.
     charged: u64,
+    /// The scores that plans must keep by the objectives before the one that it improves.
+    ties: Scores,
     /// The bound on the score that the engine has been given.
     wanted: Score,
     probe: Probe,
@@ -96,7 +98,7 @@ pub(super) struct Core<'a> {
 }
 
 impl<'a> Core<'a> {
-    pub fn new(task: Task<'a>, variant: u64, vet: Vet<'a>, audit: Audit<'a>) -> Self {
+    pub fn new(task: Task<'a>, board: &Board, variant: u64, vet: Vet<'a>, audit: Audit<'a>) -> Self {
         let options = task.options;
         let order = Order::new(task.model, options);
         let approach = match options.search {
@@ -104,14 +106,19 @@ impl<'a> Core<'a> {
             _ if variant % 2 == 1 => Approach::Bisect,
             _ => Approach::Descend,
         };
+        let rank = board.rank().unwrap_or(0);
+        let ties: Scores = board.ceiling()[..rank].iter().copied().collect();
+        let wanted = board.wanted(rank);
+        let limits: Vec<_> = ties.iter().copied().chain([wanted]).collect();
         Self {
-            plan: PartialPlan::new(task.setup(&order, audit)),
+            plan: PartialPlan::new(task.setup(rank, &order, audit), &limits),
             options,
             vet,
             agenda: Agenda::new(order),
             cost: 1,
             charged: 0,
-            wanted: task.at_most,
+            ties,
+            wanted,
             probe: Probe::new(approach),
             following: Following::new(),
             inspects_next: false,
@@ -122,6 +129,11 @@ impl<'a> Core<'a> {
             squeezes: 0,
             statistics: Statistics::default(),
         }
+    }
+
+    /// The place of the objective that it improves.
+    pub fn rank(&self) -> usize {
+        self.ties.len()
     }
 
     pub fn size(&self) -> usize {
@@ -138,7 +150,7 @@ impl<'a> Core<'a> {
             }
             let cost = std::mem::replace(&mut self.cost, 1);
             spent += cost;
-            if board.is_done() || !budget.spend(cost) {
+            if board.rank_to_search() != Some(self.rank()) || !budget.spend(cost) {
                 break Turn::Over;
             }
             match self.step(board, &backend) {
@@ -161,9 +173,10 @@ impl<'a> Core<'a> {
 
     /// Goes as far as the next decision or conflict, or until it is time to look at the limits.
     fn step(&mut self, board: &Board, backend: &Confirmed) -> Step {
-        if board.wanted() < self.wanted {
+        let wanted = board.wanted(self.rank());
+        if wanted < self.wanted {
             self.restart();
-            self.wanted = board.wanted();
+            self.wanted = wanted;
             self.plan.want_at_most(self.wanted);
             self.probe.improved(self.standing());
         }
@@ -180,7 +193,7 @@ impl<'a> Core<'a> {
                 return self.after_growth(grown);
             }
             if self.plan.engine().level() == 0 {
-                board.prove(self.standing().lower);
+                board.prove(self.rank(), self.standing().lower);
                 self.memory.forget_if_due(self.plan.engine_mut());
             }
             if let Some(step) = self.assume() {
@@ -237,9 +250,10 @@ impl<'a> Core<'a> {
     }
 
     fn offer(&mut self, solution: Solution, board: &Board) {
-        if solution.score <= self.wanted && (self.vet)(&solution) {
+        let scores = &solution.scores;
+        if scores.is_nowhere_above(&self.ties) && scores[self.rank()] <= self.wanted && (self.vet)(&solution) {
             self.statistics.plans += 1;
-            self.following.take_own(solution.score, self.plan.engine());
+            self.following.take_own(scores.clone(), self.plan.engine());
             board.offer(solution);
         } else {
             self.plan.abandon();
@@ -250,7 +264,7 @@ impl<'a> Core<'a> {
     fn recover(&mut self, board: &Board) -> Step {
         self.agenda.note_conflict();
         if !self.plan.engine_mut().learn() {
-            board.prove(self.wanted.just_worse());
+            board.prove(self.rank(), self.wanted.just_worse());
             return Step::End(Turn::Over);
         }
         let conflicts = self.plan.engine().conflicts();

@@ -2,7 +2,6 @@
 
 use crate::flaws::{Audit, ReservoirMends, Setup};
 use crate::model::{ComponentId, Model};
-use crate::objective::{Objective, Score};
 use crate::options::{Options, Resolver, Search};
 use crate::search::order::Order;
 
@@ -13,12 +12,10 @@ pub(crate) struct Task<'a> {
     pub options: &'a Options,
     /// The timelines that must run from the origin to the horizon.
     pub closed: &'a [ComponentId],
-    /// Only plans with at most this score are wanted.
-    pub at_most: Score,
 }
 
 impl<'a> Task<'a> {
-    pub(super) fn setup(self, order: &Order, audit: Audit<'a>) -> Setup<'a> {
+    pub(super) fn setup(self, rank: usize, order: &Order, audit: Audit<'a>) -> Setup<'a> {
         let options = self.options;
         let uses = |resolver| options.resolvers.contains(&resolver);
         Setup {
@@ -27,8 +24,7 @@ impl<'a> Task<'a> {
             overlap_functional: options.overlap_functional,
             controllability: options.controllability,
             profile: options.profile,
-            objective: Objective::of(self.model),
-            at_most: self.at_most,
+            objectives: &self.model.objectives[..=rank],
             schedules_first: options.search == Search::Learning && uses(Resolver::Schedule),
             lists_all_collisions: order.looks_ahead(),
             audit,

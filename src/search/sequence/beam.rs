@@ -7,8 +7,8 @@
 use super::dispatch::Context;
 use super::prices::{Prices, Progress};
 use super::supplies::{self, Readiness};
-use crate::objective::Score;
 use crate::sketch::{Failure, Job, Record, Sketch, Step, TaskId};
+use crate::time::Time;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -74,7 +74,7 @@ pub(super) struct Beam {
     next: Vec<Beginning>,
     /// The links whose steps the sketch holds.
     held: Vec<Rc<Link>>,
-    best: Option<(Score, Rc<Link>)>,
+    best: Option<(Time, Rc<Link>)>,
 }
 
 impl Beam {
@@ -224,8 +224,8 @@ impl Beam {
                     used,
                     first_left: parent.first_left,
                 });
-            } else if self.best.as_ref().is_none_or(|best| sketch.score() < best.0) {
-                self.best = Some((sketch.score(), last));
+            } else if self.best.as_ref().is_none_or(|best| sketch.makespan() < best.0) {
+                self.best = Some((sketch.makespan(), last));
             }
             sketch.truncate(before);
         }

@@ -2,13 +2,14 @@
 //! that can start soonest, in the way that ends soonest.
 
 use super::guard::Guard;
+use super::measure::lacks_ending;
 use super::meter::Meter;
 use super::queue::{Entry, Queue};
 use super::round::Candidate;
 use super::supplies::{self, Readiness};
 use crate::model::ComponentId;
 use crate::search::stuck::Obstacles;
-use crate::sketch::{PoolId, Sketch, Step, TaskId};
+use crate::sketch::{Cost, Job, PoolId, Sketch, Step, TaskId};
 use crate::time::{INFINITY, Time};
 use hashbrown::HashMap;
 use index_vec::IndexVec;
@@ -75,6 +76,7 @@ pub(super) enum Round {
 pub(super) struct Dispatcher {
     pub(super) manner: Manner,
     sequence: VecDeque<Step>,
+    added: Option<TaskId>,
     standings: IndexVec<TaskId, Standing>,
     pub(super) queue: Queue,
     pub(super) guard: Guard,
@@ -101,6 +103,8 @@ pub(super) struct Orders<'a> {
     pub sequence: &'a [Step],
     /// The tasks that exist already and have no step.
     pub free: &'a [TaskId],
+    /// An optional task of the sequence that may not be dropped.
+    pub added: Option<TaskId>,
     pub manner: Manner,
 }
 
@@ -114,7 +118,9 @@ impl Dispatcher {
         mut is_promising: impl FnMut(&Sketch) -> bool,
     ) -> bool {
         self.begin(context.sketch, orders);
-        while context.sketch.tasks_left() > 0 {
+        // Where only the makespan counts, supplies after the last task are of no use.
+        let is_cut_off = !context.sketch.needs_ending() && context.sketch.optional_tasks().next().is_none();
+        while context.sketch.tasks_left() > 0 || (!is_cut_off && !self.sequence.is_empty()) {
             if !context.meter.charge(context.sketch) {
                 return false;
             }
@@ -131,7 +137,29 @@ impl Dispatcher {
                 Round::Changed | Round::Stuck => return false,
             }
         }
+        if context.sketch.needs_ending() && context.sketch.tasks_left() == 0 {
+            let step = Step::free(Job::End);
+            let _ = self.place_with_supplies(context.sketch, step, self.manner.look_back);
+        }
         true
+    }
+
+    /// Takes a step after the supplies that it needs, of which one may go in up to `look_back` steps earlier.
+    fn place_with_supplies(&mut self, sketch: &mut Sketch, step: Step, look_back: usize) -> bool {
+        let readiness = self.manner.readiness.min(Readiness::OnFailure);
+        if supplies::place(sketch, step, readiness).is_ok() {
+            return true;
+        }
+        if look_back == 0 || sketch.place(step, Cost::UNBOUNDED).is_ok() {
+            return look_back > 0;
+        }
+        let wish = supplies::distinct_wishes(sketch).first().copied();
+        let Some(place) = wish.and_then(|wish| supplies::insert_earlier(sketch, step, wish, INFINITY, look_back))
+        else {
+            return false;
+        };
+        self.untouched = self.untouched.min(place);
+        supplies::place(sketch, step, readiness).is_ok()
     }
 
     /// What kept the sketch from being completed.
@@ -143,13 +171,18 @@ impl Dispatcher {
                 obstacles.components.extend(short);
             }
         }
+        if sketch.tasks_left() == 0 && lacks_ending(sketch) {
+            obstacles.components.extend(sketch.lacking());
+        }
         obstacles
     }
 
     fn begin(&mut self, sketch: &Sketch, orders: Orders) {
         self.manner = orders.manner;
         self.sequence.clear();
-        self.sequence.extend(orders.sequence);
+        self.sequence
+            .extend(orders.sequence.iter().filter(|step| step.job != Job::End));
+        self.added = orders.added;
         self.standings.clear();
         self.standings.resize(sketch.task_names(), Standing::Free);
         for task in orders.sequence.iter().filter_map(|step| step.task()) {
@@ -168,7 +201,7 @@ impl Dispatcher {
     pub(super) fn enqueue(&mut self, sketch: &Sketch, tasks: impl IntoIterator<Item = TaskId>) {
         self.standings.resize(sketch.task_names(), Standing::Free);
         for task in tasks {
-            if self.standings[task] == Standing::Free && sketch.is_ready(task) {
+            if self.standings[task] == Standing::Free && sketch.is_ready(task) && !sketch.is_optional(task) {
                 self.queue.add(sketch, task);
             }
         }
@@ -178,9 +211,17 @@ impl Dispatcher {
     fn follow(&mut self, context: &mut Context, step: Step) -> Round {
         let step = self.with_stand_in(context.sketch, step);
         let from = context.sketch.len();
-        let readiness = self.manner.readiness.min(Readiness::OnFailure);
         let is_ready = step.task().is_none_or(|task| context.sketch.is_ready(task));
-        let mut is_placed = is_ready && supplies::place(context.sketch, step, readiness).is_ok();
+        let is_added = self.added.is_some() && step.task() == self.added;
+        let look_back = if is_added && self.queue.least_key().is_none() {
+            self.manner.look_back
+        } else {
+            0
+        };
+        let mut is_placed = is_ready && self.place_with_supplies(context.sketch, step, look_back);
+        if is_added && !is_placed {
+            return Round::Stuck;
+        }
         let start = context
             .sketch
             .records()

@@ -3,7 +3,7 @@
 use super::meter::Meter;
 use super::supplies::{self, Readiness};
 use crate::flexible::{Draft, TokenId};
-use crate::model::{Effect, Model};
+use crate::model::{Effect, Model, State, TargetId};
 use crate::sketch::{Job, Sketch, Step, Supply, TaskId, pool_fed_by};
 use crate::time::{INFINITY, Time};
 use index_vec::IndexVec;
@@ -26,6 +26,11 @@ pub(super) fn steps(sketch: &mut Sketch, meter: &mut Meter, plan: &Draft) -> Vec
         steps.push(step);
     }
     let mut ready: Vec<TaskId> = sketch.unfinished().filter(|&task| sketch.is_ready(task)).collect();
+    ready.extend(
+        sketch
+            .optional_tasks()
+            .filter(|&task| sketch.counterpart(task, plan).is_some()),
+    );
     let mut followed = Vec::new();
     loop {
         for task in ready.drain(..) {
@@ -34,10 +39,13 @@ pub(super) fn steps(sketch: &mut Sketch, meter: &mut Meter, plan: &Draft) -> Vec
                 token.map_or(INFINITY, |token| plan.tokens[token].times[0]),
                 steps.len(),
             )));
-            let alternative = token.and_then(|token| first_choice(model, plan, token, DEEPEST));
+            let choice = |token| first_choice(model, plan, sketch.wanted_state(task)?, token, DEEPEST);
             steps.push(Step {
-                job: Job::Task(task),
-                alternative,
+                alternative: token.and_then(choice),
+                window: token
+                    .filter(|_| sketch.is_optional(task))
+                    .and_then(|token| only_window(model, plan, token)),
+                ..Step::free(Job::Task(task))
             });
         }
         let Some(Reverse((time, at))) = agenda.pop().filter(|_| meter.charge(sketch)) else {
@@ -55,16 +63,27 @@ pub(super) fn steps(sketch: &mut Sketch, meter: &mut Meter, plan: &Draft) -> Vec
     followed
 }
 
-/// The alternative of the first rule, from this token's down, that has several.
-fn first_choice(model: &Model, plan: &Draft, token: TokenId, depth: usize) -> Option<usize> {
-    let rule = plan.tokens[token].rule.as_ref()?;
-    if model.rule(plan.tokens[token].state).len() > 1 {
-        return Some(rule.alternative);
+/// The alternative of the first rule, from a target of this value down, that has several.
+fn first_choice(model: &Model, plan: &Draft, wanted: State, token: TokenId, depth: usize) -> Option<usize> {
+    let state = plan.tokens[token].state;
+    if let Some(member) = model.selection(wanted, state) {
+        return Some(member);
     }
+    let rule = plan.tokens[token].rule.as_ref()?;
+    let [body] = model.rule(state) else {
+        return Some(rule.alternative);
+    };
     let depth = depth.checked_sub(1)?;
-    rule.targets
-        .iter()
-        .find_map(|&target| first_choice(model, plan, target, depth))
+    let mut targets = body.targets.iter().zip(&rule.targets);
+    targets.find_map(|(target, &token)| first_choice(model, plan, target.state, token, depth))
+}
+
+/// The observation that a token or one of its targets needs, if that is the only one.
+fn only_window(model: &Model, plan: &Draft, token: TokenId) -> Option<TargetId> {
+    let targets = |token: TokenId| plan.tokens[token].rule.iter().flat_map(|rule| &rule.targets).copied();
+    let near = targets(token).chain(targets(token).flat_map(targets));
+    let mut observed = near.filter(|&id| model.is_external(plan.tokens[id].state.component));
+    plan.tokens[observed.next().filter(|_| observed.next().is_none())?].role
 }
 
 /// The tokens that nothing asks for and that feed a reservoir, each with the time at which it does.
@@ -104,12 +123,12 @@ fn supplies_in(model: &Model, plan: &Draft) -> Vec<(Time, Step)> {
                 source: plan.tokens[id].state,
                 amount: token.arguments[0],
             };
-            let alternative = first_choice(model, plan, id, DEEPEST);
+            let alternative = first_choice(model, plan, supply.source, id, DEEPEST);
             supplies.push((
                 token.times[side],
                 Step {
-                    job: Job::Supply(supply),
                     alternative,
+                    ..Step::free(Job::Supply(supply))
                 },
             ));
         }

@@ -1,20 +1,22 @@
-//! Large-neighbourhood search over sequences, in phases of two kinds that share the work by what they gain.
+//! Large-neighbourhood search over sequences, in phases that share the work by what they gain.
 //!
-//! A *cooling* changes the sequence here and there, and accepts smaller and smaller losses. A *rebuild* runs a beam
-//! along it from start to end. Each phase is longer than the last of its kind, so any time limit is used well.
+//! A *filling* comes first, and adds what optional goals it can. A *cooling* changes the sequence here and there, and
+//! accepts smaller and smaller losses. A *rebuild* runs a beam along it from start to end. Each phase is longer than the
+//! last of its kind, so any time limit is used well.
 
 use super::beam::Beam;
 use super::dispatch::Context;
-use super::measure::Sequence;
+use super::measure::{Gauge, Sequence};
+use super::neighbourhoods::{KINDS, Kind};
+use super::openings::{Opening, Openings};
 use super::selector::Selector;
-use super::supplies;
-use super::walk::Walk;
-use crate::sketch::Sketch;
+use super::walk::{Choices, Walk};
+use crate::sketch::{Sketch, Supply};
 
 /// The tries for each step of the sequence in the first cooling, and the width of the first beam.
 const FIRST_TRIES_PER_STEP: f64 = 4.0;
 const FIRST_WIDTH: f64 = 12.0;
-/// The losses, in paces, that successive coolings accept at first.
+/// The losses, in the gauge's units, that successive coolings accept at first.
 const TEMPERATURES: [f64; 4] = [0.05, 0.3, 0.15, 0.6];
 /// How much longer a phase is than the last of its kind.
 const GROWTH: f64 = 1.5;
@@ -26,8 +28,17 @@ const LEAST_SHARE: f64 = 0.25;
 const TRIES_PER_TIDYING: u64 = 4;
 /// The widest beam, which bounds the memory of a rebuild.
 const WIDEST: f64 = 2000.0;
+/// A filling goes through time this often, each time for the next share of the goals by their worth.
+const FILLING_PASSES: usize = 3;
+/// One cooling in this many is for the objective after the one that is being settled.
+const COOLINGS_PER_TIE_BREAK: usize = 3;
 
 enum Phase {
+    Filling {
+        walk: Box<Walk>,
+        /// The next one last.
+        openings: Vec<Opening>,
+    },
     Cooling {
         walk: Box<Walk>,
         tries: u64,
@@ -49,66 +60,85 @@ struct Account {
 
 pub(super) struct Improver {
     pub best: Sequence,
-    phase: Phase,
+    /// The first objective that may still improve.
+    pub rank: usize,
+    gauge: Gauge,
+    /// None until it is first asked for a change.
+    phase: Option<Phase>,
     /// The best energy and the sketch's work when the phase began.
     began: (f64, u64),
     coolings: Account,
     rebuilds: Account,
-    selector: Selector,
+    choices: Option<Choices>,
 }
 
 impl Improver {
     pub fn new(best: Sequence, sketch: &Sketch) -> Self {
-        let coolings = Account {
-            effort: FIRST_TRIES_PER_STEP,
+        let account = |effort| Account {
+            effort,
             ..Account::default()
         };
         Self {
-            phase: cooling(&best, &coolings),
+            rank: 0,
+            gauge: Gauge::new(sketch),
+            phase: None,
             began: (best.energy, sketch.work()),
-            coolings,
-            rebuilds: Account {
-                effort: FIRST_WIDTH,
-                ..Account::default()
-            },
-            selector: Selector::new(best.records.len()),
+            coolings: account(FIRST_TRIES_PER_STEP),
+            rebuilds: account(FIRST_WIDTH),
+            choices: None,
             best,
         }
     }
 
+    /// Whether its first pass over the optional goals is still to come, or under way.
+    pub fn is_filling(&self, sketch: &Sketch) -> bool {
+        let has_optional = || sketch.optional_tasks().next().is_some();
+        matches!(self.phase, Some(Phase::Filling { .. })) || (self.phase.is_none() && has_optional())
+    }
+
     /// Gives the sketch the best sequence, without what its supplies give in vain.
     pub fn show_best(&mut self, context: &mut Context) {
-        let mut walk = Walk::new(self.best.clone());
+        let mut walk = Walk::new(context.sketch, &self.best, self.gauge);
         walk.tidy(context, false);
         if walk.current.is_better_than(&self.best) {
             self.best = walk.current;
         }
         context.sketch.truncate(0);
-        supplies::repeat(context.sketch, &self.best.records);
+        super::supplies::repeat(context.sketch, &self.best.records);
         self.lose_sketch();
     }
 
     /// The sketch has been put to another use. Goes on from what it holds, if that is better than the best.
     pub fn consider(&mut self, sketch: &Sketch) {
         self.lose_sketch();
-        let other = Sequence::of(sketch);
+        let other = Sequence::of(sketch, self.gauge);
         if other.is_better_than(&self.best) {
             self.best = other;
-            self.phase = cooling(&self.best, &self.coolings);
-            self.began = (self.best.energy, sketch.work());
+            self.phase = None;
         }
     }
 
     fn lose_sketch(&mut self) {
         match &mut self.phase {
-            Phase::Cooling { walk, .. } => walk.lose_sketch(),
-            Phase::Rebuild(beam) => beam.lose_sketch(),
+            Some(Phase::Filling { walk, .. } | Phase::Cooling { walk, .. }) => walk.lose_sketch(),
+            Some(Phase::Rebuild(beam)) => beam.lose_sketch(),
+            None => {}
         }
     }
 
     /// Tries one change.
     pub fn advance(&mut self, context: &mut Context) {
-        let goes_on = match &mut self.phase {
+        let (Some(phase), Some(choices)) = (&mut self.phase, &mut self.choices) else {
+            return self.begin(context);
+        };
+        let (goes_on, walk) = match phase {
+            Phase::Filling { walk, openings } => {
+                openings
+                    .pop()
+                    .into_iter()
+                    .for_each(|opening| walk.try_adding(context, opening));
+                (!openings.is_empty(), Some(walk))
+            }
             Phase::Cooling {
                 walk,
                 tries,
@@ -121,17 +151,35 @@ impl Improver {
                 }
                 *tries += 1;
                 let left = 1.0 - *tries as f64 / *length as f64;
-                walk.try_one(context, &mut self.selector, *temperature * left * left, self.best.score);
-                if walk.current.is_better_than(&self.best) {
-                    self.best = walk.current.clone();
-                }
-                tries < length
+                walk.try_one(context, choices, *temperature * left * left, self.best.makespan);
+                (tries < length, Some(walk))
             }
-            Phase::Rebuild(beam) => beam.advance(context),
+            Phase::Rebuild(beam) => (beam.advance(context), None),
         };
+        if let Some(walk) = walk.filter(|walk| walk.current.is_better_than(&self.best)) {
+            self.best = walk.current.clone();
+        }
         if !goes_on {
             self.turn(context);
         }
+    }
+
+    fn begin(&mut self, context: &mut Context) {
+        let choices = self.choices.get_or_insert_with(|| choices_for(context, &self.best));
+        let mut openings: Vec<_> = choices.openings.all().collect();
+        self.phase = Some(if openings.is_empty() {
+            self.cooling(context.sketch)
+        } else {
+            openings.sort_by(|a, b| b.worth.total_cmp(&a.worth));
+            let share = openings.len().div_ceil(FILLING_PASSES);
+            for pass in openings.chunks_mut(share) {
+                pass.sort_by_key(|opening| (opening.span.hi, opening.span.lo));
+            }
+            openings.reverse();
+            let walk = Box::new(Walk::new(context.sketch, &self.best, self.gauge));
+            Phase::Filling { walk, openings }
+        });
+        self.began = (self.best.energy, context.sketch.work());
     }
 
     /// Ends a phase, and begins one of the kind that is behind its share.
@@ -142,14 +190,15 @@ impl Improver {
             account.work *= MEMORY;
         }
         let account = match self.phase {
-            Phase::Cooling { .. } => &mut self.coolings,
-            Phase::Rebuild(_) => {
-                let rebuilt = Sequence::of(sketch);
+            Some(Phase::Cooling { .. }) => &mut self.coolings,
+            Some(Phase::Rebuild(_)) => {
+                let rebuilt = Sequence::of(sketch, self.gauge);
                 if rebuilt.is_better_than(&self.best) {
                     self.best = rebuilt;
                 }
                 &mut self.rebuilds
             }
+            _ => &mut Account::default(),
         };
         account.gain += (self.began.0 - self.best.energy).max(0.0);
         account.work += (sketch.work() - self.began.1) as f64;
@@ -159,21 +208,68 @@ impl Improver {
         let share = rate(&self.rebuilds) / (rate(&self.rebuilds) + rate(&self.coolings));
         let share = share.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
         let is_behind = self.rebuilds.work < share * (self.rebuilds.work + self.coolings.work);
-        self.began = (self.best.energy, sketch.work());
-        self.phase = if is_behind && self.best.lost.is_empty() && self.rebuilds.effort <= WIDEST {
+        // A beam keeps every task, and compares beginnings by time alone.
+        let can_rebuild = sketch.model().wants_only_makespan() && !sketch.needs_ending() && self.best.is_plan();
+        let work = sketch.work();
+        if super::measure::env("V", 0.0) > 0.0 {
+            eprintln!(
+                "{:?} phase {} len {} best {:?} work {}",
+                context.meter.budget.elapsed(),
+                self.coolings.phases,
+                self.best.records.len(),
+                self.best.scores,
+                work
+            );
+        } // DBG
+        self.phase = Some(if is_behind && can_rebuild && self.rebuilds.effort <= WIDEST {
             Phase::Rebuild(Beam::new(context, &self.best.records, self.rebuilds.effort as usize))
         } else {
-            cooling(&self.best, &self.coolings)
-        };
+            self.cooling(context.sketch)
+        });
+        self.began = (self.best.energy, work);
+    }
+
+    fn cooling(&mut self, sketch: &mut Sketch) -> Phase {
+        let Account { effort, phases, .. } = self.coolings;
+        let breaks_ties = phases % COOLINGS_PER_TIE_BREAK == COOLINGS_PER_TIE_BREAK - 1;
+        let rank = (self.rank + usize::from(breaks_ties)).min(self.best.scores.len() - 1);
+        self.gauge = Gauge::for_changing(sketch, &self.best, rank);
+        let walk = Box::new(Walk::new(sketch, &self.best, self.gauge));
+        self.best.energy = walk.current.energy;
+        Phase::Cooling {
+            walk,
+            tries: 0,
+            length: (effort * (self.best.records.len() + 1) as f64) as u64,
+            temperature: TEMPERATURES[phases % TEMPERATURES.len()],
+        }
     }
 }
 
-fn cooling(from: &Sequence, account: &Account) -> Phase {
-    let length = (account.effort * from.records.len() as f64) as u64 + 1;
-    Phase::Cooling {
-        walk: Box::new(Walk::new(from.clone())),
-        tries: 0,
-        length,
-        temperature: TEMPERATURES[account.phases % TEMPERATURES.len()],
+/// The changes that make sense for a problem.
+fn choices_for(context: &mut Context, sequence: &Sequence) -> Choices {
+    let openings = Openings::find(context);
+    let sketch = &*context.sketch;
+    let of_pool = |pool| {
+        let sources = sketch.sources(pool).map_or(Vec::new(), |sources| sources.to_vec());
+        sources.into_iter().map(move |source| Supply {
+            pool,
+            source,
+            amount: 1,
+        })
+    };
+    let favoured: Vec<_> = sketch.favoured_pools().flat_map(of_pool).collect();
+    let optional = sketch.optional_tasks().count();
+    let mut kinds = KINDS.to_vec();
+    kinds.extend(
+        [Kind::Insert, Kind::Replace, Kind::Refill]
+            .into_iter()
+            .filter(|_| optional > 0),
+    );
+    kinds.extend((sketch.rates().cost > 0.0).then_some(Kind::Restrain));
+    kinds.extend((!favoured.is_empty()).then_some(Kind::Stock));
+    Choices {
+        selector: Selector::new(sequence.records.len() + optional, &kinds),
+        openings,
+        favoured,
     }
 }

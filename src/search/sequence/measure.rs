@@ -1,13 +1,15 @@
 //! A sequence of steps, and how good it is.
 
-use crate::objective::Score;
-use crate::sketch::{Record, Sketch, TaskId};
+use crate::objective::Scores;
+use crate::sketch::{Job, Record, Sketch, TaskId};
 use crate::time::Time;
 
-/// What counts towards the energy beside the score: the mean end of the timelines, that of the tasks, and each supply.
+/// What counts towards the energy beside the makespan: the mean end of the timelines, that of the tasks, and each supply.
 const TIMELINE_WEIGHT: f64 = 1.0;
 const TASK_WEIGHT: f64 = 0.3;
 const SUPPLY_WEIGHT: f64 = 0.01;
+/// Where goals compete for time, travel counts with this share of what that time earns on average.
+const TRAVEL_SHARE: f64 = 0.2;
 
 /// How many of the lost tasks the search turns to at a time.
 const MOST_LOST_IN_VIEW: usize = 16;
@@ -17,16 +19,37 @@ pub(super) struct Sequence {
     pub records: Vec<Record>,
     /// The tasks that should have steps and have none.
     pub lost: Vec<TaskId>,
-    pub score: Score,
+    /// Whether its final levels are not what they must be.
+    pub lacks_ending: bool,
+    pub scores: Scores,
+    pub makespan: Time,
     pub energy: f64,
-    /// The places of the steps that hold the score up or, while tasks are lost, that come last before those are due.
+    /// The places of the steps that hold the makespan up or are late; while tasks are lost, of those that come last
+    /// before those are due.
     pub critical: Vec<usize>,
+}
+
+/// Whether a sketch still needs the step that sees to its final levels.
+pub(super) fn lacks_ending(sketch: &Sketch) -> bool {
+    sketch.needs_ending() && sketch.records().last().is_none_or(|last| last.step.job != Job::End)
+}
+
+/// When a step is due and what it pays for each unit of time, if it is late.
+pub(super) fn fine_if_late(sketch: &Sketch, record: &Record) -> Option<f64> {
+    let (due, fine) = sketch.due(record.step.task()?)?;
+    (record.end > due).then_some(fine)
 }
 
 impl Sequence {
     /// What a sketch holds.
-    pub fn of(sketch: &Sketch) -> Self {
-        let mut critical: Vec<_> = sketch.critical_steps().collect();
+    pub fn of(sketch: &Sketch, gauge: Gauge) -> Self {
+        let records = sketch.records();
+        let mut critical: Vec<_> = match gauge.is_span {
+            true => sketch.critical_steps().collect(),
+            false => (0..records.len())
+                .filter(|&at| fine_if_late(sketch, &records[at]).is_some())
+                .collect(),
+        };
         critical.dedup();
         let lost = if sketch.tasks_left() == 0 {
             Vec::new()
@@ -36,27 +59,41 @@ impl Sequence {
         if !lost.is_empty() {
             let last_before = |&task: &TaskId| {
                 let deadline = sketch.deadline(task);
-                sketch.records().iter().rposition(|record| record.end <= deadline)
+                records.iter().rposition(|record| record.end <= deadline)
             };
             critical = lost.iter().take(MOST_LOST_IN_VIEW).filter_map(last_before).collect();
         }
         Self {
-            records: sketch.records().to_vec(),
+            records: records.to_vec(),
             lost,
-            score: sketch.score(),
-            energy: energy(sketch),
+            lacks_ending: lacks_ending(sketch),
+            scores: sketch.scores(),
+            makespan: sketch.makespan(),
+            energy: gauge.energy(sketch),
             critical,
         }
     }
 
-    pub fn is_better_than(&self, other: &Self) -> bool {
-        (self.lost.len(), self.score, self.energy) < (other.lost.len(), other.score, other.energy)
+    /// How many things keep it from being a plan.
+    pub fn faults(&self) -> usize {
+        self.lost.len() + usize::from(self.lacks_ending)
     }
 
-    /// The median time that a task takes. It is the unit in which losses are weighed.
+    pub fn is_plan(&self) -> bool {
+        self.faults() == 0
+    }
+
+    pub fn is_better_than(&self, other: &Self) -> bool {
+        (self.faults(), &self.scores, self.energy) < (other.faults(), &other.scores, other.energy)
+    }
+
+    fn tasks(&self) -> impl Iterator<Item = &Record> {
+        self.records.iter().filter(|record| record.step.task().is_some())
+    }
+
+    /// The median time that a task takes.
     pub fn pace(&self) -> f64 {
-        let tasks = self.records.iter().filter(|record| record.step.task().is_some());
-        let mut lengths: Vec<_> = tasks.map(|record| record.end - record.start).collect();
+        let mut lengths: Vec<_> = self.tasks().map(|record| record.end - record.start).collect();
         lengths.sort_unstable();
         lengths
             .get(lengths.len() / 2)
@@ -64,19 +101,81 @@ impl Sequence {
     }
 }
 
-/// The score, with a little for whatever else is late or needless. Most changes leave the score as it is, and this
-/// tells which of them make room for a later gain.
-pub(super) fn energy(sketch: &Sketch) -> f64 {
-    let records = sketch.records();
-    let tasks = records.iter().filter(|record| record.step.task().is_some());
-    let supplies = records.len() - tasks.clone().count();
-    sketch.score().value() as f64
-        + TIMELINE_WEIGHT * mean(sketch.timeline_ends())
-        + TASK_WEIGHT * mean(tasks.map(|record| record.end))
-        + SUPPLY_WEIGHT * supplies as f64
+/// How sequences are weighed against each other.
+#[derive(Clone, Copy)]
+pub(super) struct Gauge {
+    /// Whether the first objective is the makespan. If not, it is taken to be a sum over the steps.
+    pub is_span: bool,
+    /// What a unit of travel adds to the energy.
+    pub travel: f64,
+    /// About what one task adds or takes off. Losses are accepted in these units.
+    pub unit: f64,
 }
 
-fn mean(times: impl Iterator<Item = Time>) -> f64 {
-    let (count, sum) = times.fold((0, 0.0), |(count, sum), time| (count + 1, sum + time as f64));
+impl Gauge {
+    pub fn new(sketch: &Sketch) -> Self {
+        Self {
+            is_span: sketch.model().objectives[0].is_makespan(),
+            travel: 0.0,
+            unit: 1.0,
+        }
+    }
+
+    /// For changes to a sequence that are to improve one of the objectives.
+    pub fn for_changing(sketch: &Sketch, sequence: &Sequence, rank: usize) -> Self {
+        let model = sketch.model();
+        let gauge = Self::new(sketch);
+        let pace = sequence.pace();
+        if gauge.is_span && rank == 0 {
+            return Self { unit: pace, ..gauge };
+        }
+        let objective = &model.objectives[rank];
+        let goals = model.problem.targets.iter();
+        let forfeit = mean(
+            goals
+                .clone()
+                .map(|goal| objective.forfeit(goal))
+                .filter(|&forfeit| forfeit > 0),
+        );
+        let fine = mean(goals.map(|goal| objective.fine(goal)).filter(|&fine| fine > 0));
+        let tasks = sequence.tasks().count().max(1) as f64;
+        let travel = sequence.records.last().map_or(0, |last| last.travel) as f64 / tasks;
+        let by_time = (fine + objective.makespan as f64) * pace;
+        let by_score = (sequence.scores[rank].value() - objective.best(model).value()) as f64 / tasks;
+        let unit = match forfeit {
+            0.0 if by_time > 0.0 => by_time,
+            0.0 => by_score.max(1.0),
+            _ => forfeit,
+        };
+        let scale = sketch.rates().scales[rank];
+        Self {
+            travel: env("TS", TRAVEL_SHARE) * scale * forfeit / (pace + travel),
+            unit: scale * unit * env("U", 1.0),
+            ..gauge
+        }
+    }
+
+    /// The objectives as one number, with a little for whatever else is late or needless. Most changes leave the scores
+    /// as they are, and this tells which of them make room for a later gain.
+    pub fn energy(self, sketch: &Sketch) -> f64 {
+        let records = sketch.records();
+        let tasks = records.iter().filter(|record| record.step.task().is_some());
+        let supplies = (records.len() - tasks.clone().count()) as f64;
+        if !self.is_span {
+            return sketch.loss() + self.travel * sketch.travel() as f64 + SUPPLY_WEIGHT * self.unit * 0.01 * supplies;
+        }
+        sketch.loss()
+            + TIMELINE_WEIGHT * mean(sketch.timeline_ends())
+            + TASK_WEIGHT * mean(tasks.map(|record| record.end))
+            + SUPPLY_WEIGHT * supplies
+    }
+}
+
+pub fn env(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+} // DBG
+
+fn mean(numbers: impl Iterator<Item = i64>) -> f64 {
+    let (count, sum) = numbers.fold((0, 0.0), |(count, sum), number| (count + 1, sum + number as f64));
     sum / f64::from(count.max(1))
 }

@@ -14,6 +14,8 @@ pub(super) struct Meter<'b> {
     charged: u64,
     /// Steps charged in all.
     pub steps: u64,
+    /// The present turn ends after this many, as if the search did.
+    pub last_step: u64,
     is_over: bool,
 }
 
@@ -24,6 +26,7 @@ impl<'b> Meter<'b> {
             is_wanted,
             charged: 0,
             steps: 0,
+            last_step: u64::MAX,
             is_over: false,
         }
     }
@@ -40,7 +43,7 @@ impl<'b> Meter<'b> {
             self.charged += steps * WORK_PER_STEP;
             self.spend(steps);
         }
-        !self.is_over
+        !self.is_over && self.steps <= self.last_step
     }
 
     /// Charges work that was done outside the sketch.

@@ -9,6 +9,7 @@ mod improve;
 mod measure;
 mod meter;
 mod neighbourhoods;
+mod openings;
 mod prices;
 mod queue;
 mod round;
@@ -23,14 +24,14 @@ use super::budget::Budget;
 use super::refinement::Task;
 use super::stuck::Obstacles;
 use crate::flexible::Draft;
-use crate::objective::Score;
+use crate::objective::Scores;
 use crate::options::Resolver;
 use crate::plan::Controllability;
 use crate::sketch::{Caution, Deferral, Sketch, Style};
 use crate::time::Time;
 use dispatch::{Context, Dispatcher, Manner, Orders};
 use improve::Improver;
-use measure::Sequence;
+use measure::{Gauge, Sequence};
 use meter::Meter;
 use std::collections::VecDeque;
 use supplies::Readiness;
@@ -40,12 +41,18 @@ const BREADTH: usize = 48;
 const BREADTH_BY_DEADLINE: usize = 1;
 /// The work for each task that the first construction may spend on going back. Later ones may spend more.
 const RESCUE_WORK_PER_TASK: u64 = 100;
+/// The steps that the first constructions may take for each pair of facts or goals. That only stops one that has lost its
+/// way in a small problem.
+const STEPS_PER_PAIR: u64 = 8;
 /// After this many sequences that were no valid plans, and none that was, the model is beyond this search.
 const MOST_REFUSALS: u32 = 8;
 /// Steps of search that it takes to check one token of a plan.
 const STEPS_PER_TOKEN: u64 = 1;
 /// A turn takes at least this many times as long as checking the plan that it may end with.
 const TURN_PER_CHECK: u64 = 12;
+
+/// Steps that may go into adding optional goals before the first plan is given out.
+const FIRST_FILLING: u64 = 20_000;
 
 const USUAL_MANNER: Manner = Manner {
     by_deadline: false,
@@ -86,8 +93,14 @@ impl Approach {
 struct Line<'a> {
     sketch: Sketch<'a>,
     improver: Improver,
-    /// The score of its last sequence that was checked.
-    checked: Score,
+    /// The scores of its last sequence that was checked.
+    checked: Scores,
+}
+
+impl Line<'_> {
+    fn is_filling(&self) -> bool {
+        self.improver.best.is_plan() && self.improver.is_filling(&self.sketch)
+    }
 }
 
 pub(super) struct Sequencer<'a> {
@@ -153,7 +166,10 @@ impl<'a> Sequencer<'a> {
 
     /// Whether it has nothing more to try.
     pub fn is_exhausted(&self) -> bool {
-        let is_empty = |line: &Line| line.improver.best.records.is_empty() && self.round > 1;
+        let is_empty = |line: &Line| {
+            let can_grow = line.sketch.needs_ending() || line.sketch.optional_tasks().next().is_some();
+            line.improver.best.records.is_empty() && !can_grow && self.round > 1
+        };
         (self.refusals >= MOST_REFUSALS && self.plans == 0) || self.line.as_ref().is_some_and(is_empty)
     }
 
@@ -172,6 +188,9 @@ impl<'a> Sequencer<'a> {
     pub fn advance(&mut self, steps: u64) {
         if self.is_time_to_construct() {
             self.construct_next();
+            if self.line.as_ref().is_some_and(Line::is_filling) {
+                self.improve(FIRST_FILLING);
+            }
         } else {
             self.catch_up();
             self.improve(steps.max(TURN_PER_CHECK * self.checking_cost));
@@ -183,7 +202,7 @@ impl<'a> Sequencer<'a> {
         let Some(line) = &self.line else { return true };
         let is_first_round = self.round == self.first_round;
         let has_had_improving = 2 * (self.spent() - self.building) >= self.building;
-        if line.improver.best.lost.is_empty() {
+        if line.improver.best.is_plan() {
             // Once there is a plan, each approach is tried only once.
             return is_first_round && has_had_improving;
         }
@@ -248,13 +267,18 @@ impl<'a> Sequencer<'a> {
             meter: &mut self.meter,
             rng: &mut self.rng,
         };
+        if guide.is_none() {
+            let size = (model.problem.targets.len() as u64 + 1) * (1 + self.round);
+            context.meter.last_step = began.saturating_add(size.saturating_mul(size).saturating_mul(STEPS_PER_PAIR));
+        }
         complete(&mut context, &mut dispatcher, guide, manner);
+        self.meter.last_step = u64::MAX;
         self.building += self.spent() - began;
         if approach.deferral == Deferral::Unbounded {
             self.approaches
                 .retain(|next| next.deferral == approach.deferral || sketch.would_differ(next.deferral));
         }
-        let sequence = Sequence::of(&sketch);
+        let sequence = Sequence::of(&sketch, Gauge::new(&sketch));
         if self
             .line
             .as_ref()
@@ -265,7 +289,7 @@ impl<'a> Sequencer<'a> {
             self.line = Some(Line {
                 sketch,
                 improver,
-                checked: Score::NO_PLAN,
+                checked: Scores::of_no_plan(),
             });
         }
     }
@@ -281,7 +305,7 @@ impl<'a> Sequencer<'a> {
         let Some(best) = self
             .board
             .best()
-            .filter(|best| best.score < own.score || !own.lost.is_empty())
+            .filter(|best| best.scores < own.scores || !own.is_plan())
         else {
             return;
         };
@@ -310,12 +334,18 @@ impl<'a> Sequencer<'a> {
             meter: &mut self.meter,
             rng: &mut self.rng,
         };
-        // A first plan, or one that meets the bound, is not kept waiting.
-        let is_urgent = |best: &Sequence| {
-            let is_news = self.board.score().is_none() || best.score <= self.board.lower_bound();
-            best.lost.is_empty() && best.score < line.checked && is_news
+        line.improver.rank = self.board.rank().unwrap_or(0);
+        let (has_plan, bounds) = (self.board.has_plan(), self.board.bounds());
+        // A first plan, or one that meets the bounds, is not kept waiting.
+        let is_urgent = |improver: &Improver, sketch: &Sketch| {
+            let best = &improver.best;
+            let is_news = (!has_plan && !improver.is_filling(sketch)) || best.scores <= bounds;
+            is_news && best.is_plan() && best.scores < line.checked
         };
-        while context.meter.steps < until && context.meter.charge(context.sketch) && !is_urgent(&line.improver.best) {
+        while context.meter.steps < until
+            && context.meter.charge(context.sketch)
+            && !is_urgent(&line.improver, context.sketch)
+        {
             line.improver.advance(&mut context);
         }
     }
@@ -324,7 +354,8 @@ impl<'a> Sequencer<'a> {
     fn offer(&mut self) {
         let Some(line) = &mut self.line else { return };
         let best = &line.improver.best;
-        if !best.lost.is_empty() || best.score >= line.checked || best.score > self.board.wanted() {
+        let may_gain = best.records.iter().any(|record| record.has_bargains);
+        if !best.is_plan() || best.scores >= line.checked || (best.scores >= self.board.ceiling() && !may_gain) {
             return;
         }
         self.meter.turn_to(&line.sketch);
@@ -333,12 +364,21 @@ impl<'a> Sequencer<'a> {
             meter: &mut self.meter,
             rng: &mut self.rng,
         });
-        line.checked = line.improver.best.score;
+        line.checked = line.improver.best.scores.clone();
+        if may_gain {
+            line.sketch.polish();
+            if line.sketch.scores() >= self.board.ceiling() {
+                return;
+            }
+        }
         let Some(draft) = line.sketch.draft() else { return };
         self.checking_cost = STEPS_PER_TOKEN * draft.tokens.len() as u64;
         let solution = vet::solution(self.task, self.meter.budget, draft.clone());
         if let Some(solution) = solution {
-            self.plans += u64::from(self.board.offer(solution));
+            let is_kept = self.board.offer(solution);
+            self.plans += u64::from(is_kept);
+            // Its own plan has nothing to teach it.
+            self.version += u64::from(is_kept && may_gain);
         } else if self.caution == Some(Caution::OneAtATime) {
             self.caution = Some(Caution::AllAtOnce);
             self.line = None;
@@ -360,6 +400,7 @@ fn complete(context: &mut Context, dispatcher: &mut Dispatcher, guide: Option<&D
         Orders {
             sequence: &sequence,
             free: &free,
+            added: None,
             manner,
         },
         |_| true,

@@ -1,6 +1,8 @@
 //! Ways to change a stretch of a sequence.
 
+use super::openings::{Opening, Openings};
 use crate::sketch::{Job, Record, Step, Supply, TaskId};
+use crate::time::{INFINITY, Range};
 use fastrand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +26,28 @@ pub(super) enum Kind {
     Unsupply,
     /// Moves a supply, or adds one.
     Resupply,
+    /// Adds an optional goal. Later ones that then fail are dropped.
+    Insert,
+    /// The same, in the place of one that is kept.
+    Replace,
+    /// Drops the optional goals of a stretch, and puts in some that fit there.
+    Refill,
+    /// Changes how far a step holds back a number that lowers its costs.
+    Restrain,
+    /// Adds a supply for a final level that an objective wants.
+    Stock,
 }
+
+/// What changes can draw on beside the sequence.
+pub(super) struct Stores<'a> {
+    pub openings: &'a Openings,
+    pub is_optional: &'a dyn Fn(TaskId) -> bool,
+    pub is_kept: &'a dyn Fn(TaskId) -> bool,
+    pub favoured: &'a [Supply],
+}
+
+/// Openings that are drawn in search of one that is wanted.
+const DRAWS: usize = 12;
 
 pub(super) const KINDS: [Kind; 10] = [
     Kind::Window,
@@ -58,6 +81,8 @@ pub(super) struct Change {
     pub free: Vec<TaskId>,
     /// Whether those come before all that follows.
     pub free_first: bool,
+    /// An optional goal without which the change is pointless.
+    pub added: Option<TaskId>,
 }
 
 impl Change {
@@ -68,8 +93,7 @@ impl Change {
             from,
             to,
             steps,
-            free: Vec::new(),
-            free_first: false,
+            ..Self::default()
         }
     }
 
@@ -81,7 +105,11 @@ impl Change {
 
 impl Neighbourhood {
     /// A change that involves the step at `at`. `None` if this kind makes no difference there.
-    pub fn change(self, records: &[Record], at: usize, rng: &mut Rng) -> Option<Change> {
+    pub fn change(self, records: &[Record], at: usize, stores: &Stores, rng: &mut Rng) -> Option<Change> {
+        if matches!(self.kind, Kind::Insert | Kind::Replace | Kind::Refill | Kind::Stock) {
+            return self.addition(records, at, stores, rng);
+        }
+        records.get(at)?;
         let span = rng.usize(self.reach / 2..self.reach).max(1);
         let goes_back = rng.bool();
         let other = if goes_back {
@@ -97,18 +125,20 @@ impl Neighbourhood {
             let taken = step.alternative.filter(|_| alternatives > 1)?;
             Some((taken + rng.usize(1..alternatives)) % alternatives)
         };
+        let is_optional = |step: &Step| step.task().is_some_and(stores.is_optional);
         match self.kind {
             Kind::Window => {
-                change.take_out(|_| true);
+                change.take_out(|step| !is_optional(step));
                 change.free_first = true;
             }
             Kind::Rivals => {
                 let rivals = [step.alternative, Some(other_alternative(rng)?)];
-                change.take_out(|step| step.task().is_some() && rivals.contains(&step.alternative));
+                change
+                    .take_out(|step| step.task().is_some() && !is_optional(step) && rivals.contains(&step.alternative));
             }
             Kind::Scatter => {
                 let one_in = rng.usize(2..=last.max(2));
-                change.take_out(|other| *other == step || rng.usize(..one_in) == 0);
+                change.take_out(|other| !is_optional(other) && (*other == step || rng.usize(..one_in) == 0));
             }
             Kind::Shift => {
                 let run = if rng.bool() {
@@ -123,13 +153,14 @@ impl Neighbourhood {
                 }
             }
             Kind::Reassign => {
+                change.steps[own].window = None;
                 change.steps[own].alternative = Some(other_alternative(rng)?).filter(|_| rng.u8(..4) > 0);
                 let place = rng.usize(..=last);
                 let moved = change.steps.remove(own);
                 change.steps.insert(place, moved);
             }
             Kind::Swap => {
-                if alternatives == records[other].alternatives {
+                if alternatives == records[other].alternatives && step.window.or(records[other].step.window).is_none() {
                     let jobs = [change.steps[last].job, change.steps[0].job];
                     change.steps[0].job = jobs[0];
                     change.steps[last].job = jobs[1];
@@ -160,6 +191,80 @@ impl Neighbourhood {
                 change
                     .steps
                     .insert(place, Step::free(Job::Supply(Supply { amount: 1, ..supply })));
+            }
+            Kind::Restrain => {
+                records[at].has_bargains.then_some(())?;
+                change.steps[own].restraint = [0, u8::MAX, rng.u8(..)][rng.usize(..3)];
+            }
+            Kind::Insert | Kind::Replace | Kind::Refill | Kind::Stock => {}
+        }
+        change.trim(records);
+        (change.from < change.to || !change.steps.is_empty()).then_some(change)
+    }
+
+    /// A change that adds steps near a place, which may be the end.
+    fn addition(self, records: &[Record], at: usize, stores: &Stores, rng: &mut Rng) -> Option<Change> {
+        let mut change = Change::of(
+            records,
+            at.saturating_sub(self.reach / 2),
+            records.len().min(at + self.reach / 2),
+        );
+        let start = |at: Option<usize>| at.and_then(|at| records.get(at)).map(|record| record.start);
+        // The steps after a place may be far ahead of their time, as one that must only come last is.
+        let near = Range::new(
+            start(at.checked_sub(1)).unwrap_or(-INFINITY),
+            start(Some(at + 1)).unwrap_or(INFINITY),
+        );
+        let near = Range::new(near.lo.min(near.hi), near.hi.max(near.lo));
+        let is_optional = |step: &Step| step.task().is_some_and(stores.is_optional);
+        let is_dropped = |opening: &Opening| !(stores.is_kept)(opening.task);
+        let place = at - change.from;
+        match self.kind {
+            Kind::Stock => change
+                .steps
+                .insert(place, Step::free(Job::Supply(*rng.choice(stores.favoured)?))),
+            Kind::Refill => {
+                let stretch = &records[change.from..change.to];
+                let mut timed: Vec<_> = stretch.iter().map(|record| (record.start, record.step)).collect();
+                let one_in = rng.usize(1..=3);
+                timed.retain(|(_, step)| !is_optional(step) || rng.usize(..one_in) > 0);
+                let whole = Range::new(
+                    start(change.from.checked_sub(1)).unwrap_or(-INFINITY),
+                    start(Some(change.to)).unwrap_or(INFINITY),
+                );
+                for _ in 0..=stretch.len() - timed.len() {
+                    let is_free = |opening: &Opening| {
+                        let has = |step: Step| step.task() == Some(opening.task);
+                        !timed.iter().any(|timed| has(timed.1))
+                            && (is_dropped(opening) || stretch.iter().any(|old| has(old.step)))
+                    };
+                    let Some(opening) = stores.openings.draw(whole, DRAWS, rng, is_free) else {
+                        continue;
+                    };
+                    let within = opening.span.intersect(whole);
+                    let time = within.lo + (rng.f64() * rng.f64() * (within.hi - within.lo) as f64) as i64;
+                    timed.insert(
+                        timed.iter().take_while(|timed| timed.0 <= time).count(),
+                        (time, opening.step),
+                    );
+                }
+                change.steps = timed.into_iter().map(|timed| timed.1).collect();
+            }
+            _ => {
+                let opening = stores.openings.draw(near, DRAWS, rng, is_dropped)?;
+                let restraint = if rng.u8(..4) == 0 { rng.u8(..) } else { 0 };
+                change.steps.insert(
+                    place,
+                    Step {
+                        restraint,
+                        ..opening.step
+                    },
+                );
+                if self.kind == Kind::Replace {
+                    let others = (0..change.steps.len()).filter(|&at| at != place && is_optional(&change.steps[at]));
+                    change.steps.remove(rng.choice(others.collect::<Vec<_>>())?);
+                }
+                change.added = Some(opening.task);
             }
         }
         change.trim(records);

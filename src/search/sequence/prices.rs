@@ -123,6 +123,7 @@ impl Prices {
                 *lane = record.cost.time.max(*lane);
                 progress.earned += self.tasks.get(&sketch.family(task)).copied().unwrap_or(0.0);
             }
+            Job::End => {}
             Job::Supply(supply) => {
                 if let Some(at) = self.place_of(supply.pool) {
                     progress.supplied_at[at] = sketch.taken_before(step, supply.pool);

@@ -32,6 +32,11 @@ pub(super) struct Queue {
     tried: IndexVec<TaskId, Option<(Time, usize)>>,
 }
 
+/// A task's deadline, or its due time if that is sooner.
+fn urgency(sketch: &Sketch, task: TaskId, deadline: Time) -> Time {
+    sketch.due(task).map_or(deadline, |due| due.0.min(deadline))
+}
+
 impl Queue {
     pub fn reset(&mut self, by_deadline: bool) {
         self.by_deadline = by_deadline;
@@ -71,7 +76,7 @@ impl Queue {
         let deadline = sketch.deadline(task);
         let tried = self.tried.get(task).copied().flatten();
         let key = if self.by_deadline {
-            deadline
+            urgency(sketch, task, deadline)
         } else {
             tried.map_or(sketch.release(task), |tried| tried.0)
         };
@@ -98,7 +103,11 @@ impl Queue {
             self.tried.resize(sketch.task_names(), None);
         }
         self.tried[entry.task] = Some((start, sketch.len()));
-        let key = if self.by_deadline { entry.deadline } else { start };
+        let key = if self.by_deadline {
+            urgency(sketch, entry.task, entry.deadline)
+        } else {
+            start
+        };
         self.heaps[usize::from(sketch.is_owed(entry.task))].push(Reverse(Entry {
             key,
             is_tried: true,

@@ -6,6 +6,7 @@ use super::queue::Entry;
 use super::supplies::{self, Readiness};
 use crate::sketch::{Cost, Failure, Job, Record, Sketch, Step, Wish};
 use crate::time::{INFINITY, Time};
+use std::cmp::Ordering;
 
 /// For how many of a round's tasks supplies are tried.
 const MOST_SUPPLIED: usize = 3;
@@ -166,7 +167,7 @@ impl Dispatcher {
             .enumerate()
             .filter_map(|(at, of)| Some((rank(of)?, at)))
             .collect();
-        ranked.sort_unstable();
+        ranked.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         if let Some(&((start, ..), _)) = ranked.first() {
             let is_overdue = |candidate: &Candidate| candidate.steps.is_empty() && candidate.entry.deadline < start;
             if let Some(at) = candidates.iter().position(is_overdue) {

@@ -1,6 +1,6 @@
 //! Learns which neighbourhoods pay, while the search runs (Laborie and Godard 2007).
 
-use super::neighbourhoods::{KINDS, Neighbourhood};
+use super::neighbourhoods::{Kind, Neighbourhood};
 use fastrand::Rng;
 
 /// What is remembered of a neighbourhood fades by this factor with each use.
@@ -29,13 +29,13 @@ pub(super) struct Selector {
 
 impl Selector {
     /// For a sequence of about this many steps.
-    pub fn new(steps: usize) -> Self {
+    pub fn new(steps: usize, kinds: &[Kind]) -> Self {
         let reaches = (1..)
             .map(|power| 1 << power)
             .take_while(|&reach| reach <= LONGEST_REACH.min(2 * steps.max(1)));
         let mut arms = Vec::new();
         for reach in reaches {
-            for (kind, is_critical) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
+            for (kind, is_critical) in kinds.iter().flat_map(|&kind| [(kind, false), (kind, true)]) {
                 let neighbourhood = Neighbourhood {
                     kind,
                     reach,

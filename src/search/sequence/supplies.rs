@@ -60,6 +60,7 @@ enum Portion {
 struct Supplied {
     start: Time,
     delay: Time,
+    loss: f64,
     tokens: usize,
 }
 
@@ -140,6 +141,7 @@ impl Supplier {
         };
         let cost = self.place(sketch, step, Some(wish), bound).ok()?;
         Some(Cost {
+            loss: cost.loss + supply.loss,
             time: cost.time + supply.delay,
             tokens: cost.tokens + supply.tokens,
         })
@@ -183,6 +185,7 @@ impl Supplier {
         Some(Supplied {
             start: last.start,
             delay: cost.time - last.end,
+            loss: cost.loss,
             tokens: cost.tokens,
         })
     }

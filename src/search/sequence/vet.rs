@@ -2,7 +2,7 @@
 
 use crate::backend::{Confirmed, Native};
 use crate::flexible::{self, Draft, Network};
-use crate::objective::{Objective, Solution};
+use crate::objective::{Scores, Solution};
 use crate::options::{Options, Profile};
 use crate::plan::Controllability;
 use crate::search::budget::Budget;
@@ -38,6 +38,7 @@ fn check(task: Task, budget: &Budget, mut draft: Draft) -> Option<Solution> {
     // The validator reads only what a file can say, and a resumed problem says more.
     let is_valid = if model.is_relaxed() {
         flexible::is_controllable(model, &draft, &network, options.controllability)
+            && draft.ends_as_asked(model)
             && flexible::peaks(model, &draft, &network, options.profile).is_empty()
     } else {
         let checked = write_checked(model, options, &draft, model.origin, &Confirmed::new(&Native::new()));
@@ -50,10 +51,10 @@ fn check(task: Task, budget: &Budget, mut draft: Draft) -> Option<Solution> {
         );
         checked.is_ok()
     };
-    let score = Objective::of(model).score(model, &draft, &network);
+    let scores = Scores::of(model, &draft, &network);
     is_valid.then_some(Solution {
         draft,
-        score,
+        scores,
         is_flexible: true,
     })
 }

@@ -1,8 +1,8 @@
 //! Gives up a change to a sequence as soon as the steps after it show that it will not be kept.
 
-use super::measure::Sequence;
+use super::measure::{Gauge, Sequence, fine_if_late};
 use super::neighbourhoods::Change;
-use crate::sketch::{Sketch, TaskId};
+use crate::sketch::{Record, Sketch, TaskId};
 use crate::time::Time;
 use index_vec::IndexVec;
 
@@ -10,49 +10,91 @@ use index_vec::IndexVec;
 const STEPS_IN_MEAN: u32 = 8;
 /// So many critical steps in a row may be late.
 const MOST_LATE_CRITICAL: u32 = 4;
-/// In paces: how much more than a change may lose these steps may be late, and the score may be worse.
+/// In paces: how much more than a change may lose these steps may be late, and the makespan may be greater.
 const DELAY_MARGIN: f64 = 0.15;
-const SCORE_MARGIN: f64 = 0.6;
+const MAKESPAN_MARGIN: f64 = 0.6;
+/// Where several lines run side by side, it takes this many steps for each until all have felt a change.
+const STEPS_PER_LINE: usize = 2;
+const MOST_STEPS_TO_FEEL: usize = 48;
 /// A try may take this many times the work of repeating its steps, those of the change counted again for the search
 /// in them, and this many spare.
 const WORK_FACTOR: f64 = 3.0;
 const SEARCH_FACTOR: usize = 4;
 const SPARE_STEPS: usize = 8;
 
+/// A task's step in the sequence that is being changed.
+#[derive(Clone, Copy)]
+struct Known {
+    place: usize,
+    end: Time,
+    is_critical: bool,
+    /// The energy of the steps up to this one, as far as it is a sum over them.
+    energy: f64,
+    /// What the steps after it would gain for each unit of time that they came earlier.
+    fines_after: f64,
+}
+
 /// What a change is compared with.
 pub(super) struct Baseline {
+    pub gauge: Gauge,
     pub pace: f64,
     /// The mean work of taking a step again.
     pub step_work: f64,
-    score: f64,
-    /// By task: its end, and whether it is critical.
-    ends: IndexVec<TaskId, Option<(Time, bool)>>,
+    makespan: f64,
+    steps_to_feel: u32,
+    steps: IndexVec<TaskId, Option<Known>>,
 }
 
 impl Baseline {
-    pub fn new(sequence: &Sequence) -> Self {
+    pub fn new(sketch: &Sketch, sequence: &Sequence, gauge: Gauge) -> Self {
         let mut baseline = Self {
+            gauge,
             pace: sequence.pace(),
             step_work: f64::INFINITY,
-            score: 0.0,
-            ends: IndexVec::new(),
+            makespan: 0.0,
+            steps_to_feel: 1,
+            steps: IndexVec::new(),
         };
-        baseline.follow(sequence);
+        baseline.follow(sketch, sequence);
         baseline
     }
 
-    pub fn follow(&mut self, sequence: &Sequence) {
+    pub fn follow(&mut self, sketch: &Sketch, sequence: &Sequence) {
         let records = &sequence.records;
-        let tasks = records.iter().filter_map(|record| record.step.task());
-        self.score = sequence.score.value() as f64;
-        self.ends.clear();
-        self.ends.resize(tasks.max().map_or(0, |last| last.index() + 1), None);
-        let all = records.iter().map(|record| (record, false));
-        for (record, is_critical) in all.chain(sequence.critical.iter().map(|&at| (&records[at], true))) {
-            if let Some(task) = record.step.task() {
-                self.ends[task] = Some((record.end, is_critical));
-            }
+        self.makespan = sequence.makespan as f64;
+        self.steps.clear();
+        self.steps.resize(sketch.task_names(), None);
+        let mut fines_after = 0.0;
+        for (place, record) in records.iter().enumerate().rev() {
+            let Some(task) = record.step.task() else { continue };
+            self.steps[task] = Some(Known {
+                place,
+                end: record.end,
+                is_critical: false,
+                energy: self.energy_until(record),
+                fines_after,
+            });
+            fines_after += fine_if_late(sketch, record)
+                .filter(|_| !self.gauge.is_span)
+                .unwrap_or(0.0);
         }
+        for task in sequence.critical.iter().filter_map(|&at| records[at].step.task()) {
+            self.steps[task].iter_mut().for_each(|known| known.is_critical = true);
+        }
+    }
+
+    /// The sketch must hold the whole sequence.
+    pub fn count_lines(&mut self, sketch: &Sketch) {
+        let others = sketch.busy_lines().saturating_sub(1);
+        self.steps_to_feel = (1 + STEPS_PER_LINE * others).min(MOST_STEPS_TO_FEEL) as u32;
+    }
+
+    pub fn has(&self, task: TaskId) -> bool {
+        self.steps.get(task).is_some_and(Option::is_some)
+    }
+
+    fn energy_until(&self, record: &Record) -> f64 {
+        record.loss + self.gauge.travel * record.travel as f64
     }
 }
 
@@ -66,6 +108,10 @@ pub(super) struct Watch<'a> {
     seen: u32,
     delay: f64,
     late_critical: u32,
+    /// How many steps in a row have left no hope.
+    hopeless: u32,
+    /// The sketch's length when it was last asked.
+    length: usize,
 }
 
 impl<'a> Watch<'a> {
@@ -78,35 +124,68 @@ impl<'a> Watch<'a> {
             seen: 0,
             delay: 0.0,
             late_critical: 0,
+            hopeless: 0,
+            length: sketch.len(),
         }
     }
 
     /// To be asked after each step.
     pub fn is_promising(&mut self, sketch: &Sketch) -> bool {
-        let Baseline { pace, score, .. } = *self.baseline;
-        if sketch.score().value() as f64 > score + self.allowance + SCORE_MARGIN * pace || self.is_laborious(sketch) {
+        let Baseline {
+            gauge, pace, makespan, ..
+        } = *self.baseline;
+        let is_too_long =
+            gauge.is_span && sketch.makespan() as f64 > makespan + self.allowance + MAKESPAN_MARGIN * pace;
+        if is_too_long || self.is_laborious(sketch) {
             return false;
         }
-        let Some(record) = sketch.records().last().filter(|_| sketch.len() > self.change.to) else {
-            return true;
-        };
-        let Some(&Some((end, is_critical))) = record.step.task().and_then(|task| self.baseline.ends.get(task)) else {
-            return true;
-        };
-        let delay = (record.end - end) as f64;
-        let allowed = self.allowance + DELAY_MARGIN * pace;
+        let is_new = std::mem::replace(&mut self.length, sketch.len()) != sketch.len();
+        let last = sketch.records().last().and_then(|record| {
+            let known = (*self.baseline.steps.get(record.step.task()?)?)?;
+            Some((record, known))
+        });
+        match last {
+            Some((record, known)) if gauge.is_span && sketch.len() > self.change.to => self.is_in_time(record, known),
+            Some((record, known)) if !gauge.is_span && is_new && known.place >= self.change.to => {
+                self.may_gain(sketch, record, known)
+            }
+            _ => true,
+        }
+    }
+
+    fn is_in_time(&mut self, record: &Record, known: Known) -> bool {
+        let delay = (record.end - known.end) as f64;
+        let allowed = self.allowance + DELAY_MARGIN * self.baseline.pace;
         self.seen += 1;
         self.delay += (delay - self.delay) / f64::from(self.seen.min(STEPS_IN_MEAN));
-        if is_critical {
+        if known.is_critical {
             self.late_critical = if delay > allowed { self.late_critical + 1 } else { 0 };
         }
         self.late_critical <= MOST_LATE_CRITICAL && (self.seen < STEPS_IN_MEAN || self.delay <= allowed)
     }
 
+    /// Whether the loss so far could be made up, if all later steps moved as this one has.
+    fn may_gain(&mut self, sketch: &Sketch, record: &Record, known: Known) -> bool {
+        let rates = sketch.rates();
+        let loss = self.baseline.energy_until(record) - known.energy;
+        let to_come = (record.end - known.end).min(0) as f64 * (known.fines_after + rates.makespan);
+        let is_hopeless = loss + to_come > self.allowance && rates.finals.is_empty();
+        self.hopeless = if is_hopeless { self.hopeless + 1 } else { 0 };
+        self.hopeless < self.baseline.steps_to_feel
+    }
+
     fn is_laborious(&self, sketch: &Sketch) -> bool {
-        let Change { from, to, free, .. } = self.change;
+        let Change {
+            from, to, free, added, ..
+        } = self.change;
         let searched = (to - from) * if free.is_empty() { 1 } else { SEARCH_FACTOR };
-        let steps = sketch.len().saturating_sub(*from) + searched + SPARE_STEPS;
+        let spare = SPARE_STEPS
+            * if added.is_some() {
+                SPARE_STEPS * SEARCH_FACTOR
+            } else {
+                1
+            };
+        let steps = sketch.len().saturating_sub(*from) + searched + spare;
         (sketch.work() - self.work_before) as f64 > WORK_FACTOR * self.baseline.step_work * steps as f64
     }
 }

@@ -1,22 +1,30 @@
 //! The statements of a rule or a problem: targets, relations and constraints.
 
+use super::expressions::comparison;
 use super::{Parsed, Parser};
-use crate::syntax::ast::{Atom, Body, Comparison, Constraint, Name, Pattern, Relation, Target, Term};
+use crate::syntax::ast::{Atom, Body, Clauses, Constraint, Name, Objective, Pattern, Relation, Target};
+use crate::syntax::diagnostic::nearest;
 use crate::syntax::lexer::Kind;
+
+const STATEMENTS: [&str; 7] = ["COST", "TABLE", "CLOCK", "MINIMIZE", "MAXIMIZE", "MINIMISE", "MAXIMISE"];
+const CLAUSES: [&str; 5] = ["AT", "REWARD", "PRIORITY", "DUE", "WEIGHT"];
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn body(&mut self) -> Parsed<Body<'a>> {
         let mut body = Body::default();
         // Keywords are not reserved, so the shape of a statement decides what it is.
         self.block(&[], |parser| {
-            if parser.at_constraint() {
+            let has_member = parser.ahead[2].text == "[" && parser.peek(4) == "]";
+            if parser.at_statement() {
+                parser.statement(&mut body)?;
+            } else if parser.at_constraint() {
                 body.constraints.push(parser.constraint()?);
-            } else if parser.at("INIT") && parser.ahead[2].text == "=" {
+            } else if parser.at("INIT") && (parser.ahead[2].text == "=" || (has_member && parser.peek(5) == "=")) {
                 parser.advance();
-                let resource = parser.name("a reservoir")?;
+                let resource = parser.reference("a reservoir")?;
                 parser.expect("=")?;
                 body.levels.push((resource, parser.number()?));
-            } else if parser.ahead[1].text == "<" || parser.ahead[2].text == "." {
+            } else if parser.ahead[1].text == "<" || parser.ahead[2].text == "." || has_member {
                 body.targets.push(parser.target(&mut body.constraints)?);
             } else {
                 body.relations.push(parser.relation()?);
@@ -26,10 +34,86 @@ impl<'a> Parser<'a, '_> {
         Ok(body)
     }
 
+    /// Whether a keyword opens the statement, or a word in the place of one, and no label or symbol.
+    fn at_statement(&self) -> bool {
+        let [first, second, third] = self.ahead;
+        let is_name = matches!(second.text, "<" | "=" | "!=")
+            || matches!(third.text, "." | "[")
+            || (second.kind == Kind::Name && third.kind == Kind::Name);
+        let opens_expression = matches!(second.kind, Kind::Number | Kind::Variable | Kind::Quoted)
+            || (second.kind == Kind::Name && matches!(third.text, "(" | "+" | "-" | "*"));
+        let is_misspelt = || {
+            (opens_expression || third.text == ";")
+                && first.text.len() > 3
+                && nearest(first.text, STATEMENTS.into_iter()).is_some()
+        };
+        first.kind == Kind::Name && !is_name && (STATEMENTS.iter().any(|word| self.at(word)) || is_misspelt())
+    }
+
+    fn statement(&mut self, body: &mut Body<'a>) -> Parsed<()> {
+        if !STATEMENTS.iter().any(|word| self.at(word)) {
+            let help =
+                nearest(self.ahead[0].text, STATEMENTS.into_iter()).map(|near| format!("did you mean `{near}`?"));
+            return Err(self.expected("a target, a relation or a constraint", help));
+        }
+        match self.keyword(&STATEMENTS)? {
+            "COST" => body.costs.push(self.expression()?),
+            "TABLE" => body.tables.push(self.table()?),
+            "CLOCK" => body.clocks.push(self.clock()?),
+            sense => body.objectives.push(Objective {
+                maximizes: sense.starts_with("MAX"),
+                expression: self.expression()?,
+            }),
+        }
+        Ok(())
+    }
+
+    fn clauses(&mut self) -> Parsed<Clauses<'a>> {
+        let mut clauses = Clauses::default();
+        // Anything else is the next statement, after a missing `;`.
+        let has_value = |parser: &Self| match parser.ahead[1].text {
+            "[" => parser.at("AT"),
+            "+" | "-" | ";" => true,
+            _ => matches!(parser.ahead[1].kind, Kind::Number | Kind::Quoted),
+        };
+        while self.ahead[0].kind == Kind::Name && has_value(self) {
+            let span = self.ahead[0].span;
+            let keyword = self.keyword(&CLAUSES)?;
+            let is_repeated = match keyword {
+                "AT" => {
+                    let periods = [self.period()?, self.next_range(Self::period)?];
+                    clauses
+                        .at
+                        .replace((periods, self.next_range(Self::interval)?))
+                        .is_some()
+                }
+                "REWARD" => clauses.reward.replace((span, self.number()?)).is_some(),
+                "PRIORITY" => clauses.priority.replace((span, self.number()?)).is_some(),
+                "DUE" => clauses.due.replace((span, self.instant()?)).is_some(),
+                _ => clauses.weight.replace((span, self.number()?)).is_some(),
+            };
+            if is_repeated {
+                let help = Some("keep one of them".to_owned());
+                self.diagnostics
+                    .error_with_help(span, format!("`{keyword}` is given twice"), help);
+            }
+        }
+        Ok(clauses)
+    }
+
+    fn next_range<T>(&mut self, range: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.at("[") {
+            return range(self);
+        }
+        let help =
+            "`AT` takes three ranges, for the start, the end and the duration, as in `AT [5, 10] [0, +INF] [0, +INF]`";
+        Err(self.expected("`[`", Some(help.to_owned())))
+    }
+
     fn target(&mut self, constraints: &mut Vec<Constraint<'a>>) -> Parsed<Target<'a>> {
         let label = self.name("a label")?;
         let mut marks = self.marks()?;
-        let component = self.name("a component")?;
+        let component = self.reference("a component")?;
         self.expect(".")?;
         let timeline = self.name("the timeline's name")?;
         if !self.accept(".") {
@@ -37,18 +121,13 @@ impl<'a> Parser<'a, '_> {
         }
         let mut pattern = self.pattern(constraints)?;
         pattern.marks.append(&mut marks);
-        let bounded = self.ahead[1].text == "[" && self.accept("AT");
-        let at = if bounded {
-            Some([self.interval()?, self.interval()?, self.interval()?])
-        } else {
-            None
-        };
+        let clauses = self.clauses()?;
         Ok(Target {
             label,
             component,
             timeline,
             pattern,
-            at,
+            clauses,
             span: label.span.to(self.previous),
         })
     }
@@ -59,7 +138,7 @@ impl<'a> Parser<'a, '_> {
             self.ahead[1].kind == Kind::Name && (self.ahead[2].kind == Kind::Name || self.ahead[2].text == "[");
         let source = if has_source { Some(self.name("a label")?) } else { None };
         let name = self.name("a target, a relation or a constraint")?;
-        if self.at(".") {
+        if self.at(".") || (self.at("[") && self.ahead[2].text == "]") {
             return Err(self.fail(
                 name.span,
                 "a target starts with a label, as in `t1 Component.timeline.Value()`",
@@ -108,6 +187,7 @@ impl<'a> Parser<'a, '_> {
                 Ok(Atom::Variable(variable))
             }
             Kind::Variable => parser.word().map(Atom::Variable),
+            Kind::Name if parser.ahead[1].text == "(" => parser.call(),
             Kind::Name => parser.word().map(Atom::Symbol),
             _ if parser.at_constraint() => parser.number().map(Atom::Number),
             _ => Err(parser.expected("an argument or `)`", None)),
@@ -118,83 +198,4 @@ impl<'a> Parser<'a, '_> {
             arguments,
         })
     }
-
-    pub(super) fn at_constraint(&self) -> bool {
-        matches!(self.ahead[0].kind, Kind::Variable | Kind::Number)
-            || matches!(self.ahead[0].text, "+" | "-")
-            || matches!(self.ahead[1].text, "=" | "!=")
-            || (self.at("DURATION") && self.ahead[1].text == "(")
-    }
-
-    pub(super) fn constraint(&mut self) -> Parsed<Constraint<'a>> {
-        let first = self.ahead[0].span;
-        let mut terms = Vec::new();
-        self.sum(false, &mut terms)?;
-        let Some(comparison) = comparison(self.ahead[0].text) else {
-            return Err(self.expected("a comparison (`=`, `!=`, `<`, `<=`, `>` or `>=`)", None));
-        };
-        self.advance();
-        self.sum(true, &mut terms)?;
-        Ok(Constraint {
-            terms,
-            comparison,
-            span: first.to(self.previous),
-        })
-    }
-
-    fn sum(&mut self, right_side: bool, terms: &mut Vec<Term<'a>>) -> Parsed<()> {
-        loop {
-            let mut negative = right_side;
-            while self.at("+") || self.at("-") {
-                negative ^= self.advance().text == "-";
-            }
-            let (mut atom, mut coefficient) = (self.atom()?, None);
-            if self.accept("*") {
-                (coefficient, atom) = match (atom, self.atom()?) {
-                    (Atom::Number(number), other) | (other, Atom::Number(number)) => (Some(number), other),
-                    _ => return Err(self.fail(self.previous, "constraints are linear: one factor must be a number")),
-                };
-            }
-            terms.push(Term {
-                negative,
-                coefficient,
-                atom,
-            });
-            if !self.at("+") && !self.at("-") {
-                return Ok(());
-            }
-        }
-    }
-
-    fn atom(&mut self) -> Parsed<Atom<'a>> {
-        match self.ahead[0].kind {
-            Kind::Name if self.at("DURATION") && self.ahead[1].text == "(" => {
-                let first = self.advance().span;
-                self.advance();
-                let label = if self.at(")") {
-                    None
-                } else {
-                    Some(self.name("a label")?)
-                };
-                self.expect(")")?;
-                Ok(Atom::Duration(label, first.to(self.previous)))
-            }
-            Kind::Variable => self.word().map(Atom::Variable),
-            Kind::Name => self.word().map(Atom::Symbol),
-            Kind::Number => self.unsigned_number().map(Atom::Number),
-            _ => Err(self.expected("a variable, a number or a symbol", None)),
-        }
-    }
-}
-
-fn comparison(text: &str) -> Option<Comparison> {
-    Some(match text {
-        "=" => Comparison::Equal,
-        "!=" => Comparison::NotEqual,
-        "<" => Comparison::Less,
-        "<=" => Comparison::AtMost,
-        ">" => Comparison::Greater,
-        ">=" => Comparison::AtLeast,
-        _ => return None,
-    })
 }

@@ -2,13 +2,21 @@
 
 use super::{Parsed, Parser};
 use crate::syntax::ast::{
-    Component, ComponentType, Domain, Interval, Name, ParameterType, Synchronization, ValueBlock,
+    Component, ComponentType, Domain, Interval, Name, ParameterType, Reference, Synchronization, ValueBlock,
 };
 use crate::syntax::lexer::Words;
 use crate::syntax::source::Span;
 use hashbrown::HashSet;
 
-const DECLARATIONS: [&str; 5] = ["TEMPORAL_MODULE", "PAR_TYPE", "COMP_TYPE", "COMPONENT", "SYNCHRONIZE"];
+const DECLARATIONS: [&str; 7] = [
+    "TEMPORAL_MODULE",
+    "PAR_TYPE",
+    "COMP_TYPE",
+    "COMPONENT",
+    "SYNCHRONIZE",
+    "TABLE",
+    "CLOCK",
+];
 const COMPONENT_KINDS: [&str; 4] = [
     "SingletonStateVariable",
     "SimpleGroundStateVariable",
@@ -40,6 +48,8 @@ impl<'a> Parser<'a, '_> {
             component_types: Vec::new(),
             components: Vec::new(),
             synchronizations: Vec::new(),
+            tables: Vec::new(),
+            clocks: Vec::new(),
         };
         let mut written = Written::new();
         self.block(&DECLARATIONS, |parser| {
@@ -62,6 +72,15 @@ impl<'a> Parser<'a, '_> {
                 "COMPONENT" => {
                     let component = parser.component()?;
                     domain.components.extend(is_new(parser).then_some(component));
+                }
+                "TABLE" => {
+                    let table = parser.table()?;
+                    parser.end_statement()?;
+                    domain.tables.extend(is_new(parser).then_some(table));
+                }
+                "CLOCK" => {
+                    domain.clocks.push(parser.clock()?);
+                    parser.end_statement()?;
                 }
                 _ => domain.synchronizations.push(parser.synchronization(&mut written)?),
             }
@@ -126,12 +145,13 @@ impl<'a> Parser<'a, '_> {
         self.keyword(&["VALUE"])?;
         let (mut successors, mut constraints) = (Vec::new(), Vec::new());
         let head = self.pattern(&mut constraints)?;
-        let duration = self.interval()?;
+        let (duration, duration_span) = self.lengths()?;
         if !self.at("VALUE") && !self.at("}") && !self.at(";") {
             self.keyword(&["MEETS"])?;
             self.block(&[], |parser| {
                 // Here `Duration(...)` is a successor: a transition cannot constrain a duration.
-                if parser.at_constraint() && parser.ahead[1].text != "(" {
+                let is_call = parser.ahead[1].text == "(";
+                if parser.at_constraint() && (!is_call || parser.at_call_in_sum()) {
                     constraints.push(parser.constraint()?);
                 } else {
                     successors.push(parser.pattern(&mut constraints)?);
@@ -142,13 +162,14 @@ impl<'a> Parser<'a, '_> {
         Ok(ValueBlock {
             head,
             duration,
+            duration_span,
             successors,
             constraints,
         })
     }
 
     fn component(&mut self) -> Parsed<Component<'a>> {
-        let name = self.name("the component's name")?;
+        let Reference { name, index } = self.reference("the component's name")?;
         self.expect("{")?;
         self.keyword(&TIMELINE_KINDS)?;
         let timeline = self.name("the timeline's name")?;
@@ -159,6 +180,7 @@ impl<'a> Parser<'a, '_> {
         self.end_statement()?;
         Ok(Component {
             name,
+            index_type: index,
             timeline,
             flags,
             type_name,
@@ -166,7 +188,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn synchronization(&mut self, written: &mut Written<'a>) -> Parsed<Synchronization<'a>> {
-        let component = self.name("a component")?;
+        let first = self.ahead[0].span;
+        let component = self.reference("a component")?;
+        let owner = self.lexer.text(first.to(self.previous));
         self.expect(".")?;
         let timeline = self.name("the timeline's name")?;
         let mut rules = Vec::new();
@@ -178,7 +202,7 @@ impl<'a> Parser<'a, '_> {
             let mut body = parser.body()?;
             body.constraints.append(&mut constraints);
             // A repeated one is kept, since plans name alternatives by their places in the file.
-            parser.is_new(written, component.text, first, "alternative");
+            parser.is_new(written, owner, first, "alternative");
             rules.push((trigger, body));
             Ok(())
         })?;

@@ -4,13 +4,15 @@
 
 mod body;
 mod domain;
+mod expressions;
+mod tables;
+mod times;
 
-use super::ast::{Document, Interval, Limit, Name, Number, Problem};
+use super::ast::{Document, Limit, Name, Number, Problem, Reference};
 use super::diagnostic::{Diagnostics, nearest};
 use super::lexer::{Kind, Lexeme, Lexer};
 use super::source::{FileId, Source, Span};
 use crate::decimal::{Decimal, PLACES};
-use crate::time::{INFINITY, Range};
 
 /// The longest name, in bytes.
 const LONGEST_NAME: usize = 1000;
@@ -86,6 +88,17 @@ impl<'a> Parser<'a, '_> {
         taken
     }
 
+    /// The lexemes from here on.
+    fn upcoming(&self) -> impl Iterator<Item = Lexeme<'a>> {
+        let mut lexer = self.lexer.clone();
+        let rest = std::iter::repeat_with(move || lexer.next_lexeme());
+        self.ahead.into_iter().chain(rest)
+    }
+
+    fn peek(&self, distance: usize) -> &'a str {
+        self.upcoming().nth(distance).map_or("", |lexeme| lexeme.text)
+    }
+
     fn at(&self, text: &str) -> bool {
         self.ahead[0].text.eq_ignore_ascii_case(text)
     }
@@ -159,6 +172,20 @@ impl<'a> Parser<'a, '_> {
             return Err(self.fail(span, format!("a name may be at most {LONGEST_NAME} bytes long")));
         }
         Ok(Name { text, span })
+    }
+
+    fn reference(&mut self, what: &str) -> Parsed<Reference<'a>> {
+        let name = self.name(what)?;
+        if !self.accept("[") {
+            return Ok(Reference { name, index: None });
+        }
+        if !matches!(self.ahead[0].kind, Kind::Name | Kind::Variable) {
+            let help = format!("write `{0}[?any]`, or a symbol for one member", name.text);
+            return Err(self.expected("a symbol or a variable", Some(help)));
+        }
+        let index = Some(self.word()?);
+        self.expect("]")?;
+        Ok(Reference { name, index })
     }
 
     /// Items up to `close`. Commas between them may be left out.
@@ -243,29 +270,5 @@ impl<'a> Parser<'a, '_> {
             Limit::Finite(number) => Ok(number),
             Limit::Infinite { span, .. } => Err(self.fail(span, "this number must be finite")),
         }
-    }
-
-    fn whole_bound(&mut self) -> Parsed<i64> {
-        match self.limit()? {
-            Limit::Finite(n) => n
-                .value
-                .to_whole()
-                .ok_or_else(|| self.fail(n.span, "this must be a whole number")),
-            Limit::Infinite { negative, .. } => Ok(if negative { -INFINITY } else { INFINITY }),
-        }
-    }
-
-    fn interval(&mut self) -> Parsed<Interval> {
-        let first = self.ahead[0].span;
-        self.expect("[")?;
-        let lo = self.whole_bound()?;
-        self.expect(",")?;
-        let range = Range::new(lo, self.whole_bound()?);
-        self.expect("]")?;
-        let span = first.to(self.previous);
-        if range.is_empty() || range.lo == INFINITY || range.hi == -INFINITY {
-            self.diagnostics.error(span, "this range is empty");
-        }
-        Ok(Interval { range, span })
     }
 }

@@ -7,7 +7,7 @@
 mod levels;
 mod question;
 
-use crate::backend::Choice;
+use crate::backend::{Choice, Confirmed};
 use crate::engine::Lit;
 use crate::engine::propagators::Linear;
 use crate::flaws::context::{Context, Timed};
@@ -44,7 +44,7 @@ impl Resolver for Amounts {
                 cx.spend(effort(question.problem()));
                 match seen.backend.choose_amounts(question.problem()) {
                     Choice::Values(values) => {
-                        self.values = question.values(&values);
+                        self.values = question.values(&with_best_score(cx, seen.backend, &question, values));
                         self.chosen_under = cx.decisions().collect();
                     }
                     Choice::Conflict(rows) => {
@@ -67,6 +67,27 @@ impl Resolver for Amounts {
         seen.values = self.values.clone();
         self.enforce_durations(cx)
     }
+}
+
+/// Of the values that meet the rows, those with the least score, by bisection.
+fn with_best_score(cx: &mut Context, backend: &Confirmed, question: &Question, mut values: Vec<i64>) -> Vec<i64> {
+    let Some(score) = question.variable(cx.score()).filter(|_| cx.score() != cx.makespan()) else {
+        return values;
+    };
+    let mut least = cx.lower(cx.score());
+    let mut aim = least;
+    while least < values[score.index()] {
+        let mut problem = question.problem().clone();
+        problem.add_row([(1, score)], aim.into());
+        cx.spend(effort(&problem));
+        match backend.choose_amounts(&problem) {
+            Choice::Values(better) => values = better,
+            Choice::Conflict(_) => least = aim + 1,
+            Choice::Undecided => break,
+        }
+        aim = least + (values[score.index()] - 1 - least) / 2;
+    }
+    values
 }
 
 fn effort(problem: &AmountProblem) -> usize {

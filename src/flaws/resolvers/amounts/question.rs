@@ -103,6 +103,10 @@ impl Question {
         &self.problem
     }
 
+    pub fn variable(&self, var: Var) -> Option<VariableId> {
+        self.variables.iter().position(|&own| own == var).map(VariableId::new)
+    }
+
     /// Whether a conflict may be due to a total having been cut off at the largest number that a
     /// backend takes.
     pub fn has_cut_off_total(&self) -> bool {

@@ -51,7 +51,7 @@ impl Extract {
 
     fn add_tokens(&mut self, cx: &Context, values: &Values) {
         for (id, slot) in cx.slots().iter_enumerated() {
-            if !cx.is_present(id) {
+            if !cx.is_present(id) || cx.model().is_selector(slot.state.component) {
                 self.tokens.push(None);
                 continue;
             }
@@ -68,7 +68,7 @@ impl Extract {
     }
 
     fn serving(&self, cx: &Context, slot: SlotId) -> Option<TokenId> {
-        self.tokens[cx.server(slot)?.slot]
+        self.tokens[cx.server(cx.selected(slot).map_or(slot, |(_, member)| member))?.slot]
     }
 
     fn witness(&self, cx: &Context, slot: SlotId) -> Option<Witness> {

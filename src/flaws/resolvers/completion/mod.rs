@@ -6,9 +6,8 @@ mod squeeze;
 use crate::flaws::context::Context;
 use crate::flaws::peak::{CriticalSet, Gauge};
 use crate::flaws::resolver::{Finding, Inspection, Resolver, Stage};
-use crate::flaws::setup::Setup;
 use crate::flexible::{self, Draft, Network, Peak, TokenId};
-use crate::objective::Solution;
+use crate::objective::{Scores, Solution};
 use extract::Extract;
 use squeeze::Check;
 
@@ -20,14 +19,14 @@ impl Resolver for Completion {
         if stage != Stage::Flexibility {
             return None;
         }
-        let Setup { model, objective, .. } = *cx.setup();
+        let model = cx.model();
         let mut extract = Extract::new(cx, seen);
         if cx.setup().schedules_first {
             // With nothing to keep and nothing pinned, a safe schedule can be made flexible later
             // at no cost.
             if !cx.keeps_choices() && cx.setup().closed.is_empty() {
                 return Some(Finding::Complete(Solution {
-                    score: objective.score_of_schedule(model, &extract.draft),
+                    scores: Scores::of_schedule(model, &extract.draft),
                     draft: extract.draft,
                     is_flexible: false,
                 }));
@@ -90,7 +89,7 @@ fn chain(cx: &mut Context, extract: &mut Extract) -> Chained {
 
 fn complete(cx: &Context, draft: Draft, network: &Network) -> Finding {
     Finding::Complete(Solution {
-        score: cx.setup().objective.score(cx.model(), &draft, network),
+        scores: Scores::of(cx.model(), &draft, network),
         draft,
         is_flexible: true,
     })

@@ -7,7 +7,7 @@ use crate::engine::Lit;
 use crate::flaws::context::{Context, Coverage};
 use crate::flaws::slot::SlotId;
 use crate::flexible::{Network, Squeeze, TokenId, Why};
-use crate::model::Node;
+use crate::model::{Constraint, Node, Operand};
 use crate::options::Profile;
 use crate::plan::Controllability;
 
@@ -122,12 +122,29 @@ impl Blame<'_, '_> {
         };
         self.literals.push(slot.present);
         // A resource token may share its points with its trigger, by the trigger's rule.
-        if cx.model().resource(slot.state.component).is_some()
-            && let Some(parent) = slot.parent()
-        {
-            let alternatives = cx[parent].alternatives.iter().flatten();
-            self.literals
-                .extend(alternatives.map(|of| of.chosen).filter(|&chosen| cx.is_true(chosen)));
+        if cx.model().resource(slot.state.component).is_some() {
+            let is_selector = |&parent: &SlotId| cx.model().is_selector(cx[parent].state.component);
+            let beyond = slot
+                .parent()
+                .filter(is_selector)
+                .and_then(|selector| cx[selector].parent());
+            let alternatives = slot
+                .parent()
+                .into_iter()
+                .chain(beyond)
+                .flat_map(|parent| &cx[parent].alternatives);
+            let chosen = alternatives.flatten().map(|of| of.chosen);
+            self.literals.extend(chosen.filter(|&chosen| cx.is_true(chosen)));
+        }
+        let lengths = &cx.model().value(slot.state).lengths;
+        for operand in lengths.iter().flat_map(Constraint::operands) {
+            if let Operand::Argument(_, at) = operand {
+                let argument = slot.arguments[at];
+                self.literals.extend([
+                    argument.at_least(cx.lower(argument)),
+                    argument.at_most(cx.upper(argument)),
+                ]);
+            }
         }
     }
 
@@ -148,7 +165,9 @@ impl Blame<'_, '_> {
             Node::Own => own?,
             Node::Target(id) => targets[id],
         };
-        let server = cx.server(slot)?;
+        let selected = cx.selected(slot);
+        self.literals.extend(selected.map(|(chosen, _)| chosen));
+        let server = cx.server(selected.map_or(slot, |(_, member)| member))?;
         self.literals.push(server.chosen);
         self.token(extract.tokens[server.slot]?);
         Some(slot)

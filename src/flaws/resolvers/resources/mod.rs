@@ -2,10 +2,13 @@
 //! is behind [`Keeper`].
 
 mod discrete;
+mod finals;
 mod keeper;
 mod precedences;
 mod reservoir;
 mod supply;
+
+pub(super) use finals::FinalLevels;
 
 use crate::flaws::context::{Context, Need, Pending};
 use crate::flaws::flaw::FlawId;
