@@ -4,7 +4,7 @@ use super::numbers::Number;
 use super::problem::token_of;
 use super::rates::Rates;
 use super::tokens::TokenId;
-use super::{Clash, Failure, Sketch, TaskId};
+use super::{Clash, Demand, Failure, Sketch, TaskId};
 use crate::model::{Body, ComponentId, Model, Node, Operand, TargetId};
 use crate::objective::{Measures, Scores};
 use crate::time::{Range, Time, add_lengths};
@@ -26,6 +26,7 @@ pub(super) struct Ledger {
     pub rates: Rates,
     /// Whether the model wants the least makespan and nothing else, so that there is nothing to keep.
     pub is_idle: bool,
+    pub demand: Option<Demand>,
     totals: Mark,
     /// The tokens whose costs depend on numbers that may still rise.
     floating: Vec<TokenId>,
@@ -36,6 +37,7 @@ impl Ledger {
         Self {
             rates: Rates::new(model),
             is_idle: model.wants_only_makespan(),
+            demand: None,
             totals: Mark::default(),
             floating: Vec::new(),
         }
@@ -65,6 +67,11 @@ impl Ledger {
 impl<'m> Sketch<'m> {
     pub fn rates(&self) -> &Rates {
         &self.ledger.rates
+    }
+
+    /// From now on, the records of optional goals have tolls.
+    pub fn set_demand(&mut self, demand: Option<Demand>) {
+        self.ledger.demand = demand;
     }
 
     /// What keeping a task takes off the loss.

@@ -11,8 +11,10 @@
 
 mod choices;
 mod constraints;
+mod demand;
 mod ending;
 mod extract;
+mod footprint;
 mod gaps;
 mod hops;
 mod ledger;
@@ -32,6 +34,8 @@ mod times;
 mod tokens;
 mod windows;
 
+pub(crate) use demand::{Bid, Demand};
+pub(crate) use footprint::Footprint;
 pub(crate) use pools::PoolId;
 pub(crate) use resources::pool_fed_by;
 pub(crate) use step::{Cost, Failure, Job, Record, Step, Supply, Wish};
@@ -190,10 +194,11 @@ impl<'m> Sketch<'m> {
         self.work += work;
     }
 
-    /// When the step at this place starts, now that later ones have pushed it.
+    /// When the step at this place starts, now that later ones have pushed it. For a generous supply, its turn.
     pub fn start_of(&self, step: usize) -> Time {
         match self.records[step].step.job {
             Job::Task(task) => self.release(task).max(self.turn_of(task).unwrap_or(Time::MIN)),
+            Job::Supply(_) if self.records[step].step.is_generous() => self.records[step].turn,
             // A supply's first token is the one that it is for.
             Job::Supply(_) => self
                 .network

@@ -5,10 +5,10 @@ use super::network::Dependent;
 use super::numbers::Number;
 use super::pools::{Account, AccountId, Transfer};
 use super::tokens::TokenId;
-use super::{Clash, Failure, Job, PoolId, Sketch, Supply, Wish};
+use super::{Clash, Failure, Job, PoolId, Sketch, Step, Supply, Wish};
 use crate::model::{Limit, Model, State};
-use crate::time::{Range, Time};
-use hashbrown::HashMap;
+use crate::time::{LARGEST, Range, Time};
+use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -109,17 +109,76 @@ impl Sketch<'_> {
         let id = self.add_token(supply.source, None, None, None)?;
         self.run.roots.push(id);
         self.adopt(id)?;
-        let mut accounts = self.pools.accounts.raw[first.index()..].iter();
-        let feeding = accounts.find(|account| account.gives.is_some_and(|gives| gives.pool == supply.pool));
-        let amount = feeding.ok_or(Clash)?.amount;
+        let amount = self.feeding(supply.pool, first).ok_or(Clash)?.amount;
         let range = self.network.numbers.range(amount);
         let most = if self.style.may_update { range.hi } else { range.lo };
         if most == 0 {
             return Err(Failure::Clash);
         }
-        Ok(self
-            .network
-            .restrict(amount, Range::at_least(supply.amount.min(most).max(1)))?)
+        let least = if supply.amount == Supply::GENEROUS {
+            1
+        } else {
+            supply.amount.clamp(1, most)
+        };
+        Ok(self.network.restrict(amount, Range::at_least(least))?)
+    }
+
+    /// The first account from this one on that feeds a pool.
+    fn feeding(&self, pool: PoolId, first: AccountId) -> Option<Account> {
+        let mut accounts = self.pools.accounts[first..].iter().copied();
+        accounts.find(|account| account.gives.is_some_and(|gives| gives.pool == pool))
+    }
+
+    /// Raises the amount of the supply whose accounts begin here, as far as the plan allows.
+    pub(super) fn give_all(&mut self, pool: PoolId, first: AccountId) {
+        let Some(account) = self.feeding(pool, first).filter(|_| self.style.may_update) else {
+            return;
+        };
+        let range = self.network.numbers.range(account.amount);
+        let left = |takes: Transfer| {
+            self.pools[takes.pool]
+                .lots
+                .iter()
+                .map(|lot| lot.left)
+                .fold(0, i64::saturating_add)
+        };
+        let room = account.takes.map_or(i64::MAX, left);
+        self.raise_towards(account.amount, range.hi.min(range.lo.saturating_add(room)).min(LARGEST));
+    }
+
+    /// A generous supply for each observation that a source is bound to, where optional goals draw on its pool.
+    /// What such a window does not give is lost, and later steps cannot go back for it.
+    pub fn windowed_supplies(&self) -> Vec<Step> {
+        let model = self.model;
+        let optional = model.problem.targets.iter().filter(|goal| goal.wish.reward.is_some());
+        let wanted: HashSet<_> = optional.flat_map(|goal| model.servers(goal.state)).collect();
+        let mut pools: Vec<_> = self.sources.iter().filter(|_| !wanted.is_empty()).collect();
+        pools.retain(|(_, sources)| !sources.iter().any(|source| wanted.contains(source)));
+        pools.sort_by_key(|(pool, _)| **pool);
+        let mut steps = Vec::new();
+        for (&pool, sources) in pools {
+            for &source in sources.iter() {
+                let targets = || model.rule(source).iter().flat_map(|body| &body.targets);
+                let Some(observed) = targets().find(|target| model.is_external(target.state.component)) else {
+                    continue;
+                };
+                let job = Job::Supply(Supply {
+                    pool,
+                    source,
+                    amount: Supply::GENEROUS,
+                });
+                let windows = model
+                    .problem
+                    .targets
+                    .iter_enumerated()
+                    .filter(|(_, fact)| fact.state == observed.state);
+                steps.extend(windows.map(|(id, _)| Step {
+                    window: Some(id),
+                    ..Step::free(job)
+                }));
+            }
+        }
+        steps
     }
 
     pub(super) fn open_account(&mut self, token: TokenId) {

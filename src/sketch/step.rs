@@ -3,9 +3,9 @@
 use super::choices::Ending;
 use super::pools::AccountId;
 use super::tokens::TokenId;
-use super::{Clash, Mark, PoolId, Sketch, TaskId};
+use super::{Clash, Footprint, Mark, PoolId, Sketch, TaskId};
 use crate::model::{ComponentId, State, TargetId};
-use crate::time::{INFINITY, Time};
+use crate::time::{INFINITY, Range, Time};
 use std::rc::Rc;
 
 /// A token that the planner adds on its own, to put units into a pool.
@@ -15,6 +15,11 @@ pub(crate) struct Supply {
     pub source: State,
     /// The least that it gives, if its amount is free. It gives more when later steps need more.
     pub amount: i64,
+}
+
+impl Supply {
+    /// As an amount: all that there is room for when the step is taken.
+    pub const GENEROUS: i64 = i64::MAX;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,12 +51,8 @@ impl Step {
         }
     }
 
-    pub fn supply(self) -> Option<Supply> {
-        if let Job::Supply(supply) = self.job {
-            Some(supply)
-        } else {
-            None
-        }
+    pub fn is_generous(self) -> bool {
+        matches!(self.job, Job::Supply(supply) if supply.amount == Supply::GENEROUS)
     }
 
     pub fn task(self) -> Option<TaskId> {
@@ -91,13 +92,22 @@ pub(crate) struct Record {
     /// As they were when it was taken. Later steps may push them.
     pub start: Time,
     pub end: Time,
+    /// Where it stands in time among the other steps: at its start, but a generous supply at the end of its window,
+    /// since it makes up for all that comes before.
+    pub turn: Time,
     pub cost: Cost,
     /// The sketch's [running loss](Sketch::running_loss) after it.
     pub loss: f64,
     /// The sketch's [travel](Sketch::travel) after it.
     pub travel: Time,
+    /// How many of the steps up to it are generous supplies.
+    pub generous: u32,
+    /// The [tolls](super::Demand::toll) of the optional goals up to it, and of what rules left for later.
+    pub toll: f64,
     /// Whether its costs depend on numbers that it could hold back.
     pub has_bargains: bool,
+    /// It is empty where the model wants only a short plan.
+    pub footprint: Footprint,
     script: Rc<[u32]>,
 }
 
@@ -269,6 +279,9 @@ impl Sketch<'_> {
         }
         // A window may have stretched a token whose amount grows with its duration.
         self.settle_accounts(self.pools.accounts.next_idx())?;
+        if let (true, Job::Supply(supply)) = (step.is_generous(), step.job) {
+            self.give_all(supply.pool, before.pools.accounts);
+        }
         if !self.run.unpaid.is_empty() {
             self.raise_bargains(1.0 - f64::from(step.restraint) / f64::from(u8::MAX))?;
             self.pay();
@@ -332,26 +345,39 @@ impl Sketch<'_> {
     }
 
     fn record(&self, step: Step) -> Record {
+        let start = self.start_of_run();
+        let end = self.end_of_run();
+        let before = self.run.before.filter(|_| !self.ledger.is_idle);
+        let footprint = before.map_or_else(Footprint::default, |before| self.footprint_since(before));
+        let is_optional = step.task().is_some_and(|task| self.is_optional(task));
+        let demand = self
+            .ledger
+            .demand
+            .as_ref()
+            .filter(|_| is_optional || step.task().is_some_and(|task| self.is_owed(task)));
+        let toll = demand.map_or(0.0, |demand| demand.toll(footprint, Range::new(start, end)));
+        let filled = self.run.first_window.filter(|_| step.is_generous());
         Record {
+            turn: filled.map_or(start, |window| self.model.problem.targets[window].at.end.hi),
             step: Step {
                 alternative: self.run.main_choice.map(|choice| choice.0),
                 // An optional goal that misses its window is better dropped than taken far out of its turn.
-                window: self
-                    .run
-                    .first_window
-                    .filter(|_| step.task().is_some_and(|task| self.is_optional(task))),
+                window: self.run.first_window.filter(|_| step.is_generous() || is_optional),
                 ..step
             },
             alternatives: self.run.main_choice.map_or(1, |choice| choice.1),
-            start: self.start_of_run(),
-            end: self.end_of_run(),
+            start,
+            end,
             cost: self.cost_of_run(),
             loss: self.running_loss(),
             travel: self.travel(),
+            generous: self.records.last().map_or(0, |last| last.generous) + u32::from(step.is_generous()),
             has_bargains: self
                 .run
                 .before
                 .is_some_and(|before| self.ledger.has_floated_since(before.ledger)),
+            footprint,
+            toll: self.records.last().map_or(0.0, |last| last.toll) + toll,
             script: self.choices.script().collect(),
         }
     }

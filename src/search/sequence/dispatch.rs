@@ -76,7 +76,7 @@ pub(super) enum Round {
 pub(super) struct Dispatcher {
     pub(super) manner: Manner,
     sequence: VecDeque<Step>,
-    added: Option<TaskId>,
+    added: Option<Job>,
     standings: IndexVec<TaskId, Standing>,
     pub(super) queue: Queue,
     pub(super) guard: Guard,
@@ -103,8 +103,10 @@ pub(super) struct Orders<'a> {
     pub sequence: &'a [Step],
     /// The tasks that exist already and have no step.
     pub free: &'a [TaskId],
-    /// An optional task of the sequence that may not be dropped.
-    pub added: Option<TaskId>,
+    /// The steps that are to follow some other time. Their tasks are left alone.
+    pub postponed: &'a [Step],
+    /// The first step for this job may not be dropped.
+    pub added: Option<Job>,
     pub manner: Manner,
 }
 
@@ -117,9 +119,10 @@ impl Dispatcher {
         orders: Orders,
         mut is_promising: impl FnMut(&Sketch) -> bool,
     ) -> bool {
+        let is_whole = orders.postponed.is_empty();
         self.begin(context.sketch, orders);
         // Where only the makespan counts, supplies after the last task are of no use.
-        let is_cut_off = !context.sketch.needs_ending() && context.sketch.optional_tasks().next().is_none();
+        let is_cut_off = is_whole && !context.sketch.needs_ending() && context.sketch.optional_tasks().next().is_none();
         while context.sketch.tasks_left() > 0 || (!is_cut_off && !self.sequence.is_empty()) {
             if !context.meter.charge(context.sketch) {
                 return false;
@@ -137,7 +140,7 @@ impl Dispatcher {
                 Round::Changed | Round::Stuck => return false,
             }
         }
-        if context.sketch.needs_ending() && context.sketch.tasks_left() == 0 {
+        if is_whole && context.sketch.needs_ending() && context.sketch.tasks_left() == 0 {
             let step = Step::free(Job::End);
             let _ = self.place_with_supplies(context.sketch, step, self.manner.look_back);
         }
@@ -185,7 +188,12 @@ impl Dispatcher {
         self.added = orders.added;
         self.standings.clear();
         self.standings.resize(sketch.task_names(), Standing::Free);
-        for task in orders.sequence.iter().filter_map(|step| step.task()) {
+        for task in orders
+            .sequence
+            .iter()
+            .chain(orders.postponed)
+            .filter_map(|step| step.task())
+        {
             self.standings[task] = Standing::Listed;
         }
         self.queue.reset(self.manner.by_deadline);
@@ -212,8 +220,8 @@ impl Dispatcher {
         let step = self.with_stand_in(context.sketch, step);
         let from = context.sketch.len();
         let is_ready = step.task().is_none_or(|task| context.sketch.is_ready(task));
-        let is_added = self.added.is_some() && step.task() == self.added;
-        let look_back = if is_added && self.queue.least_key().is_none() {
+        let is_added = self.added.take_if(|job| *job == step.job).is_some();
+        let look_back = if is_added && step.task().is_some() && self.queue.least_key().is_none() {
             self.manner.look_back
         } else {
             0

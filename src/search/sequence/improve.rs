@@ -6,9 +6,10 @@
 
 use super::beam::Beam;
 use super::dispatch::Context;
+use super::filling::Filling;
 use super::measure::{Gauge, Sequence};
 use super::neighbourhoods::{KINDS, Kind};
-use super::openings::{Opening, Openings};
+use super::openings::Openings;
 use super::selector::Selector;
 use super::walk::{Choices, Walk};
 use crate::sketch::{Sketch, Supply};
@@ -26,23 +27,24 @@ const MEMORY: f64 = 0.7;
 const LEAST_SHARE: f64 = 0.25;
 /// A cooling tidies the sequence after this many tries for each of its steps.
 const TRIES_PER_TIDYING: u64 = 4;
+/// What a try counts as if there was no such change to make.
+const EMPTY_TRY: f64 = 0.05;
 /// The widest beam, which bounds the memory of a rebuild.
 const WIDEST: f64 = 2000.0;
-/// A filling goes through time this often, each time for the next share of the goals by their worth.
-const FILLING_PASSES: usize = 3;
+/// Where the objective is a sum, a cooling with fewer tries for each step than this begins cooler, or it would not recover.
+const EFFORT_FOR_FULL_HEAT: f64 = 50.0;
+/// Longer ones begin hotter, up to this many times.
+const GREATEST_HEAT: f64 = 3.0;
 /// One cooling in this many is for the objective after the one that is being settled.
 const COOLINGS_PER_TIE_BREAK: usize = 3;
 
 enum Phase {
-    Filling {
-        walk: Box<Walk>,
-        /// The next one last.
-        openings: Vec<Opening>,
-    },
+    Filling(Box<Filling>),
     Cooling {
         walk: Box<Walk>,
-        tries: u64,
-        length: u64,
+        tries: f64,
+        next_tidying: f64,
+        length: f64,
         temperature: f64,
     },
     Rebuild(Beam),
@@ -93,16 +95,15 @@ impl Improver {
     /// Whether its first pass over the optional goals is still to come, or under way.
     pub fn is_filling(&self, sketch: &Sketch) -> bool {
         let has_optional = || sketch.optional_tasks().next().is_some();
-        matches!(self.phase, Some(Phase::Filling { .. })) || (self.phase.is_none() && has_optional())
+        matches!(self.phase, Some(Phase::Filling(_)) if self.coolings.phases == 0)
+            || (self.phase.is_none() && has_optional())
     }
 
     /// Gives the sketch the best sequence, without what its supplies give in vain.
     pub fn show_best(&mut self, context: &mut Context) {
         let mut walk = Walk::new(context.sketch, &self.best, self.gauge);
         walk.tidy(context, false);
-        if walk.current.is_better_than(&self.best) {
-            self.best = walk.current;
-        }
+        self.best.take_if_better(walk.whole());
         context.sketch.truncate(0);
         super::supplies::repeat(context.sketch, &self.best.records);
         self.lose_sketch();
@@ -120,7 +121,8 @@ impl Improver {
 
     fn lose_sketch(&mut self) {
         match &mut self.phase {
-            Some(Phase::Filling { walk, .. } | Phase::Cooling { walk, .. }) => walk.lose_sketch(),
+            Some(Phase::Filling(filling)) => filling.walk.lose_sketch(),
+            Some(Phase::Cooling { walk, .. }) => walk.lose_sketch(),
             Some(Phase::Rebuild(beam)) => beam.lose_sketch(),
             None => {}
         }
@@ -132,52 +134,58 @@ impl Improver {
             return self.begin(context);
         };
         let (goes_on, walk) = match phase {
-            Phase::Filling { walk, openings } => {
-                openings
-                    .pop()
-                    .into_iter()
-                    .for_each(|opening| walk.try_adding(context, opening));
-                (!openings.is_empty(), Some(walk))
-            }
+            Phase::Filling(filling) => (filling.advance(context), Some(&mut filling.walk)),
             Phase::Cooling {
                 walk,
                 tries,
+                next_tidying,
                 length,
                 temperature,
             } => {
-                if tries.is_multiple_of(TRIES_PER_TIDYING * self.best.records.len() as u64 + 1) {
+                if *tries >= *next_tidying {
+                    *next_tidying += (TRIES_PER_TIDYING * self.best.records.len() as u64 + 1) as f64;
                     walk.tidy(context, false);
                     walk.tidy(context, true);
                 }
-                *tries += 1;
-                let left = 1.0 - *tries as f64 / *length as f64;
-                walk.try_one(context, choices, *temperature * left * left, self.best.makespan);
-                (tries < length, Some(walk))
+                let left = (1.0 - *tries / *length).max(0.0);
+                let is_tried = walk.try_one(context, choices, *temperature * left * left, self.best.makespan);
+                *tries += if is_tried || self.gauge.is_span { 1.0 } else { EMPTY_TRY };
+                (tries < length, Some(&mut **walk))
             }
             Phase::Rebuild(beam) => (beam.advance(context), None),
         };
-        if let Some(walk) = walk.filter(|walk| walk.current.is_better_than(&self.best)) {
-            self.best = walk.current.clone();
+        if let Some(walk) = walk {
+            if !goes_on {
+                walk.unroll(context);
+            }
+            self.best.take_if_better(walk.whole());
         }
         if !goes_on {
             self.turn(context);
         }
     }
 
+    /// Brings the best sequence up to date with changes whose effects have not been followed to the end.
+    pub fn settle(&mut self, context: &mut Context) {
+        let walk = match &mut self.phase {
+            Some(Phase::Filling(filling)) => &mut filling.walk,
+            Some(Phase::Cooling { walk, .. }) => walk,
+            _ => return,
+        };
+        walk.unroll(context);
+        self.best.take_if_better(walk.whole());
+    }
+
     fn begin(&mut self, context: &mut Context) {
         let choices = self.choices.get_or_insert_with(|| choices_for(context, &self.best));
-        let mut openings: Vec<_> = choices.openings.all().collect();
-        self.phase = Some(if openings.is_empty() {
+        self.phase = Some(if choices.openings.all().next().is_none() {
             self.cooling(context.sketch)
         } else {
-            openings.sort_by(|a, b| b.worth.total_cmp(&a.worth));
-            let share = openings.len().div_ceil(FILLING_PASSES);
-            for pass in openings.chunks_mut(share) {
-                pass.sort_by_key(|opening| (opening.span.hi, opening.span.lo));
+            let mut walk = Walk::new(context.sketch, &self.best, self.gauge);
+            if !choices.openings.supplies.is_empty() {
+                walk.try_supplying(context, &choices.openings.supplies);
             }
-            openings.reverse();
-            let walk = Box::new(Walk::new(context.sketch, &self.best, self.gauge));
-            Phase::Filling { walk, openings }
+            Phase::Filling(Box::new(Filling::new(context, walk, &choices.openings)))
         });
         self.began = (self.best.energy, context.sketch.work());
     }
@@ -211,16 +219,15 @@ impl Improver {
         // A beam keeps every task, and compares beginnings by time alone.
         let can_rebuild = sketch.model().wants_only_makespan() && !sketch.needs_ending() && self.best.is_plan();
         let work = sketch.work();
-        if super::measure::env("V", 0.0) > 0.0 {
-            eprintln!(
-                "{:?} phase {} len {} best {:?} work {}",
-                context.meter.budget.elapsed(),
-                self.coolings.phases,
-                self.best.records.len(),
-                self.best.scores,
-                work
-            );
-        } // DBG
+        let openings = self.choices.as_ref().map(|choices| &choices.openings);
+        let has_openings = |openings: &&Openings| openings.all().next().is_some();
+        if let (Some(Phase::Cooling { walk, .. }), Some(openings)) = (&self.phase, openings.filter(has_openings)) {
+            // Changes at random leave room that they have not come upon again.
+            let from = walk.whole().unwrap_or(&self.best);
+            let walk = Walk::new(context.sketch, from, Gauge::new(context.sketch));
+            self.phase = Some(Phase::Filling(Box::new(Filling::new(context, walk, openings))));
+            return;
+        }
         self.phase = Some(if is_behind && can_rebuild && self.rebuilds.effort <= WIDEST {
             Phase::Rebuild(Beam::new(context, &self.best.records, self.rebuilds.effort as usize))
         } else {
@@ -235,12 +242,18 @@ impl Improver {
         let rank = (self.rank + usize::from(breaks_ties)).min(self.best.scores.len() - 1);
         self.gauge = Gauge::for_changing(sketch, &self.best, rank);
         let walk = Box::new(Walk::new(sketch, &self.best, self.gauge));
-        self.best.energy = walk.current.energy;
+        self.best.energy = self.gauge.energy(sketch);
+        let heat = if self.gauge.is_span {
+            1.0
+        } else {
+            (effort / EFFORT_FOR_FULL_HEAT).sqrt().min(GREATEST_HEAT)
+        };
         Phase::Cooling {
             walk,
-            tries: 0,
-            length: (effort * (self.best.records.len() + 1) as f64) as u64,
-            temperature: TEMPERATURES[phases % TEMPERATURES.len()],
+            tries: 0.0,
+            next_tidying: 0.0,
+            length: (effort * (self.best.records.len() + 1) as f64).floor(),
+            temperature: heat * TEMPERATURES[phases % TEMPERATURES.len()],
         }
     }
 }
@@ -261,14 +274,15 @@ fn choices_for(context: &mut Context, sequence: &Sequence) -> Choices {
     let optional = sketch.optional_tasks().count();
     let mut kinds = KINDS.to_vec();
     kinds.extend(
-        [Kind::Insert, Kind::Replace, Kind::Refill]
+        [Kind::Insert, Kind::Replace, Kind::Advance, Kind::Refill]
             .into_iter()
             .filter(|_| optional > 0),
     );
     kinds.extend((sketch.rates().cost > 0.0).then_some(Kind::Restrain));
     kinds.extend((!favoured.is_empty()).then_some(Kind::Stock));
+    kinds.extend((!openings.supplies.is_empty()).then_some(Kind::Top));
     Choices {
-        selector: Selector::new(sequence.records.len() + optional, &kinds),
+        selector: Selector::new(sequence.records.len() + optional, &kinds, !Gauge::new(sketch).is_span),
         openings,
         favoured,
     }

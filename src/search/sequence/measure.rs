@@ -1,5 +1,7 @@
 //! A sequence of steps, and how good it is.
 
+use super::openings::Openings;
+use super::tail::Tail;
 use crate::objective::Scores;
 use crate::sketch::{Job, Record, Sketch, TaskId};
 use crate::time::Time;
@@ -10,6 +12,10 @@ const TASK_WEIGHT: f64 = 0.3;
 const SUPPLY_WEIGHT: f64 = 0.01;
 /// Where goals compete for time, travel counts with this share of what that time earns on average.
 const TRAVEL_SHARE: f64 = 0.2;
+/// In units: what a generous supply is taken to be worth to goals that are not kept yet.
+const GENEROUS_WORTH: f64 = 0.5;
+/// In units: what a goal is taken to cost others, if it lies where the demand is as usual.
+const TOLL_SHARE: f64 = 0.25;
 
 /// How many of the lost tasks the search turns to at a time.
 const MOST_LOST_IN_VIEW: usize = 16;
@@ -43,6 +49,11 @@ pub(super) fn fine_if_late(sketch: &Sketch, record: &Record) -> Option<f64> {
 impl Sequence {
     /// What a sketch holds.
     pub fn of(sketch: &Sketch, gauge: Gauge) -> Self {
+        Self::of_beginning(sketch, gauge, &Tail::default())
+    }
+
+    /// The same, if more steps are to follow.
+    pub fn of_beginning(sketch: &Sketch, gauge: Gauge, tail: &Tail) -> Self {
         let records = sketch.records();
         let mut critical: Vec<_> = match gauge.is_span {
             true => sketch.critical_steps().collect(),
@@ -51,11 +62,7 @@ impl Sequence {
                 .collect(),
         };
         critical.dedup();
-        let lost = if sketch.tasks_left() == 0 {
-            Vec::new()
-        } else {
-            sketch.unfinished().collect()
-        };
+        let lost: Vec<_> = tail.lost(sketch).collect();
         if !lost.is_empty() {
             let last_before = |&task: &TaskId| {
                 let deadline = sketch.deadline(task);
@@ -66,7 +73,7 @@ impl Sequence {
         Self {
             records: records.to_vec(),
             lost,
-            lacks_ending: lacks_ending(sketch),
+            lacks_ending: tail.is_empty() && lacks_ending(sketch),
             scores: sketch.scores(),
             makespan: sketch.makespan(),
             energy: gauge.energy(sketch),
@@ -85,6 +92,12 @@ impl Sequence {
 
     pub fn is_better_than(&self, other: &Self) -> bool {
         (self.faults(), &self.scores, self.energy) < (other.faults(), &other.scores, other.energy)
+    }
+
+    pub fn take_if_better(&mut self, other: Option<&Self>) {
+        if let Some(other) = other.filter(|other| other.is_better_than(self)) {
+            self.clone_from(other);
+        }
     }
 
     fn tasks(&self) -> impl Iterator<Item = &Record> {
@@ -149,10 +162,38 @@ impl Gauge {
         };
         let scale = sketch.rates().scales[rank];
         Self {
-            travel: env("TS", TRAVEL_SHARE) * scale * forfeit / (pace + travel),
-            unit: scale * unit * env("U", 1.0),
+            travel: TRAVEL_SHARE * scale * forfeit / (pace + travel),
+            unit: scale * unit,
             ..gauge
         }
+    }
+
+    /// For comparing the places of a goal that is not kept yet.
+    pub fn for_filling(sketch: &Sketch, openings: &Openings) -> Self {
+        let count = openings.all().count().max(1) as f64;
+        let worth = openings.all().map(|opening| opening.worth).sum::<f64>() / count;
+        let length = mean(openings.all().map(|opening| opening.usage.1));
+        Self {
+            is_span: false,
+            travel: TRAVEL_SHARE * worth / (1.0 + length),
+            unit: worth.max(sketch.rates().makespan),
+        }
+    }
+
+    /// The energy of a sequence's first steps, as far as it is a sum over them.
+    pub fn until(self, records: &[Record]) -> f64 {
+        records.last().map_or(0.0, |last| {
+            last.loss + self.travel * last.travel as f64 - self.stock(last)
+        })
+    }
+
+    /// Less than this is an error of rounding.
+    pub fn negligible(self) -> f64 {
+        1e-6 * self.unit
+    }
+
+    fn stock(self, last: &Record) -> f64 {
+        GENEROUS_WORTH * self.unit * f64::from(last.generous) - TOLL_SHARE * self.unit * last.toll
     }
 
     /// The objectives as one number, with a little for whatever else is late or needless. Most changes leave the scores
@@ -160,9 +201,13 @@ impl Gauge {
     pub fn energy(self, sketch: &Sketch) -> f64 {
         let records = sketch.records();
         let tasks = records.iter().filter(|record| record.step.task().is_some());
-        let supplies = (records.len() - tasks.clone().count()) as f64;
+        let is_needless = |record: &&Record| record.step.task().is_none() && !record.step.is_generous();
+        let supplies = records.iter().filter(is_needless).count() as f64;
         if !self.is_span {
-            return sketch.loss() + self.travel * sketch.travel() as f64 + SUPPLY_WEIGHT * self.unit * 0.01 * supplies;
+            let stock = records.last().map_or(0.0, |last| self.stock(last));
+            return sketch.loss() - stock
+                + self.travel * sketch.travel() as f64
+                + SUPPLY_WEIGHT * self.unit * 0.01 * supplies;
         }
         sketch.loss()
             + TIMELINE_WEIGHT * mean(sketch.timeline_ends())
@@ -170,10 +215,6 @@ impl Gauge {
             + SUPPLY_WEIGHT * supplies
     }
 }
-
-pub fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-} // DBG
 
 fn mean(numbers: impl Iterator<Item = i64>) -> f64 {
     let (count, sum) = numbers.fold((0, 0.0), |(count, sum), number| (count + 1, sum + number as f64));

@@ -3,6 +3,7 @@
 
 mod beam;
 mod dispatch;
+mod filling;
 mod guard;
 mod guide;
 mod improve;
@@ -10,11 +11,13 @@ mod measure;
 mod meter;
 mod neighbourhoods;
 mod openings;
+mod preview;
 mod prices;
 mod queue;
 mod round;
 mod selector;
 mod supplies;
+mod tail;
 mod vet;
 mod walk;
 mod watch;
@@ -348,6 +351,7 @@ impl<'a> Sequencer<'a> {
         {
             line.improver.advance(&mut context);
         }
+        line.improver.settle(&mut context);
     }
 
     /// Checks the best sequence, if it is new and wanted, and puts its plan on the board.
@@ -400,6 +404,7 @@ fn complete(context: &mut Context, dispatcher: &mut Dispatcher, guide: Option<&D
         Orders {
             sequence: &sequence,
             free: &free,
+            postponed: &[],
             added: None,
             manner,
         },

@@ -1,6 +1,7 @@
 //! Ways to change a stretch of a sequence.
 
 use super::openings::{Opening, Openings};
+use super::tail::Tail;
 use crate::sketch::{Job, Record, Step, Supply, TaskId};
 use crate::time::{INFINITY, Range};
 use fastrand::Rng;
@@ -30,12 +31,16 @@ pub(super) enum Kind {
     Insert,
     /// The same, in the place of one that is kept.
     Replace,
+    /// The same, for one that is kept in the tail and leaves its place there.
+    Advance,
     /// Drops the optional goals of a stretch, and puts in some that fit there.
     Refill,
     /// Changes how far a step holds back a number that lowers its costs.
     Restrain,
     /// Adds a supply for a final level that an objective wants.
     Stock,
+    /// Fills a window with a supply.
+    Top,
 }
 
 /// What changes can draw on beside the sequence.
@@ -43,6 +48,7 @@ pub(super) struct Stores<'a> {
     pub openings: &'a Openings,
     pub is_optional: &'a dyn Fn(TaskId) -> bool,
     pub is_kept: &'a dyn Fn(TaskId) -> bool,
+    pub tail: &'a Tail,
     pub favoured: &'a [Supply],
 }
 
@@ -81,8 +87,8 @@ pub(super) struct Change {
     pub free: Vec<TaskId>,
     /// Whether those come before all that follows.
     pub free_first: bool,
-    /// An optional goal without which the change is pointless.
-    pub added: Option<TaskId>,
+    /// A job without which the change is pointless.
+    pub added: Option<Job>,
 }
 
 impl Change {
@@ -106,7 +112,10 @@ impl Change {
 impl Neighbourhood {
     /// A change that involves the step at `at`. `None` if this kind makes no difference there.
     pub fn change(self, records: &[Record], at: usize, stores: &Stores, rng: &mut Rng) -> Option<Change> {
-        if matches!(self.kind, Kind::Insert | Kind::Replace | Kind::Refill | Kind::Stock) {
+        if matches!(
+            self.kind,
+            Kind::Insert | Kind::Replace | Kind::Advance | Kind::Refill | Kind::Stock | Kind::Top
+        ) {
             return self.addition(records, at, stores, rng);
         }
         records.get(at)?;
@@ -196,7 +205,7 @@ impl Neighbourhood {
                 records[at].has_bargains.then_some(())?;
                 change.steps[own].restraint = [0, u8::MAX, rng.u8(..)][rng.usize(..3)];
             }
-            Kind::Insert | Kind::Replace | Kind::Refill | Kind::Stock => {}
+            Kind::Insert | Kind::Replace | Kind::Advance | Kind::Refill | Kind::Stock | Kind::Top => {}
         }
         change.trim(records);
         (change.from < change.to || !change.steps.is_empty()).then_some(change)
@@ -209,7 +218,7 @@ impl Neighbourhood {
             at.saturating_sub(self.reach / 2),
             records.len().min(at + self.reach / 2),
         );
-        let start = |at: Option<usize>| at.and_then(|at| records.get(at)).map(|record| record.start);
+        let start = |at: Option<usize>| at.and_then(|at| records.get(at)).map(|record| record.turn);
         // The steps after a place may be far ahead of their time, as one that must only come last is.
         let near = Range::new(
             start(at.checked_sub(1)).unwrap_or(-INFINITY),
@@ -217,15 +226,30 @@ impl Neighbourhood {
         );
         let near = Range::new(near.lo.min(near.hi), near.hi.max(near.lo));
         let is_optional = |step: &Step| step.task().is_some_and(stores.is_optional);
-        let is_dropped = |opening: &Opening| !(stores.is_kept)(opening.task);
+        let is_dropped = |opening: &Opening| !opening.step.task().is_some_and(stores.is_kept);
         let place = at - change.from;
         match self.kind {
             Kind::Stock => change
                 .steps
                 .insert(place, Step::free(Job::Supply(*rng.choice(stores.favoured)?))),
+            Kind::Top => {
+                let supplies = &stores.openings.supplies;
+                let first = supplies.partition_point(|opening| opening.span.hi < near.lo);
+                let opening = supplies[first..]
+                    .iter()
+                    .take_while(|opening| opening.span.lo <= near.hi)
+                    .take(DRAWS);
+                let step = rng.choice(opening.collect::<Vec<_>>())?.step;
+                let is_filled = |record: &Record| (record.step.job, record.step.window) == (step.job, step.window);
+                if records.iter().rev().any(is_filled) {
+                    return None;
+                }
+                change.steps.insert(place, step);
+                change.added = Some(step.job);
+            }
             Kind::Refill => {
                 let stretch = &records[change.from..change.to];
-                let mut timed: Vec<_> = stretch.iter().map(|record| (record.start, record.step)).collect();
+                let mut timed: Vec<_> = stretch.iter().map(|record| (record.turn, record.step)).collect();
                 let one_in = rng.usize(1..=3);
                 timed.retain(|(_, step)| !is_optional(step) || rng.usize(..one_in) > 0);
                 let whole = Range::new(
@@ -234,7 +258,7 @@ impl Neighbourhood {
                 );
                 for _ in 0..=stretch.len() - timed.len() {
                     let is_free = |opening: &Opening| {
-                        let has = |step: Step| step.task() == Some(opening.task);
+                        let has = |step: Step| step.job == opening.step.job;
                         !timed.iter().any(|timed| has(timed.1))
                             && (is_dropped(opening) || stretch.iter().any(|old| has(old.step)))
                     };
@@ -251,7 +275,11 @@ impl Neighbourhood {
                 change.steps = timed.into_iter().map(|timed| timed.1).collect();
             }
             _ => {
-                let opening = stores.openings.draw(near, DRAWS, rng, is_dropped)?;
+                let is_wanted = |opening: &Opening| match self.kind {
+                    Kind::Advance => opening.step.task().is_some_and(|task| stores.tail.has(task)),
+                    _ => is_dropped(opening),
+                };
+                let opening = stores.openings.draw(near, DRAWS, rng, is_wanted)?;
                 let restraint = if rng.u8(..4) == 0 { rng.u8(..) } else { 0 };
                 change.steps.insert(
                     place,
@@ -264,7 +292,7 @@ impl Neighbourhood {
                     let others = (0..change.steps.len()).filter(|&at| at != place && is_optional(&change.steps[at]));
                     change.steps.remove(rng.choice(others.collect::<Vec<_>>())?);
                 }
-                change.added = Some(opening.task);
+                change.added = Some(opening.step.job);
             }
         }
         change.trim(records);

@@ -2,7 +2,7 @@
 
 use super::dispatch::Context;
 use super::supplies::{self, Readiness};
-use crate::sketch::{Failure, Job, Sketch, Step, TaskId};
+use crate::sketch::{Bid, Demand, Failure, Footprint, Job, Sketch, Step, TaskId};
 use crate::time::{Range, Time};
 use fastrand::Rng;
 
@@ -15,17 +15,20 @@ const SHELF_FACTOR: Time = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Opening {
-    pub task: TaskId,
     pub step: Step,
     /// From its earliest start to its latest end.
     pub span: Range,
     pub worth: f64,
+    /// What its step uses, and for how long, if it is alone.
+    pub usage: (Footprint, Time),
 }
 
 #[derive(Default)]
 pub(super) struct Openings {
     /// Each shelf in the order of starts, with the greatest length on it.
     shelves: Vec<(Time, Vec<Opening>)>,
+    /// Those of generous supplies, in the order of their ends.
+    pub supplies: Vec<Opening>,
 }
 
 impl Openings {
@@ -40,6 +43,7 @@ impl Openings {
             }
             add_openings(sketch, task, &mut all);
         }
+        sketch.set_demand(demand_of(&all));
         all.sort_by_key(|opening| opening.span.lo);
         let mut shelves = Vec::new();
         for opening in all {
@@ -50,7 +54,19 @@ impl Openings {
             shelves[shelf].1.push(opening);
         }
         shelves.retain(|shelf| !shelf.1.is_empty());
-        Self { shelves }
+        let opening = |step: Step| {
+            let at = sketch.model().problem.targets[step.window?].at;
+            let span = Range::new(at.start.lo, at.end.hi);
+            Some(Opening {
+                step,
+                span,
+                worth: 0.0,
+                usage: Default::default(),
+            })
+        };
+        let mut supplies: Vec<_> = sketch.windowed_supplies().into_iter().filter_map(opening).collect();
+        supplies.sort_by_key(|opening| opening.span.hi);
+        Self { shelves, supplies }
     }
 
     pub fn all(&self) -> impl Iterator<Item = Opening> {
@@ -86,15 +102,33 @@ impl Openings {
     }
 }
 
+/// The openings of each goal must be together.
+fn demand_of(all: &[Opening]) -> Option<Demand> {
+    let bid = |opening: &Opening, rivals: usize| Bid {
+        footprint: opening.usage.0,
+        span: opening.span,
+        length: opening.usage.1,
+        chance: 1.0 / rivals as f64,
+    };
+    let goals = all.chunk_by(|a, b| a.step.job == b.step.job);
+    let bids = goals.flat_map(|goal| goal.iter().map(|opening| bid(opening, goal.len())));
+    Demand::new(&bids.collect::<Vec<_>>())
+}
+
 fn add_openings(sketch: &mut Sketch, task: TaskId, all: &mut Vec<Opening>) {
-    let anywhere = Opening {
-        task,
+    let mut anywhere = Opening {
         step: Step::free(Job::Task(task)),
         span: Range::new(sketch.release(task), sketch.deadline(task)),
         worth: sketch.worth(task),
+
+        usage: Default::default(),
     };
     let outcome = supplies::place(sketch, anywhere.step, Readiness::OnFailure);
     let alternatives = sketch.records().last().map_or(1, |record| record.alternatives);
+    anywhere.usage = sketch
+        .records()
+        .last()
+        .map_or(anywhere.usage, |record| (record.footprint, record.end - record.start));
     sketch.truncate(0);
     match outcome {
         Err(Failure::Clash) => {}
@@ -131,6 +165,7 @@ fn add_windows(sketch: &mut Sketch, anywhere: Opening, all: &mut Vec<Opening>) {
                 ..anywhere.step
             },
             span: Range::new(record.start, closes.min(anywhere.span.hi).max(record.end)),
+            usage: (record.footprint, record.end - record.start),
             ..anywhere
         });
         windows.push(window);

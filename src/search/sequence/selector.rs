@@ -9,6 +9,8 @@ const MEMORY: f64 = 0.995;
 const EVEN_SHARE: f64 = 0.2;
 /// The chances are brought up to date after this many uses.
 const REPORTS_PER_WEIGHING: u64 = 64;
+/// Where gains are rare and large, a neighbourhood's share grows only with this power of what it has gained.
+const KEENNESS_UNDER_NOISE: f64 = 0.7;
 /// The longest stretch that is changed.
 const LONGEST_REACH: usize = 128;
 
@@ -25,11 +27,12 @@ pub(super) struct Selector {
     /// The running sum of the arms' chances.
     weights: Vec<f64>,
     reports: u64,
+    keenness: f64,
 }
 
 impl Selector {
     /// For a sequence of about this many steps.
-    pub fn new(steps: usize, kinds: &[Kind]) -> Self {
+    pub fn new(steps: usize, kinds: &[Kind], is_noisy: bool) -> Self {
         let reaches = (1..)
             .map(|power| 1 << power)
             .take_while(|&reach| reach <= LONGEST_REACH.min(2 * steps.max(1)));
@@ -53,6 +56,7 @@ impl Selector {
             arms,
             weights: Vec::new(),
             reports: 0,
+            keenness: if is_noisy { KEENNESS_UNDER_NOISE } else { 1.0 },
         };
         selector.reweigh();
         selector
@@ -81,11 +85,19 @@ impl Selector {
 
     /// Brings the chances up to date with the reports.
     fn reweigh(&mut self) {
-        let total: f64 = self.arms.iter().map(|arm| arm.gain / arm.work).sum();
+        let total: f64 = self
+            .arms
+            .iter()
+            .map(|arm| (arm.gain.max(0.0) / arm.work).powf(self.keenness))
+            .sum();
         let mut sum = 0.0;
         self.weights.clear();
         for arm in &self.arms {
-            let earned = if total > 0.0 { arm.gain / arm.work / total } else { 0.0 };
+            let earned = if total > 0.0 {
+                (arm.gain.max(0.0) / arm.work).powf(self.keenness) / total
+            } else {
+                0.0
+            };
             let share = EVEN_SHARE / self.arms.len() as f64 + (1.0 - EVEN_SHARE) * earned;
             sum += share * arm.uses / arm.work;
             self.weights.push(sum);

@@ -71,7 +71,7 @@ impl Baseline {
                 place,
                 end: record.end,
                 is_critical: false,
-                energy: self.energy_until(record),
+                energy: self.gauge.until(&records[..=place]),
                 fines_after,
             });
             fines_after += fine_if_late(sketch, record)
@@ -93,8 +93,9 @@ impl Baseline {
         self.steps.get(task).is_some_and(Option::is_some)
     }
 
-    fn energy_until(&self, record: &Record) -> f64 {
-        record.loss + self.gauge.travel * record.travel as f64
+    /// Whether a change is better [previewed](super::preview) first.
+    pub fn has_parallel_lines(&self) -> bool {
+        self.steps_to_feel as usize > 1 + STEPS_PER_LINE
     }
 }
 
@@ -103,6 +104,8 @@ pub(super) struct Watch<'a> {
     change: &'a Change,
     /// What the change may lose.
     allowance: f64,
+    /// Whether a change that leaves the energy and the later steps as they were is not worth following.
+    pub wants_difference: bool,
     work_before: u64,
     /// How many steps after the change have been seen, and the running mean of how much later they end.
     seen: u32,
@@ -120,6 +123,7 @@ impl<'a> Watch<'a> {
             baseline,
             change,
             allowance,
+            wants_difference: false,
             work_before: sketch.work(),
             seen: 0,
             delay: 0.0,
@@ -167,9 +171,10 @@ impl<'a> Watch<'a> {
     /// Whether the loss so far could be made up, if all later steps moved as this one has.
     fn may_gain(&mut self, sketch: &Sketch, record: &Record, known: Known) -> bool {
         let rates = sketch.rates();
-        let loss = self.baseline.energy_until(record) - known.energy;
+        let loss = self.baseline.gauge.until(sketch.records()) - known.energy;
         let to_come = (record.end - known.end).min(0) as f64 * (known.fines_after + rates.makespan);
-        let is_hopeless = loss + to_come > self.allowance && rates.finals.is_empty();
+        let is_idle = self.wants_difference && record.end == known.end && loss.abs() < self.baseline.gauge.negligible();
+        let is_hopeless = (is_idle || loss + to_come > self.allowance) && rates.finals.is_empty();
         self.hopeless = if is_hopeless { self.hopeless + 1 } else { 0 };
         self.hopeless < self.baseline.steps_to_feel
     }

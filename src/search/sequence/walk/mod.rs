@@ -4,15 +4,22 @@
 //! What follows the stretch keeps its order and its alternatives but not its times, so a gain moves all of it. A change
 //! that holds the next steps up is given up there, so most tries cost what their stretch holds.
 
+mod additions;
+mod rolling;
+mod tries;
+
+pub(super) use tries::Choices;
+
 use super::dispatch::{Context, Dispatcher, Manner, Orders};
 use super::measure::{Gauge, Sequence, lacks_ending};
-use super::neighbourhoods::{Change, Stores};
-use super::openings::{Opening, Openings};
-use super::selector::Selector;
+use super::neighbourhoods::Change;
+use super::preview::{Outlook, preview};
 use super::supplies::{self, Readiness};
+use super::tail::Tail;
 use super::watch::{Baseline, Watch};
-use crate::sketch::{Job, Sketch, Supply};
+use crate::sketch::{Job, Sketch, Step, Supply};
 use crate::time::Time;
+use rolling::LOOK_AHEAD;
 
 /// How many free tasks are compared for one step.
 const BREADTH: usize = 12;
@@ -23,11 +30,13 @@ const LOOK_BACK_TO_ADD: usize = 32;
 const RESCUE_WORK: u64 = 5000;
 /// A try goes over the whole sequence a few times. So many of its steps count as one unit of a sketch's work.
 const STEPS_PER_WORK: usize = 64;
-/// The changes cross a sequence in about this many tries, or more slowly if it is short.
-const TRIES_PER_CROSSING: usize = 400;
 
 pub(super) struct Walk {
-    pub current: Sequence,
+    /// The sequence, but for its tail.
+    current: Sequence,
+    tail: Tail,
+    /// Whether it puts a tail aside.
+    is_rolling: bool,
     baseline: Baseline,
     /// How many of the sketch's steps are the current sequence's.
     shared: usize,
@@ -36,20 +45,14 @@ pub(super) struct Walk {
     dispatcher: Dispatcher,
 }
 
-/// What the changes of all walks are drawn from.
-pub(super) struct Choices {
-    pub selector: Selector,
-    pub openings: Openings,
-    /// The supplies that an objective wants for the sake of a final level.
-    pub favoured: Vec<Supply>,
-}
-
 /// What a change may lose and still be kept.
 #[derive(Clone, Copy)]
 struct Terms {
     allowance: f64,
     /// Where the makespan comes first, a sequence with a smaller one is kept whatever its energy.
     record: Time,
+    /// Whether it may be refused for making no difference, or by an estimate.
+    may_preview: bool,
 }
 
 impl Walk {
@@ -62,6 +65,8 @@ impl Walk {
         baseline.count_lines(sketch);
         Self {
             baseline,
+            tail: Tail::default(),
+            is_rolling: !gauge.is_span && from.is_plan() && sketch.optional_tasks().count() > 2 * LOOK_AHEAD,
             shared: current.records.len(),
             current,
             cursor: 0,
@@ -83,103 +88,37 @@ impl Walk {
 
     /// Makes what the sketch holds the current sequence.
     fn take_up(&mut self, sketch: &Sketch) {
-        self.current = Sequence::of(sketch, self.baseline.gauge);
+        self.current = Sequence::of_beginning(sketch, self.baseline.gauge, &self.tail);
         self.shared = sketch.len();
         self.baseline.follow(sketch, &self.current);
     }
 
-    /// Tries to add an optional goal at no loss: as early as it can be, or else a few steps earlier still.
-    pub fn try_adding(&mut self, context: &mut Context, opening: Opening) {
+    /// The sequence, unless some of it is put aside.
+    pub fn whole(&self) -> Option<&Sequence> {
+        self.tail.is_empty().then_some(&self.current)
+    }
+
+    /// No step may be put after the one that sees to the final levels.
+    fn length_before_ending(&self) -> usize {
         let records = &self.current.records;
-        let soonest = records
-            .iter()
-            .rposition(|record| record.start <= opening.span.lo)
-            .map_or(0, |at| at + 1);
-        let later = records[soonest..]
-            .iter()
-            .take_while(|record| record.end < opening.span.hi)
-            .count();
-        let last = records.len() - usize::from(records.last().is_some_and(|last| last.step.job == Job::End));
-        let places =
-            [soonest + later, soonest + later / 2, soonest, soonest.saturating_sub(1)].map(|place| place.min(last));
-        for (at, &place) in places.iter().enumerate() {
-            if self.baseline.has(opening.task) || places[..at].contains(&place) {
-                continue;
-            }
-            let change = Change {
-                steps: vec![opening.step],
-                added: Some(opening.task),
-                ..Change::of(&self.current.records, place, place)
-            };
-            self.seek(context.sketch, place);
-            self.attempt(context, &change, 0, self.at_no_loss());
-        }
+        records.len() - usize::from(records.last().is_some_and(|last| last.step.job == Job::End))
+    }
+
+    fn faults(&self, sketch: &Sketch) -> usize {
+        self.tail.lost(sketch).count() + usize::from(self.tail.is_empty() && lacks_ending(sketch))
     }
 
     fn at_no_loss(&self) -> Terms {
         Terms {
             allowance: 0.0,
             record: self.current.makespan,
+            may_preview: false,
         }
-    }
-
-    /// Tries one change. A loss of about `temperature` units is accepted. `record` is the least makespan so far.
-    pub fn try_one(&mut self, context: &mut Context, choices: &mut Choices, temperature: f64, record: Time) {
-        let Choices {
-            selector,
-            openings,
-            favoured,
-        } = choices;
-        let records = &self.current.records;
-        let is_ended = records.last().is_some_and(|last| last.step.job == Job::End);
-        let records = &records[..records.len() - usize::from(is_ended)];
-        // Steps can be added after the last.
-        let open = records.len() + usize::from(!favoured.is_empty() || openings.all().next().is_some());
-        if open == 0 {
-            return context.sketch.count_work(1);
-        }
-        let rng = &mut *context.rng;
-        self.cursor = (self.cursor + rng.usize(..=1 + 2 * open / TRIES_PER_CROSSING)) % open;
-        let (arm, neighbourhood) = selector.draw(rng);
-        let mut at = self.cursor;
-        if neighbourhood.is_critical {
-            at = self
-                .current
-                .critical
-                .iter()
-                .copied()
-                .filter(|&critical| critical >= at)
-                .min()
-                .unwrap_or(at);
-        }
-        let stores = Stores {
-            openings,
-            is_optional: &|task| context.sketch.is_optional(task),
-            is_kept: &|task| self.baseline.has(task),
-            favoured,
-        };
-        let Some(change) = neighbourhood.change(records, at.min(records.len()), &stores, rng) else {
-            selector.report(arm, 0.0, neighbourhood.reach as u64);
-            return context.sketch.count_work(1);
-        };
-        let unit = self.baseline.gauge.unit;
-        let terms = Terms {
-            allowance: -temperature * unit * (1.0 - rng.f64()).ln(),
-            record,
-        };
-        let noise = (self.baseline.pace * rng.f64() * rng.f64()) as Time;
-        self.seek(context.sketch, change.from);
-        let before = context.sketch.work();
-        let gain = self.attempt(context, &change, noise, terms);
-        selector.report(
-            arm,
-            (gain / unit).clamp(0.0, 1.0).sqrt(),
-            context.sketch.work() - before + 1,
-        );
     }
 
     /// Takes out what supplies give in vain, and with `sorts` puts the steps in the order of their starts.
     pub fn tidy(&mut self, context: &mut Context, sorts: bool) {
+        self.unroll(context);
         let length = self.current.records.len();
         self.lose_sketch();
         let before = context.sketch.work();
@@ -190,7 +129,7 @@ impl Walk {
         let mut change = Change::of(&self.current.records, 0, length);
         let mut steps: Vec<_> = (change.from..).zip(change.steps.drain(..)).collect();
         steps.retain_mut(|(at, step)| match (&mut step.job, sketch.drawn_from(*at)) {
-            (Job::Supply(Supply { amount, .. }), Some(drawn)) => {
+            (Job::Supply(Supply { amount, .. }), Some(drawn)) if *amount != Supply::GENEROUS => {
                 *amount = drawn.min(*amount);
                 drawn > 0
             }
@@ -230,17 +169,38 @@ impl Walk {
         }
     }
 
+    fn is_unpromising(&self, sketch: &mut Sketch, change: &Change, allowance: f64) -> bool {
+        let Baseline { gauge, pace, .. } = self.baseline;
+        let is_sum = !gauge.is_span && sketch.rates().finals.is_empty();
+        if !is_sum || !self.baseline.has_parallel_lines() || !change.free.is_empty() || !self.current.is_plan() {
+            return false;
+        }
+        match preview(sketch, &self.current.records, change, gauge) {
+            Outlook::Pointless => true,
+            // It does not see the makespan.
+            Outlook::Loss(loss) => loss > allowance + pace * sketch.rates().makespan,
+            Outlook::Unclear => false,
+        }
+    }
+
     /// Makes a change, and keeps it if the terms allow. Returns the gain in energy.
     fn attempt(&mut self, context: &mut Context, change: &Change, noise: Time, terms: Terms) -> f64 {
         let current = &self.current;
+        let advanced = change.added.and_then(|job| Step::free(job).task());
+        let forfeit = advanced.map_or(0.0, |task| self.tail.earnings(context.sketch, task));
+        if terms.may_preview && self.is_unpromising(context.sketch, change, terms.allowance - forfeit) {
+            return 0.0;
+        }
         let rest = current.records[change.to..].iter().map(|record| record.step);
         let orders = Orders {
             sequence: &change.steps.iter().copied().chain(rest).collect::<Vec<_>>(),
             free: &[&change.free[..], &current.lost].concat(),
+            postponed: self.tail.steps(),
             added: change.added,
             manner: self.manner(change, noise),
         };
-        let mut watch = Watch::new(&self.baseline, context.sketch, change, terms.allowance);
+        let mut watch = Watch::new(&self.baseline, context.sketch, change, terms.allowance - forfeit);
+        watch.wants_difference = terms.may_preview && self.is_rolling && forfeit == 0.0;
         let has_lost = !current.is_plan();
         let is_done = self
             .dispatcher
@@ -248,18 +208,22 @@ impl Walk {
         let sketch = &mut *context.sketch;
         sketch.count_work((current.records.len() / STEPS_PER_WORK) as u64);
         self.shared = self.shared.min(self.dispatcher.untouched);
-        let faults = sketch.tasks_left() + usize::from(lacks_ending(sketch));
-        if !is_done || faults > current.faults() {
+        if !is_done || self.reaches_into_tail(sketch, change.from) {
+            return 0.0;
+        }
+        let faults = self.faults(sketch);
+        if faults > current.faults() {
             return 0.0;
         }
         let gauge = self.baseline.gauge;
         let gain = if faults < current.faults() {
             gauge.unit
         } else {
-            current.energy - gauge.energy(sketch)
+            current.energy - gauge.energy(sketch) - forfeit
         };
         if gain >= -terms.allowance || (gauge.is_span && sketch.makespan() < terms.record) {
             sketch.count_work((4 * current.records.len() / STEPS_PER_WORK) as u64);
+            advanced.into_iter().for_each(|task| self.tail.remove(task));
             self.take_up(sketch);
         }
         gain
