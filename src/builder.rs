@@ -3,13 +3,18 @@
 //! A [`ModelBuilder`] writes DDL and PDL and reads them back, so a built model is checked exactly as a file is, and
 //! errors and explanations can quote its lines. Values, relations and constraints are written as in those languages.
 
+use crate::clock::Clock;
 use crate::decimal::Decimal;
 use crate::model::Model;
 use crate::syntax::diagnostic::Diagnostics;
 use crate::syntax::source::Source;
-use crate::time::Range;
+use crate::time::{Range, Time};
+use std::fmt::Display;
 
-/// A domain and a problem in the making.
+const ENTRIES_PER_LINE: usize = 6;
+
+/// A domain and a problem in the making. A component that is named as in `Robot[robot]` is a family, with one member for
+/// each symbol of that enumeration.
 #[derive(Clone, Debug)]
 pub struct ModelBuilder {
     name: String,
@@ -22,7 +27,7 @@ pub struct ModelBuilder {
 pub struct Value {
     name: String,
     parameters: Vec<(String, String)>,
-    duration: Range,
+    duration: String,
     successors: Vec<String>,
 }
 
@@ -32,13 +37,47 @@ pub struct Rule {
     statements: Vec<String>,
 }
 
+/// What a goal is worth, and when it is due.
+#[derive(Clone, Debug, Default)]
+pub struct Wish {
+    clauses: String,
+}
+
+impl Wish {
+    /// That of a goal which must be kept, and is not due at any time.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the goal optional.
+    #[must_use]
+    pub fn reward(mut self, reward: Decimal) -> Self {
+        self.clauses += &format!(" REWARD {reward}");
+        self
+    }
+
+    /// Makes it optional too. 1 is the highest.
+    #[must_use]
+    pub fn priority(mut self, priority: u32) -> Self {
+        self.clauses += &format!(" PRIORITY {priority}");
+        self
+    }
+
+    /// Each unit of time by which it ends later adds `weight` to the lateness.
+    #[must_use]
+    pub fn due(mut self, time: Time, weight: Decimal) -> Self {
+        self.clauses += &format!(" DUE {time} WEIGHT {weight}");
+        self
+    }
+}
+
 impl Value {
     /// A value with these durations. It is uncontrollable if its name starts with `_`.
     pub fn new(name: &str, duration: Range) -> Self {
         Self {
             name: name.to_owned(),
             parameters: Vec::new(),
-            duration,
+            duration: duration.to_string(),
             successors: Vec::new(),
         }
     }
@@ -47,6 +86,13 @@ impl Value {
     #[must_use]
     pub fn parameter(mut self, type_name: &str, variable: &str) -> Self {
         self.parameters.push((type_name.to_owned(), variable.to_owned()));
+        self
+    }
+
+    /// Makes its durations depend on its parameters, as in `lasting("travel(?a, ?b)", "travel(?a, ?b) + 5")`.
+    #[must_use]
+    pub fn lasting(mut self, least: &str, greatest: &str) -> Self {
+        self.duration = format!("[{least}, {greatest}]");
         self
     }
 
@@ -88,6 +134,12 @@ impl Rule {
     #[must_use]
     pub fn existing_target(self, label: &str, component: &str, value: &str) -> Self {
         self.target(&format!("{label} <?>"), component, value)
+    }
+
+    /// Has each token pay this, such as `2 * travel(?a, ?b)`.
+    #[must_use]
+    pub fn cost(self, expression: &str) -> Self {
+        self.require(&format!("COST {expression}"))
     }
 
     /// Adds a relation, such as `EQUALS use`, or a constraint, such as `?amount <= DURATION()`.
@@ -134,8 +186,39 @@ impl ModelBuilder {
     }
 
     fn component(&mut self, name: &str, kind: &str, definition: &str, flag: &str) -> &mut Self {
-        self.declare(format!("COMP_TYPE {kind} {name}Type{definition}"));
-        self.declare(format!("COMPONENT {name} {{ FLEXIBLE t({flag}) }} : {name}Type;"))
+        let family = name.split('[').next().unwrap_or(name);
+        self.declare(format!("COMP_TYPE {kind} {family}Type{definition}"));
+        self.declare(format!("COMPONENT {name} {{ FLEXIBLE t({flag}) }} : {family}Type;"))
+    }
+
+    /// Says when time 0 is, and how long a unit lasts.
+    pub fn clock(&mut self, clock: Clock) -> &mut Self {
+        self.declare(format!("CLOCK \"{}\" {};", clock.epoch(), clock.unit()))
+    }
+
+    /// Declares a table over these types of keys. Without a `default`, what needs a missing entry cannot hold.
+    pub fn table<Key: Display, Keys: AsRef<[Key]>>(
+        &mut self,
+        name: &str,
+        key_types: &[&str],
+        entries: impl IntoIterator<Item = (Keys, Decimal)>,
+        default: Option<Decimal>,
+    ) -> &mut Self {
+        let entry = |(keys, value): (Keys, Decimal)| {
+            let keys: Vec<_> = keys.as_ref().iter().map(ToString::to_string).collect();
+            format!("({}) = {value}", keys.join(", "))
+        };
+        let entries: Vec<_> = entries.into_iter().map(entry).collect();
+        let lines: Vec<_> = entries
+            .chunks(ENTRIES_PER_LINE)
+            .map(|line| format!("\n    {}", line.join(", ")))
+            .collect();
+        let default = default.map_or(String::new(), |default| format!(" DEFAULT {default}"));
+        self.declare(format!(
+            "TABLE {name}({}) = {{{}\n  }}{default};",
+            key_types.join(", "),
+            lines.join(",")
+        ))
     }
 
     fn state_variable(&mut self, name: &str, values: &[Value], flag: &str) -> &mut Self {
@@ -169,6 +252,16 @@ impl ModelBuilder {
         self.state_variable(name, values, "external")
     }
 
+    /// Declares a planned set of tokens, which may overlap.
+    pub fn overlapping_timeline(&mut self, name: &str, values: &[Value]) -> &mut Self {
+        self.state_variable(name, values, "overlapping")
+    }
+
+    /// Declares a set of observations, which may overlap.
+    pub fn overlapping_external_timeline(&mut self, name: &str, values: &[Value]) -> &mut Self {
+        self.state_variable(name, values, "external, overlapping")
+    }
+
     /// Declares a discrete resource.
     pub fn discrete_resource(&mut self, name: &str, capacity: Decimal) -> &mut Self {
         self.component(name, "RenewableResource", &format!("({capacity})"), "")
@@ -200,21 +293,43 @@ impl ModelBuilder {
         ))
     }
 
-    fn token(&mut self, head: &str, component: &str, value: &str, at: Option<[Range; 2]>) -> &mut Self {
+    fn token(&mut self, head: &str, component: &str, value: &str, at: Option<[Range; 2]>, wish: &Wish) -> &mut Self {
         let at = at.map_or(String::new(), |[start, end]| {
             format!(" AT {start} {end} {}", Range::NOT_NEGATIVE)
         });
-        self.require(&format!("{head} {component}.t.{value}{at}"))
+        self.require(&format!("{head} {component}.t.{value}{at}{}", wish.clauses))
     }
 
     /// Adds a fact, with the ranges of its start and its end.
     pub fn fact(&mut self, label: &str, component: &str, value: &str, at: [Range; 2]) -> &mut Self {
-        self.token(&format!("{label} <fact>"), component, value, Some(at))
+        self.token(&format!("{label} <fact>"), component, value, Some(at), &Wish::new())
     }
 
     /// Adds a goal, with the ranges of its start and its end if it has any.
     pub fn goal(&mut self, label: &str, component: &str, value: &str, at: Option<[Range; 2]>) -> &mut Self {
-        self.token(&format!("{label} <goal>"), component, value, at)
+        self.wished_goal(label, component, value, at, &Wish::new())
+    }
+
+    /// Adds a goal that is optional, or due at some time.
+    pub fn wished_goal(
+        &mut self,
+        label: &str,
+        component: &str,
+        value: &str,
+        at: Option<[Range; 2]>,
+        wish: &Wish,
+    ) -> &mut Self {
+        self.token(&format!("{label} <goal>"), component, value, at, wish)
+    }
+
+    /// Adds an objective, such as `COST + 2 * LATENESS`. A later one only breaks ties.
+    pub fn minimize(&mut self, expression: &str) -> &mut Self {
+        self.require(&format!("MINIMIZE {expression}"))
+    }
+
+    /// Adds an objective, such as `REWARD - COST`. A later one only breaks ties.
+    pub fn maximize(&mut self, expression: &str) -> &mut Self {
+        self.require(&format!("MAXIMIZE {expression}"))
     }
 
     /// Adds a relation or a constraint between facts and goals, such as `a BEFORE [0, +INF] b`.

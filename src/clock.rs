@@ -1,6 +1,6 @@
 //! Ties a model's whole-number times to dates.
 
-use crate::time::Time;
+use crate::time::{Range, Time};
 use chrono::{DateTime, FixedOffset, SecondsFormat, TimeDelta};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -84,7 +84,7 @@ impl Clock {
         let Some(instant) = self.instant(time) else {
             return time.to_string();
         };
-        let since_midnight = self.epoch.naive_local().and_utc().timestamp_millis();
+        let since_midnight = self.local_milliseconds();
         let is_whole = |unit: TimeUnit| {
             self.unit.milliseconds() >= unit.milliseconds() && since_midnight % unit.milliseconds() == 0
         };
@@ -95,6 +95,24 @@ impl Clock {
             _ => "%Y-%m-%d %H:%M:%S%.3f",
         };
         instant.format(pattern).to_string()
+    }
+
+    /// A range of times for people. Its end leaves out a day that it shares with its start.
+    pub(crate) fn short_dates(&self, times: Range) -> String {
+        let first = self.short_date(times.lo);
+        if times.is_point() {
+            return first;
+        }
+        let last = times.upper().map_or(String::new(), |last| self.short_date(last));
+        match last.split_once(' ') {
+            Some((day, hour)) if first.starts_with(day) => format!("{first}..{hour}"),
+            _ => format!("{first}..{last}"),
+        }
+    }
+
+    /// Time 0 in milliseconds since the start of 1970, as the epoch's zone reckons it.
+    pub(crate) fn local_milliseconds(&self) -> i64 {
+        self.epoch.naive_local().and_utc().timestamp_millis()
     }
 
     /// The epoch's zone, as in `UTC+01:00`.
@@ -122,6 +140,11 @@ impl Clock {
         let since = TimeDelta::try_milliseconds(time.checked_mul(self.unit.milliseconds())?)?;
         self.epoch.checked_add_signed(since)
     }
+}
+
+/// A time for people: a date if there is a clock.
+pub(crate) fn written(clock: Option<Clock>, time: Time) -> String {
+    clock.map_or_else(|| time.to_string(), |clock| clock.short_date(time))
 }
 
 impl From<Clock> for Written {

@@ -61,7 +61,7 @@ mod validate;
 
 pub use clock::{Clock, TimeUnit};
 pub use decimal::{Decimal, DecimalError};
-pub use explain::explain;
+pub use explain::{NotDropped, explain, why, why_all};
 pub use model::Model;
 pub use options::{FlawOrder, Options, Profile, Progress, Resolver, Search};
 pub use plan::{Answer, Controllability, Plan, Status};

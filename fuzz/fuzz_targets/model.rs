@@ -1,7 +1,7 @@
 //! DDL and PDL: decoding, parsing, checking and reporting, and a few steps of search on what is accepted.
 #![no_main]
 
-use timeloom::{Controllability, Model, Options, Source, solve};
+use timeloom::{Controllability, Model, Options, Source, report, solve, why_all};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(source) = Source::from_bytes("input", bytes) else {
@@ -16,7 +16,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             options.controllability =
                 [Controllability::Pseudo, Controllability::None, Controllability::Dynamic][bytes.len() % 3];
             (options.work_limit, options.closed) = (Some(150), bytes.len().is_multiple_of(5));
-            assert_eq!(solve(&model, &options).withheld, None);
+            let outcome = solve(&model, &options);
+            assert_eq!((outcome.withheld, outcome.beaten_bound), (None, None));
+            if let Some(plan) = &outcome.answer.plan {
+                assert_eq!(why_all(&model, plan, &options).len(), plan.dropped().len());
+                let _ = (report::text(&outcome.answer, true), report::csv(plan), report::svg(&model, plan));
+            }
         }
     }
 });

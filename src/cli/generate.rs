@@ -22,7 +22,7 @@ pub struct Generate {
 
 #[derive(Args)]
 struct Size {
-    /// How many observations, parts, pictures, shifts, racks, exposures or draws
+    /// How many observations, parts, pictures, shifts, racks, exposures, draws, calls or lots
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=100_000))]
     goals: u32,
 }
@@ -55,6 +55,10 @@ enum Family {
     Observatory(Size),
     /// Ships that keep islands in fuel: work that no goal names
     Tankers(Size),
+    /// Fitters with more calls than they can make: priorities, appointments and a road map
+    Callouts(Size),
+    /// Vats with set-up times by colour: due times, costs and a final level
+    Dyehouse(Size),
     /// Every instance of the project's benchmark, into a folder
     Suite,
 }
@@ -74,6 +78,8 @@ impl Generate {
             Family::Plating(size) => generate::plating(size.goals as usize),
             Family::Observatory(size) => generate::observatory(size.goals as usize),
             Family::Tankers(size) => generate::tankers(size.goals as usize),
+            Family::Callouts(size) => generate::callouts(size.goals as usize),
+            Family::Dyehouse(size) => generate::dyehouse(size.goals as usize),
             Family::Suite => {
                 return write_suite(
                     &self

@@ -6,6 +6,7 @@ use super::{Failure, Outcome, Verdict, input};
 use clap::{Args, ValueEnum};
 use std::path::{Path, PathBuf};
 use timeloom::controllability::Network;
+use timeloom::plan::Objective;
 use timeloom::{Levels, Model, Plan, report};
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -47,11 +48,14 @@ impl Validate {
             };
             format!("{component}: level {lowest} to {highest} ({how} {})\n", backend.name())
         };
+        // Only the values can be checked, and not the bounds.
+        let value = |objective: &Objective| format!("{} {}: {}\n", objective.sense, objective.text, objective.value);
         output::print(&match &verdict {
             Ok(levels) => format!(
-                "valid: makespan {}; controllability: {}\n{}",
+                "valid: makespan {}; controllability: {}\n{}{}",
                 plan.makespan,
                 plan.controllability,
+                plan.objectives.iter().map(value).collect::<String>(),
                 levels.iter().map(level).collect::<String>()
             ),
             Err(violation) => format!("invalid: {violation}\n"),

@@ -8,6 +8,7 @@ mod inspect;
 mod output;
 mod settings;
 mod solve;
+mod why;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use std::fmt;
@@ -43,6 +44,7 @@ struct Cli {
 enum Command {
     Solve(solve::Solve),
     Validate(inspect::Validate),
+    Why(why::Why),
     Check(inspect::Check),
     Report(inspect::Report),
     Diff(inspect::Diff),
@@ -108,6 +110,7 @@ pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(command) => command.run(),
         Command::Validate(command) => command.run(),
+        Command::Why(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Report(command) => command.run(),
         Command::Diff(command) => command.run(),

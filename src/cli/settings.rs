@@ -51,7 +51,7 @@ pub fn parse_resolvers(text: &str) -> Result<Resolvers, String> {
     Ok(Resolvers(resolvers))
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, String> {
+pub fn parse_seconds(text: &str) -> Result<Duration, String> {
     let seconds = text
         .parse::<f64>()
         .ok()
@@ -176,15 +176,17 @@ pub fn show_progress(options: &mut Options) -> Option<ProgressBar> {
         move |Progress {
                   best,
                   lower_bound,
+                  objective,
                   elapsed,
                   ..
               }| {
             if elapsed >= QUIET_TIME {
                 let best = best.map_or("no plan yet".to_owned(), |makespan| format!("best makespan {makespan}"));
-                shown.set_message(format!(
-                    "{best}, bound {lower_bound}, {:.1} s (Ctrl-C stops)",
-                    elapsed.as_secs_f64()
-                ));
+                let state = match objective {
+                    Some([value, bound]) => format!("best {value}, bound {bound}"),
+                    None => format!("{best}, bound {lower_bound}"),
+                };
+                shown.set_message(format!("{state}, {:.1} s (Ctrl-C stops)", elapsed.as_secs_f64()));
                 shown.tick();
             }
         },

@@ -7,11 +7,15 @@ use super::{Outcome, Verdict, input};
 use clap::{Args, ValueEnum};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use timeloom::{Answer, Options, Plan, Status, Stop, report};
 
 /// Steps for each question that an explanation asks, beyond twice those of the proof.
 const LEAST_EXPLAINING_WORK: u64 = 1500;
+/// One part in so many of the time and the work goes into saying why goals are dropped, within these bounds.
+const REASONS_PER_LIMIT: u32 = 25;
+const LONGEST_REASONING: Duration = Duration::from_secs(2);
+const LEAST_REASONING_WORK: u64 = 40_000;
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum Format {
@@ -26,7 +30,7 @@ enum Format {
     Csv,
 }
 
-/// Find a flexible plan of least makespan
+/// Find the flexible plan that is best by the model's objectives, or else shortest
 #[derive(Args)]
 #[command(after_help = "Examples:
   timeloom solve domain.ddl problem.pdl
@@ -51,7 +55,7 @@ pub struct Solve {
     /// Print counts of flaws, mends, conflicts and backend calls, and the time of each phase
     #[arg(long)]
     stats: bool,
-    /// Do not look for the reason why a problem is unsolvable
+    /// Do not look for the reason why a problem is unsolvable, or why goals are dropped
     #[arg(long)]
     no_explain: bool,
     #[command(flatten)]
@@ -75,7 +79,16 @@ impl Solve {
         options.start_from = self.starting_plan()?.map(Arc::new);
         let time_limit = options.time_limit;
         let time_left = || time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-        (options.time_limit, options.cancel) = (time_left(), Some(settings::cancel_on_interrupt()));
+        let gives_reasons = !self.no_explain && model.optional_goal_count() > 0;
+        let for_reasons = |limit: Duration| {
+            if gives_reasons {
+                (limit / REASONS_PER_LIMIT).min(LONGEST_REASONING)
+            } else {
+                Duration::ZERO
+            }
+        };
+        options.time_limit = time_left().map(|left| left - for_reasons(left));
+        options.cancel = Some(settings::cancel_on_interrupt());
         let progress = settings::show_progress(&mut options);
         let mut outcome = timeloom::solve(&model, &options);
         progress.inspect(|bar| bar.finish_and_clear());
@@ -89,6 +102,17 @@ impl Solve {
                 .or(Some(outcome.statistics.work * 2 + LEAST_EXPLAINING_WORK));
             outcome.answer.explanation = Some(timeloom::explain(&model, &options));
             outcome.statistics.phases.push(("explain".to_owned(), began.elapsed()));
+        }
+        if let Some(plan) = outcome.answer.plan.as_mut().filter(|_| gives_reasons) {
+            let began = Instant::now();
+            options.time_limit = time_left();
+            options.work_limit =
+                Some((outcome.statistics.work / u64::from(REASONS_PER_LIMIT)).max(LEAST_REASONING_WORK));
+            plan.reasons = timeloom::why_all(&model, plan, &options);
+            outcome
+                .statistics
+                .phases
+                .push(("give reasons".to_owned(), began.elapsed()));
         }
         self.deliver(&outcome.answer, &destination)?;
         if let Some(((picture, to), plan)) = picture.zip(outcome.answer.plan.as_ref()) {
@@ -158,13 +182,14 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
     }
     let Some(stop) = outcome.stop else { return String::new() };
     let (timeloom::Statistics { work, conflicts, .. }, bound) = (&outcome.statistics, outcome.lower_bound);
-    let best = outcome
-        .answer
-        .plan
-        .as_ref()
-        .map_or("no plan was found".to_owned(), |plan| {
-            format!("the best makespan is {}", plan.makespan)
-        });
+    let by_makespan = |best: String| format!("{best}, and no plan has a makespan below {bound}");
+    let best = match &outcome.answer.plan {
+        None => by_makespan("no plan was found".to_owned()),
+        Some(plan) => match plan.objectives.iter().find(|objective| !objective.is_proved()) {
+            Some(open) => open.to_string(),
+            None => by_makespan(format!("the best makespan is {}", plan.makespan)),
+        },
+    };
     let is_lost = outcome.answer.plan.is_none();
     let ideas = [
         (stop == Stop::Time, "a longer --time-limit"),
@@ -204,7 +229,5 @@ fn advice(outcome: &timeloom::Outcome, options: &Options) -> String {
         .stuck
         .as_ref()
         .map_or(String::new(), |stuck| format!("note: {stuck}\n"));
-    format!(
-        "note: {stop} after {work} steps and {conflicts} conflicts: {best}, and no plan has a makespan below {bound}\n{stuck}{help}"
-    )
+    format!("note: {stop} after {work} steps and {conflicts} conflicts: {best}\n{stuck}{help}")
 }

@@ -125,9 +125,15 @@ pub enum Command {
     /// Nothing more is due. Send a tick at `until`, unless something happens before.
     #[non_exhaustive]
     Wait { until: Time },
-    /// The plan could no longer be met, and a new one has taken its place.
+    /// The plan could no longer be met, and a new one has taken its place. It leaves out the `dropped` optional
+    /// goals, which the old one kept.
     #[non_exhaustive]
-    Replanned { time: Time, reason: String },
+    Replanned {
+        time: Time,
+        reason: String,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        dropped: Vec<String>,
+    },
     /// Every token has ended.
     #[non_exhaustive]
     Finished { time: Time },

@@ -6,7 +6,7 @@ use crate::search::Stop;
 use crate::time::{Range, Time};
 use fastrand::Rng;
 use serde::Serialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
@@ -39,6 +39,9 @@ pub struct Summary {
     pub replans: usize,
     /// The makespans of those that succeeded, in rising order.
     pub makespans: Vec<Time>,
+    /// For each optional goal that a replan has dropped, in how many runs that happened.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub dropped: BTreeMap<String, u64>,
     /// Each run that did not, and why.
     pub failures: Vec<(u64, String)>,
     /// Whether a run failed though the world kept to the model, because the plan is not dynamically controllable.
@@ -112,6 +115,7 @@ impl Simulation {
         };
         world.draw_observations(executive.model);
         let (mut wake, mut trouble) = (executive.now(), None);
+        let mut dropped = BTreeSet::new();
         let is_controllable = executive.is_dynamically_controllable();
         let time_limit = executive.options.time_limit;
         while executive.phase() == Phase::Running
@@ -147,6 +151,7 @@ impl Simulation {
                             Event::Completed { time, token }
                         });
                     }
+                    Command::Replanned { dropped: goals, .. } => dropped.extend(goals),
                     Command::Wait { until } => wake = until,
                     Command::Aborted { time, reason } => trouble = Some(format!("at time {time} {reason}")),
                     _ => {}
@@ -159,6 +164,9 @@ impl Simulation {
             return trace;
         }
         summary.runs += 1;
+        dropped
+            .into_iter()
+            .for_each(|goal| *summary.dropped.entry(goal).or_default() += 1);
         summary.replans += executive.replans();
         summary.needs_dynamic |= trace.verdict.is_err() && !is_controllable && !world.has_strayed;
         match &trace.verdict {
@@ -199,6 +207,14 @@ impl fmt::Display for Summary {
                 "makespan   least {least}, median {}, greatest {most}",
                 spread[successes / 2]
             )?;
+        }
+        let mut dropped: Vec<_> = self.dropped.iter().collect();
+        dropped.sort_by_key(|(_, runs)| std::cmp::Reverse(**runs));
+        for (goal, runs) in dropped.iter().take(SHOWN) {
+            writeln!(f, "dropped    {goal}, in {runs} of the runs")?;
+        }
+        if dropped.len() > SHOWN {
+            writeln!(f, "dropped    {} more goals", dropped.len() - SHOWN)?;
         }
         for (run, reason) in self.failures.iter().take(SHOWN) {
             writeln!(f, "run {run} failed: {reason}")?;

@@ -88,9 +88,7 @@ impl Trace {
             && model.has_wishes
         {
             plan.set_objectives(model, scores);
-            let goals = model.problem.targets.iter().zip(&history.served);
-            let dropped = goals.filter(|(goal, token)| goal.is_optional() && token.is_none());
-            plan.dropped = Some(dropped.map(|(goal, _)| goal.label.clone()).collect());
+            plan.dropped = Some(history.dropped(model));
         }
         Self {
             answer: Answer {

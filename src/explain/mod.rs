@@ -1,24 +1,23 @@
 //! Says why a problem has no plan: a minimal set of its parts that cannot hold together, and what
-//! would help.
+//! would help. And says why a plan leaves an optional goal out.
 
+mod dropped;
+mod oracle;
 mod parts;
 mod remedies;
+mod rivals;
+
+pub use dropped::{NotDropped, why, why_all};
 
 use crate::model::{Model, TargetId};
-use crate::options::{Options, Search};
+use crate::options::Options;
 use crate::plan::{Cause, Explanation};
-use crate::search::{Budget, Stop, find};
 use hashbrown::HashSet;
+use oracle::{Oracle, WORK, WORK_PER_QUESTION};
 use parts::{Part, relax};
-use std::time::Instant;
 
-/// Steps of search for one question, and for all of them, unless the options give a work limit.
-const WORK_PER_QUESTION: u64 = 20_000;
-const WORK: u64 = 400_000;
 /// With a work limit, all questions together get this many times as much.
 const QUESTIONS: u64 = 20;
-/// Copying a model counts as a step for so many of its targets.
-const TARGETS_IN_A_STEP: usize = 4;
 
 /// A conflict of more members than this is cut down to a few of each kind, so that it fits on a
 /// screen.
@@ -26,60 +25,12 @@ const MOST_SHOWN: usize = 12;
 const SHOWN_OF_A_KIND: usize = 2;
 const MOST_REMEDIES: usize = 6;
 
-/// Answers "has this a plan?" until the limits are used up.
-struct Oracle<'a> {
-    options: &'a Options,
-    started: Instant,
-    work_left: u64,
-}
-
-impl Oracle<'_> {
-    /// Whether no more questions will be answered.
-    fn is_spent(&self) -> bool {
-        self.work_left == 0
-    }
-
-    /// `None` if the limits leave that open.
-    fn has_plan(&mut self, model: &Model, options: &Options) -> Option<bool> {
-        if self.is_spent() {
-            return None;
-        }
-        let limits = self.options;
-        let options = Options {
-            search: Search::Learning,
-            first: true,
-            threads: 1,
-            on_progress: None,
-            time_limit: limits
-                .time_limit
-                .map(|limit| limit.saturating_sub(self.started.elapsed())),
-            work_limit: Some(self.work_left.min(limits.work_limit.unwrap_or(WORK_PER_QUESTION))),
-            ..options.clone()
-        };
-        let budget = Budget::new(&options);
-        let found = find(model, &options, &budget);
-        let is_over = budget.stop().is_some_and(|stop| stop != Stop::Work);
-        self.work_left = if is_over {
-            0
-        } else {
-            // To pose a question takes time in proportion to the model, however soon it is
-            // answered.
-            self.work_left
-                .saturating_sub(budget.work() + (model.problem.targets.len() / TARGETS_IN_A_STEP) as u64)
-        };
-        (found.solution.is_some() || found.is_proved).then_some(found.solution.is_some())
-    }
-}
-
 /// Explains a problem that [`solve`](crate::solve) has found unsolvable with these options, within
 /// their limits.
 pub fn explain(model: &Model, options: &Options) -> Explanation {
     let model = &model.without_objectives();
-    let mut oracle = Oracle {
-        options,
-        started: Instant::now(),
-        work_left: options.work_limit.map_or(WORK, |work| work.saturating_mul(QUESTIONS)),
-    };
+    let work = options.work_limit.map_or(WORK, |work| work.saturating_mul(QUESTIONS));
+    let mut oracle = Oracle::new(options, work, options.work_limit.unwrap_or(WORK_PER_QUESTION));
     let mut shrinking = Shrinking {
         model,
         dropped: Vec::new(),

@@ -101,11 +101,8 @@ pub(super) fn rules(model: &Model) -> Vec<Part> {
     written.map(Part::Rule).collect()
 }
 
-pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
-    let mut relaxed = model.clone();
-    let mut spans = HashSet::new();
-    let mut gone = HashSet::new();
-    let mut unobserved = HashSet::new();
+/// Tells the facts and goals that a rule may lean on. Without any other, a problem is only easier.
+pub(super) fn helpers(model: &Model) -> impl Fn(TargetId) -> bool {
     let rules = model
         .triggers()
         .flat_map(|trigger| model.rule(trigger))
@@ -114,11 +111,19 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
         .filter(|target| target.mark == Mark::Existing)
         .map(|target| target.state)
         .collect();
-    let can_help = |id: TargetId| {
+    move |id: TargetId| {
         model
             .servers(model.problem.targets[id].state)
             .any(|state| leaned_on.contains(&state))
-    };
+    }
+}
+
+pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
+    let mut relaxed = model.clone();
+    let mut spans = HashSet::new();
+    let mut gone = HashSet::new();
+    let mut unobserved = HashSet::new();
+    let can_help = helpers(model);
     for &part in dropped {
         match part {
             Part::Goal(id) if !can_help(id) => _ = gone.insert(id),

@@ -43,14 +43,8 @@ fn assert_explained(statements: &str, kinds: &[CauseKind], remedy: &str) {
     let (members, others): (Vec<_>, Vec<_>) = parts::all(&model)
         .into_iter()
         .partition(|part| explanation.conflict.contains(&part.describe(&model)));
-    let has_plan = |dropped: &[Part]| {
-        Oracle {
-            options: &options,
-            started: Instant::now(),
-            work_left: WORK,
-        }
-        .has_plan(&relax(&model, dropped), &options)
-    };
+    let has_plan =
+        |dropped: &[Part]| Oracle::new(&options, WORK, WORK_PER_QUESTION).has_plan(&relax(&model, dropped), &options);
     assert_eq!(has_plan(&others), Some(false));
     for member in members {
         assert_eq!(

@@ -71,11 +71,13 @@ pub enum Pruning {
     Grounding,
     /// The stops of detours from different tokens are different tokens.
     Successors,
+    /// The numbers of tokens and the totals of amounts must be possible.
+    Counts,
 }
 
 impl Pruning {
     /// Every one.
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 17] = [
         Self::Symmetry,
         Self::Activities,
         Self::SharedTerms,
@@ -92,6 +94,7 @@ impl Pruning {
         Self::Totals,
         Self::Grounding,
         Self::Successors,
+        Self::Counts,
     ];
 }
 

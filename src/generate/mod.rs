@@ -1,5 +1,7 @@
 //! Writes benchmark models. The same arguments always give the same text.
 
+mod callouts;
+mod dyehouse;
 mod microgrid;
 mod observatory;
 mod plating;
@@ -8,6 +10,8 @@ mod satellite;
 mod tankers;
 mod workshop;
 
+pub use callouts::callouts;
+pub use dyehouse::dyehouse;
 pub use microgrid::microgrid;
 pub use observatory::observatory;
 pub use plating::plating;
@@ -103,5 +107,7 @@ pub fn suite() -> BTreeMap<String, String> {
     add("plating", plating, &[3, 12]);
     add("observatory", observatory, &[4, 24]);
     add("tankers", tankers, &[4, 24]);
+    add("callouts", callouts, &[5, 27]);
+    add("dyehouse", dyehouse, &[4, 24]);
     files
 }

@@ -3,13 +3,17 @@
 
 mod activities;
 mod amounts;
+mod counts;
 mod fillers;
 mod grounding;
+mod narrowed;
 mod regress;
 mod runs;
+pub(crate) mod workload;
 
 pub(crate) use activities::{Activities, Activity};
 pub(crate) use amounts::greatest_amount;
+pub(crate) use counts::counts;
 pub(crate) use fillers::{Fillers, Runs, USUAL_ROUTES, idle_alternative};
 pub(crate) use grounding::Pattern;
 pub(crate) use runs::{Departures, RunId};

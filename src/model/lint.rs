@@ -35,6 +35,26 @@ pub(super) fn lint(model: &Model, diagnostics: &mut Diagnostics) {
         }
     }
     lint_demands(model, &model.problem, diagnostics);
+    lint_priorities(model, diagnostics);
+}
+
+fn lint_priorities(model: &Model, diagnostics: &mut Diagnostics) {
+    let rewards = model.problem.targets.iter().filter_map(|goal| goal.wish.reward);
+    let priorities: HashSet<_> = rewards.map(|reward| reward.priority).collect();
+    for objective in model.objectives.iter() {
+        for priority in objective
+            .rewards
+            .iter()
+            .filter_map(|of| of.0)
+            .filter(|of| !priorities.contains(of))
+        {
+            let message = format!(
+                "no goal has priority {priority}, so `REWARD({priority})` is 0 in `{}`",
+                objective.text
+            );
+            diagnostics.warn("unused priority", model.problem.span, message);
+        }
+    }
 }
 
 fn lint_values(model: &Model, component: ComponentId, first: Option<ValueId>, diagnostics: &mut Diagnostics) {

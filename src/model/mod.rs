@@ -117,6 +117,11 @@ impl Model {
             .count()
     }
 
+    /// How many of those a plan may leave out.
+    pub fn optional_goal_count(&self) -> usize {
+        self.problem.targets.iter().filter(|goal| goal.is_optional()).count()
+    }
+
     /// How many observations the problem has.
     pub fn observation_count(&self) -> usize {
         self.problem
@@ -170,7 +175,7 @@ impl Model {
     pub(crate) fn without_objectives(&self) -> Self {
         Self {
             objectives: [Objective::makespan()].into(),
-            has_wishes: false,
+            has_wishes: self.optional_goal_count() > 0,
             ..self.clone()
         }
     }

@@ -73,7 +73,7 @@ pub struct Reason {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ReasonKind {
-    /// Proved: no plan has it, even with no other optional goal.
+    /// Proved: no plan has it.
     Impossible,
     /// Proved: no plan has it together with the rivals.
     Conflict,
@@ -108,17 +108,25 @@ impl fmt::Display for Objective {
     }
 }
 
-/// What follows the goal's label.
+/// What follows the goal's label. The alternate form names every rival.
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut rivals = self.rivals[..self.rivals.len().min(MOST_NAMED)].join(", ");
-        if self.rivals.len() > MOST_NAMED {
-            rivals += &format!(" and {} more", self.rivals.len() - MOST_NAMED);
+        let named = if f.alternate() {
+            self.rivals.len()
+        } else {
+            self.rivals.len().min(MOST_NAMED)
+        };
+        let mut rivals = self.rivals[..named].join(", ");
+        if self.rivals.len() > named {
+            rivals += &format!(" and {} more", self.rivals.len() - named);
         }
         match self.kind {
-            ReasonKind::Impossible => write!(f, "cannot be had, even with no other optional goal"),
+            ReasonKind::Impossible => write!(f, "cannot be had, whatever else is dropped"),
             ReasonKind::Conflict => write!(f, "conflicts with {rivals}"),
-            ReasonKind::Unprofitable => write!(f, "fits beside the kept goals, but gave no better plan"),
+            ReasonKind::Unprofitable => write!(
+                f,
+                "can be had beside the kept goals, but no better plan with it was found"
+            ),
             ReasonKind::Crowded if rivals.is_empty() => write!(f, "no way was found to add it"),
             ReasonKind::Crowded => write!(f, "no way was found to add it; it competes with {rivals}"),
             ReasonKind::Other => write!(f, "is left out"),

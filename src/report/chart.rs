@@ -1,5 +1,7 @@
 //! What the picture of a plan shows. The SVG and the page both draw this.
 
+use super::axis::Calendar;
+use super::text;
 use crate::model::{Effect, Model};
 use crate::plan::{Plan, Token};
 use crate::time::{Range, Time};
@@ -13,7 +15,11 @@ const TOKENS_IN_VIEW: usize = 40;
 #[derive(Serialize)]
 pub(super) struct Chart<'a> {
     pub title: &'a str,
-    pub subtitle: String,
+    pub headlines: Vec<String>,
+    /// The goals that are left out, with their reasons.
+    #[serde(skip)]
+    pub dropped: Vec<String>,
+    pub calendar: Option<Calendar>,
     pub extent: Range,
     /// Where things happen.
     pub view: Range,
@@ -192,7 +198,9 @@ impl<'a> Chart<'a> {
         }
         Ok(Self {
             title: model.name(),
-            subtitle: super::summary(plan),
+            headlines: text::headlines(plan),
+            dropped: text::dropped(plan),
+            calendar: plan.clock.map(Calendar::new),
             extent: plan.extent(),
             view: opening_view(plan, TOKENS_IN_VIEW),
             makespan: plan.makespan,

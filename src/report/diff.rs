@@ -11,7 +11,7 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Difference {
-    /// `status`, `makespan`, `bound`, `controllability`, `added`, `removed`, `moved`, `arguments`, `amount`, `rule`,
+    /// `status`, `objective`, `dropped`, `kept`, `makespan`, `bound`, `controllability`, `added`, `removed`, `moved`, `arguments`, `amount`, `rule`,
     /// `level`, `ends` or `relations`.
     pub kind: &'static str,
     /// The component that it is in, if any.
@@ -99,6 +99,9 @@ fn pair<'a>(mut old: Vec<&'a Token>, mut new: Vec<&'a Token>, is_resource: bool)
 pub fn diff(old: &Answer, new: &Answer) -> Vec<Difference> {
     let (mut changes, plans) = (Changes(Vec::new()), [old, new].map(|answer| answer.plan.as_ref()));
     changes.compare("status", None, "", [old, new].map(|answer| Some(answer.status)));
+    if let [Some(old), Some(new)] = plans {
+        compare_wishes(old, new, &mut changes);
+    }
     changes.compare("makespan", None, "", plans.map(|plan| Some(plan?.makespan)));
     changes.compare("bound", None, "", plans.map(|plan| Some(plan?.lower_bound)));
     changes.compare(
@@ -137,6 +140,26 @@ pub fn diff(old: &Answer, new: &Answer) -> Vec<Difference> {
         compare_relations(old, new, &new_ids, &mut changes);
     }
     changes.0
+}
+
+fn compare_wishes(old: &Plan, new: &Plan, changes: &mut Changes) {
+    for rank in 0..old.objectives.len().max(new.objectives.len()) {
+        let both = [old, new].map(|plan| plan.objectives.get(rank));
+        let [old_name, new_name] = both.map(|of| of.map(|of| format!("{} {}", of.sense, of.text)));
+        match (old_name, new_name) {
+            (Some(name), Some(same)) if name == same => {
+                changes.compare("objective", None, &format!("{name}: "), both.map(|of| Some(of?.value)));
+                changes.compare("bound", None, &format!("{name}: "), both.map(|of| of?.bound));
+            }
+            names => changes.compare("objective", None, "", names.into()),
+        }
+    }
+    for (kind, without, with) in [("dropped", new, old), ("kept", old, new)] {
+        let labels: HashSet<_> = with.tokens().filter_map(|(_, token)| token.label.as_ref()).collect();
+        for label in without.dropped().iter().filter(|label| labels.contains(label)) {
+            changes.note(kind, None, label.clone());
+        }
+    }
 }
 
 /// Both plans' sides of one component.

@@ -20,10 +20,18 @@ pub fn html(model: &Model, plan: &Plan) -> Result<String, Violation> {
             rectangle(class, [1.0, 1.0, 24.0, 14.0])
         )
     };
+    let dropped = match chart.dropped.len() {
+        0 => String::new(),
+        count => format!(
+            "<details><summary>Dropped goals: {count}</summary><ul>{}</ul></details>",
+            wrapped("li", &chart.dropped)
+        ),
+    };
     Ok(format!(
         include_str!("page.html"),
         title = encode_text(chart.title),
-        subtitle = encode_text(&chart.subtitle),
+        headlines = wrapped("p", &chart.headlines),
+        dropped = dropped,
         style = [STYLE, include_str!("page.css")].concat(),
         hatch = HATCH,
         legend = LEGEND.map(swatch).concat(),
@@ -31,4 +39,11 @@ pub fn html(model: &Model, plan: &Plan) -> Result<String, Violation> {
         data = data,
         script = include_str!("page.js"),
     ))
+}
+
+fn wrapped(element: &str, lines: &[String]) -> String {
+    lines
+        .iter()
+        .map(|line| format!("<{element}>{}</{element}>", encode_text(line)))
+        .collect()
 }

@@ -1,5 +1,6 @@
 //! Plans for people and for other tools: text, charts, CSV, PLATINUm's export format, and differences.
 
+mod axis;
 mod chart;
 mod diff;
 mod html;

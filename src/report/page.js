@@ -8,7 +8,8 @@
  * @typedef {{least: number | null, greatest: number | null, scale: Span, steps: [number, number, number][],
  *   earliest: [number, number][]}} Band
  * @typedef {{name: string, note: string, lanes: number, bars: Bar[], band: Band | null}} Row
- * @typedef {{extent: Span, view: Span, makespan: number, rows: Row[]}} Chart
+ * @typedef {{epoch: number, unit: number, steps: number[]}} Calendar
+ * @typedef {{extent: Span, view: Span, makespan: number, calendar: Calendar | null, rows: Row[]}} Chart
  */
 
 const [LEFT, LANE, STRIP, BAND, GAP, CHARACTER] = [190, 24, 8, 70, 12, 6.8];
@@ -59,6 +60,27 @@ function fit(text, width) {
   const [letters, room] = [[...text], Math.floor(width / CHARACTER)];
   if (letters.length <= room) return text;
   return room > 2 ? `${letters.slice(0, room - 1).join("")}…` : "";
+}
+
+/** A time for people: a date if there is a clock. @param {number} time @returns {string} */
+function written(time) {
+  if (!chart.calendar) return String(Math.round(time));
+  const { epoch, unit } = chart.calendar;
+  const date = new Date(epoch + Math.round(time) * unit);
+  if (Number.isNaN(date.getTime())) return String(Math.round(time));
+  const [length] = [[10, 86400000], [16, 60000], [19, 1000], [23, 1]].find(([, size]) => unit >= size && epoch % size === 0) ?? [23];
+  return date.toISOString().slice(0, length).replace("T", " ");
+}
+
+/** Round times in view, as many as there is room for. @returns {number[]} */
+function ticks() {
+  const rough = Math.max(1, ((view[1] - view[0]) * (40 + CHARACTER * written(view[1]).length)) / (right - LEFT));
+  const steps = chart.calendar?.steps ?? [1, 2, 5, 10].map((factor) => factor * 10 ** Math.floor(Math.log10(rough)));
+  const step = steps.find((size) => size >= rough) ?? rough;
+  const shift = chart.calendar ? Math.floor(chart.calendar.epoch / chart.calendar.unit) : 0;
+  const times = [];
+  for (let time = Math.ceil((view[0] + shift) / step) * step - shift; time <= view[1]; time += step) times.push(time);
+  return times;
 }
 
 /** @param {Row} row @param {number} top @returns {number} the row's bottom */
@@ -127,20 +149,18 @@ function draw() {
   const grid = add(canvas, "g", {});
   const bottom = chart.rows.reduce((top, row) => drawRow(row, top) + GAP, 4);
   canvas.setAttribute("height", String(bottom));
-  const rough = Math.max(1, ((view[1] - view[0]) * (40 + CHARACTER * String(Math.round(view[1])).length)) / (right - LEFT));
-  const step = [1, 2, 5, 10].map((factor) => factor * 10 ** Math.floor(Math.log10(rough))).find((size) => size >= rough) ?? rough;
-  for (let time = Math.ceil(view[0] / step) * step; time <= view[1]; time += step) {
+  for (const time of ticks()) {
     add(grid, "line", { class: "grid", x1: x(time), x2: x(time), y2: bottom });
-    add(axis, "text", { class: "note middle", x: x(time), y: 30 }, String(time));
+    add(axis, "text", { class: "note middle", x: x(time), y: 30 }, written(time));
   }
-  add(axis, "text", { class: "note right", x: LEFT - 24, y: 30 }, "time");
+  if (!chart.calendar) add(axis, "text", { class: "note right", x: LEFT - 24, y: 30 }, "time");
   if (view[0] <= chart.makespan && chart.makespan <= view[1]) {
     add(canvas, "line", { class: "makespan", x1: x(chart.makespan), x2: x(chart.makespan), y2: bottom });
     add(axis, "text", { class: "right", x: x(chart.makespan) + 6, y: 15 }, `makespan ${chart.makespan} ▾`);
   }
   const room = chart.extent[1] - chart.extent[0] - (view[1] - view[0]);
   position.value = String(room > 0 ? (10000 * (view[0] - chart.extent[0])) / room : 0);
-  byId("shown").textContent = `${Math.round(view[0])} to ${Math.round(view[1])} of ${chart.extent[1]}`;
+  byId("shown").textContent = `${written(view[0])} to ${written(view[1])} of ${written(chart.extent[1])}`;
   highlight();
 }
 
@@ -181,8 +201,8 @@ function highlight() {
 
 /** @param {Bar} bar @returns {string[]} */
 function describe(bar) {
-  /** @param {Span} span @returns {string} */
-  const range = ([low, high]) => (low === high ? `${low}` : `${low} to ${high}`);
+  /** @param {Span} span @param {(time: number) => string} write @returns {string} */
+  const range = ([low, high], write) => (low === high ? write(low) : `${write(low)} to ${write(high)}`);
   /** @param {string} heading @param {string[]} items @returns {string} */
   const some = (heading, items) =>
     items.length ? `${heading} ${items.slice(0, 5).join(", ")}${items.length > 5 ? ` and ${items.length - 5} more` : ""}` : "";
@@ -191,7 +211,7 @@ function describe(bar) {
   return [
     bar.text,
     `${bar.id}${bar.label === null ? "" : `, the ${kind === "external" ? "observation" : kind === "use" ? "fact or goal" : kind} ${bar.label}`}`,
-    `starts ${range(bar.start)}; ends ${range(bar.end)}; lasts ${range(bar.duration)}`,
+    `starts ${range(bar.start, written)}; ends ${range(bar.end, written)}; lasts ${range(bar.duration, String)}`,
     bar.class.includes("uncontrollable") ? "The world picks its duration." : "",
     kind === "filler" ? "It only fills a gap." : "",
     some("Serves", (users.get(bar.id) ?? []).map(([label, user]) => `"${label}" of ${user.text} (${user.id})`)),

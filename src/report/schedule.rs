@@ -8,11 +8,12 @@ pub fn as_text_cell(text: &str) -> String {
     format!("{}{text}", if is_risky { "'" } else { "" })
 }
 
-/// One row for each token, in order of earliest start, with its latest times beside its earliest.
+/// One row for each token, in order of earliest start, with its latest times beside its earliest. With a
+/// clock, the same four follow as dates.
 pub fn csv(plan: &Plan) -> String {
     let mut tokens: Vec<_> = plan.tokens().collect();
     tokens.sort_by_key(|(_, token)| token.start.lo);
-    let header = [
+    let mut header = [
         "component",
         "token",
         "value",
@@ -24,6 +25,9 @@ pub fn csv(plan: &Plan) -> String {
     ]
     .map(str::to_owned)
     .to_vec();
+    if plan.clock.is_some() {
+        header.extend(["start_date", "end_date", "latest_start_date", "latest_end_date"].map(str::to_owned));
+    }
     let rows = tokens.into_iter().map(|(component, token)| {
         let names = [
             component,
@@ -38,9 +42,13 @@ pub fn csv(plan: &Plan) -> String {
             token.start.upper(),
             token.end.upper(),
         ];
+        let dates = plan
+            .clock
+            .map(|clock| times.map(|time| time.and_then(|time| clock.date(time)).unwrap_or_default()));
         names
             .into_iter()
             .chain(times.map(|time| time.map_or(String::new(), |time| time.to_string())))
+            .chain(dates.into_iter().flatten())
             .collect()
     });
     let mut writer = csv::Writer::from_writer(Vec::new());

@@ -1,6 +1,8 @@
 //! The picture of a plan as one SVG image, over the part where things happen.
 
+use super::axis::ticks;
 use super::chart::{Band, Bar, Chart, Row};
+use crate::clock::written;
 use crate::model::Model;
 use crate::plan::Plan;
 use crate::time::{Range, Time};
@@ -30,6 +32,9 @@ const STRIP: f64 = 8.0;
 const BAND: f64 = 70.0;
 const GAP: f64 = 12.0;
 const CHARACTER: f64 = 6.8;
+const LINE: f64 = 18.0;
+/// So many of the goals that are left out are listed.
+const MOST_DROPPED: usize = 12;
 
 struct Canvas {
     view: Range,
@@ -164,38 +169,28 @@ impl Canvas {
     }
 }
 
-/// Round times, about ten of them, within a range.
-fn ticks(view: Range) -> impl Iterator<Item = Time> {
-    let steps = (0..16).flat_map(|power| [1, 2, 5].map(|step| step * 10_i64.pow(power)));
-    let step = steps
-        .into_iter()
-        .find(|step| (view.hi - view.lo) / step <= 14)
-        .unwrap_or(view.hi - view.lo);
-    (view.lo.div_euclid(step)..=view.hi.div_euclid(step))
-        .map(move |count| count * step)
-        .filter(move |&time| view.contains(time))
-}
-
 /// Draws a plan. It fails only if the plan does not fit the model or has no schedule.
 pub fn svg(model: &Model, plan: &Plan) -> Result<String, Violation> {
     let chart = Chart::new(model, plan)?;
-    let (mut canvas, axis) = (
-        Canvas {
-            view: chart.view,
-            shapes: Vec::new(),
-            y: 84.0,
-        },
-        70.0,
-    );
+    let axis = 52.0 + LINE * chart.headlines.len() as f64;
+    let mut canvas = Canvas {
+        view: chart.view,
+        shapes: Vec::new(),
+        y: axis + 14.0,
+    };
     canvas.text("title", 8.0, 22.0, chart.title);
-    canvas.text("", 8.0, 41.0, &chart.subtitle);
+    for (at, line) in chart.headlines.iter().enumerate() {
+        canvas.text("", 8.0, 41.0 + LINE * at as f64, line);
+    }
     chart.rows.iter().for_each(|row| canvas.row(row));
     let (bottom, mut grid) = (canvas.y, String::new());
-    for time in ticks(chart.view) {
+    for time in ticks(chart.view, chart.calendar.as_ref()) {
         grid += &Canvas::line("grid", [canvas.x(time), axis + 4.0, canvas.x(time), bottom]);
-        canvas.text("note middle", canvas.x(time), axis, &time.to_string());
+        canvas.text("note middle", canvas.x(time), axis, &written(plan.clock, time));
     }
-    canvas.text("note right", LEFT - 24.0, axis, "time");
+    if plan.clock.is_none() {
+        canvas.text("note right", LEFT - 24.0, axis, "time");
+    }
     if chart.view.contains(chart.makespan) {
         let x = canvas.x(chart.makespan);
         canvas.shapes.push(Canvas::line("makespan", [x, axis + 4.0, x, bottom]));
@@ -208,7 +203,17 @@ pub fn svg(model: &Model, plan: &Plan) -> Result<String, Violation> {
         x += 50.0 + CHARACTER * meaning.width() as f64;
     }
     canvas.text("note", 8.0, bottom + 51.0, HOW_TO_READ);
-    let height = bottom + 62.0;
+    let more = chart.dropped.len().saturating_sub(MOST_DROPPED);
+    let dropped = chart
+        .dropped
+        .iter()
+        .take(MOST_DROPPED)
+        .map(|line| format!("dropped {line}"));
+    let mut height = bottom + 62.0;
+    for line in dropped.chain((more > 0).then(|| format!("and {more} more"))) {
+        canvas.text("", 8.0, height + 10.0, &fit(&line, WIDTH - 16.0));
+        height += LINE;
+    }
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" width=\"{WIDTH}\" height=\"{height}\" role=\"img\">\n\
          <style>\n{STYLE}</style>\n{HATCH}\n<rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n{grid}\n{}\n</svg>\n",

@@ -1,8 +1,10 @@
 //! A plan for the terminal. Snapshots use this form too, so it holds nothing that changes from run to run.
 
 use super::chart::opening_view;
+use crate::clock::{Clock, written};
 use crate::plan::{Answer, Plan, Timeline, Token};
 use crate::time::Range;
+use hashbrown::HashMap;
 use unicode_width::UnicodeWidthStr;
 
 /// Columns of the chart.
@@ -10,18 +12,40 @@ const COLUMNS: usize = 80;
 
 /// One line on a plan's makespan and controllability.
 pub fn summary(plan: &Plan) -> String {
-    let proof = if plan.lower_bound >= plan.makespan {
-        "proved least".to_owned()
+    let proof = if !plan.objectives.is_empty() {
+        String::new()
+    } else if plan.lower_bound >= plan.makespan {
+        " (proved least)".to_owned()
     } else {
-        format!("no plan has less than {}", plan.lower_bound)
+        format!(" (no plan has less than {})", plan.lower_bound)
     };
     let worst = plan
         .worst_case_makespan
         .map_or(String::new(), |worst| format!(", {worst} at worst"));
     format!(
-        "makespan {} ({proof}){worst}; controllability: {}",
+        "makespan {}{proof}{worst}; controllability: {}",
         plan.makespan, plan.controllability
     )
+}
+
+/// The lines that a plan's text and pictures open with: its objectives, its summary, and its clock.
+pub(super) fn headlines(plan: &Plan) -> Vec<String> {
+    let objectives = plan.objectives.iter().map(ToString::to_string);
+    let clock = plan
+        .clock
+        .map(|clock| format!("dates are in {}, and lengths in {}s", clock.zone(), clock.unit()));
+    objectives.chain([summary(plan)]).chain(clock).collect()
+}
+
+/// Each goal that is left out, with the reason if one is known.
+pub(super) fn dropped(plan: &Plan) -> Vec<String> {
+    let reasons: HashMap<_, _> = plan.reasons.iter().map(|reason| (&reason.goal, reason)).collect();
+    let line = |label: &String| {
+        reasons
+            .get(label)
+            .map_or(label.clone(), |reason| format!("{label}: {reason}"))
+    };
+    plan.dropped().iter().map(line).collect()
 }
 
 /// The status, and for a plan its makespan, each timeline with its time windows, and each resource with its amounts and
@@ -35,7 +59,10 @@ pub fn text(answer: &Answer, chart: bool) -> String {
             .map(|explanation| format!("\n{}", explanation.to_string().trim_end())),
     );
     if let Some(plan) = &answer.plan {
-        lines.push(summary(plan));
+        lines.extend(headlines(plan));
+        if !plan.dropped().is_empty() {
+            lines.push(format!("dropped goals: {}, listed at the end", plan.dropped().len()));
+        }
         if chart && !plan.timelines.is_empty() {
             lines.extend([String::new()].into_iter().chain(draw(plan)));
         }
@@ -50,7 +77,7 @@ pub fn text(answer: &Answer, chart: bool) -> String {
                 "open"
             };
             lines.push(format!("\n{} ({state})", line.component));
-            lines.extend(table(&line.tokens));
+            lines.extend(table(&line.tokens, plan.clock));
         }
         for line in &plan.resources {
             let levels = line
@@ -60,7 +87,11 @@ pub fn text(answer: &Answer, chart: bool) -> String {
                     format!(" (level {lowest} to {highest})")
                 });
             lines.push(format!("\n{}{levels}", line.component));
-            lines.extend(table(&line.tokens));
+            lines.extend(table(&line.tokens, plan.clock));
+        }
+        if !plan.dropped().is_empty() {
+            lines.push("\nDropped".to_owned());
+            lines.extend(dropped(plan).iter().map(|line| format!("  {line}")));
         }
     }
     lines.join("\n") + "\n"
@@ -70,7 +101,7 @@ fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-fn table(tokens: &[Token]) -> Vec<String> {
+fn table(tokens: &[Token], clock: Option<Clock>) -> Vec<String> {
     let range = |range: Range| {
         if range.is_point() {
             range.lo.to_string()
@@ -82,14 +113,15 @@ fn table(tokens: &[Token]) -> Vec<String> {
             )
         }
     };
+    let times = |times: Range| clock.map_or_else(|| range(times), |clock| clock.short_dates(times));
     let row = |token: &Token| {
         let role = token.label.as_ref().map_or(String::new(), |label| {
             format!("{} {label}", if token.fact { "fact" } else { "goal" })
         });
         [
             token.to_string(),
-            format!("start {}", range(token.start)),
-            format!("end {}", range(token.end)),
+            format!("start {}", times(token.start)),
+            format!("end {}", times(token.end)),
             format!("lasts {}", range(token.duration)),
             role,
         ]
@@ -116,7 +148,7 @@ fn draw(plan: &Plan) -> Vec<String> {
         .max()
         .unwrap_or(0)
         + 1;
-    let (first, last) = (view.lo.to_string(), view.hi.to_string());
+    let (first, last) = (written(plan.clock, view.lo), written(plan.clock, view.hi));
     let axis = format!(
         "{}{first}{last:>width$}",
         " ".repeat(margin),

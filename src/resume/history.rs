@@ -64,6 +64,13 @@ pub(crate) struct History {
 }
 
 impl History {
+    /// The labels of the optional goals that no token serves.
+    pub fn dropped(&self, model: &Model) -> Vec<String> {
+        let goals = model.problem.targets.iter().zip(&self.served);
+        let dropped = goals.filter(|(goal, token)| goal.is_optional() && token.is_none());
+        dropped.map(|(goal, _)| goal.label.clone()).collect()
+    }
+
     /// Nothing has begun but what the model says has.
     pub fn new(model: &Model) -> Self {
         let empty = Draft::new(model, false);

@@ -18,6 +18,7 @@ pub(crate) use budget::Budget;
 pub use budget::Stop;
 pub(crate) use finish::{close, flexible_draft, prune};
 pub(crate) use portfolio::{Found, Start, find, find_from};
+pub(crate) use sequence::{Chance, chances};
 pub use statistics::Statistics;
 pub use stuck::Stuck;
 

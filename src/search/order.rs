@@ -12,6 +12,9 @@ use std::cmp::Ordering;
 
 pub(super) struct Order {
     flaws: FlawOrder,
+    /// Whether it may depart from that order, since none was asked for, and whether it does.
+    may_vary: bool,
+    fails_first: bool,
     /// For the hierarchy: how many levels of rules lie above each component.
     levels: IndexVec<ComponentId, usize>,
     resolvers: Vec<Resolver>,
@@ -164,6 +167,8 @@ impl Order {
         let flaws = options.flaw_order.unwrap_or(usual);
         Self {
             flaws,
+            may_vary: options.flaw_order.is_none(),
+            fails_first: false,
             levels: match flaws {
                 FlawOrder::Hierarchy => levels(model),
                 _ => IndexVec::new(),
@@ -177,11 +182,20 @@ impl Order {
         self.flaws != FlawOrder::Earliest
     }
 
+    /// Has the hardest flaws come first, or goes back to the usual order.
+    pub fn vary(&mut self, fails_first: bool) {
+        self.fails_first = self.may_vary && fails_first;
+    }
+
     pub fn flaw(&self, plan: &PartialPlan, candidates: &[FlawId]) -> Option<FlawId> {
         let store: &Store = plan.engine();
         let flaws = plan.flaws();
         let open = candidates.iter().copied().filter(|&id| flaws[id].is_open(store));
-        match self.flaws {
+        match if self.fails_first {
+            FlawOrder::FailFirst
+        } else {
+            self.flaws
+        } {
             FlawOrder::Earliest => least_by(open, |&id| (flaws[id].time(store), Question::of(flaws[id].kind))),
             FlawOrder::FailFirst => least_by(open, |&id| Freedom::of(&flaws[id], store)),
             FlawOrder::Hierarchy => least_by(open, |&id| {

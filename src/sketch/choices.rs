@@ -47,7 +47,9 @@ pub(super) struct Choices {
     is_fresh: bool,
     /// The fork of the step's first rule with a choice. All of its options are tried, however long that takes.
     main: Option<usize>,
+    /// The runs under its present option, and how often a fork before it has moved on.
     runs: u32,
+    rounds: u32,
 }
 
 impl Choices {
@@ -64,6 +66,7 @@ impl Choices {
         self.is_fresh = false;
         self.main = None;
         self.runs = 0;
+        self.rounds = 0;
     }
 
     /// One of the options below `count` that `is_viable` lets through, or `None` if it lets none through.
@@ -128,7 +131,9 @@ impl Choices {
             } else {
                 THOROUGH_RUNS
             };
-            if let Some(next) = pick.next.filter(|_| is_wanted && (is_main || self.runs < most_runs)) {
+            let is_allowed = is_main || self.runs.max(self.rounds) < most_runs;
+            if let Some(next) = pick.next.filter(|_| is_wanted && is_allowed) {
+                self.rounds += u32::from(self.main > Some(self.picks.len()));
                 if is_main {
                     self.runs = 0;
                 }

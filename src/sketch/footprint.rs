@@ -1,6 +1,7 @@
 //! Which timelines and resources a step has added to. Steps that share none hardly affect each other.
 
 use super::{Mark, Sketch};
+use crate::model::ComponentId;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 /// A set of components. Some may stand for each other if there are very many.
@@ -8,6 +9,10 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 pub(crate) struct Footprint {
     timelines: u64,
     resources: u64,
+}
+
+fn bit(component: ComponentId) -> u64 {
+    1 << (component.index() % u64::BITS as usize)
 }
 
 impl Footprint {
@@ -23,6 +28,10 @@ impl Footprint {
 
     pub fn has_timelines(self) -> bool {
         self.timelines != 0
+    }
+
+    pub fn has(self, component: ComponentId) -> bool {
+        (self.timelines | self.resources) & bit(component) != 0
     }
 
     /// A number below [`Self::MEMBERS`] for each member.
@@ -69,11 +78,10 @@ impl Sketch<'_> {
         let mut footprint = Footprint::default();
         for &id in &self.tokens.served[mark.tokens.served as usize..] {
             let component = self.tokens[id].state.component;
-            let bit = 1 << (component.index() % u64::BITS as usize);
             if self.model.resource(component).is_some() {
-                footprint.resources |= bit;
+                footprint.resources |= bit(component);
             } else if self.is_chained(component) && !self.model.is_external(component) {
-                footprint.timelines |= bit;
+                footprint.timelines |= bit(component);
             }
         }
         footprint

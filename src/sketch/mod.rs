@@ -276,7 +276,7 @@ impl<'m> Sketch<'m> {
     }
 
     /// The facts and goals that a task places.
-    fn targets(&self, task: TaskId) -> &[TargetId] {
+    pub fn targets(&self, task: TaskId) -> &[TargetId] {
         self.outline.groups.get(task.index()).map_or(&[], Vec::as_slice)
     }
 

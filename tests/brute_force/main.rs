@@ -1,10 +1,12 @@
-//! The solver against brute force on small random models: for "unsolvable", and for the least
-//! makespan.
+//! The solver against brute force on small random models: for "unsolvable", and for the best
+//! makespan or objectives.
 
 mod audits;
 mod enumerate;
+mod errands;
 mod flexible;
 mod model;
+mod optional;
 mod text;
 
 use enumerate::{Candidate, least_makespan};

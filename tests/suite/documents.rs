@@ -49,6 +49,11 @@ fn the_tutorial_does_what_it_says() {
 }
 
 #[test]
+fn the_page_on_missions_does_what_it_says() {
+    assert_eq!(follow("docs/missions.md", &Folder::with(&[])), 1);
+}
+
+#[test]
 fn the_readme_does_what_it_says() {
     assert!(follow("README.md", &Folder::with(&[])) >= 2);
     let first = blocks("README.md").remove(0).1;
@@ -73,6 +78,7 @@ fn the_reference_lists_every_option() {
     for command in [
         "solve",
         "validate",
+        "why",
         "report",
         "diff",
         "compare",

@@ -17,3 +17,4 @@ mod snapshots;
 mod support;
 mod theorems;
 mod validation;
+mod wishes;

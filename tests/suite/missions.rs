@@ -97,7 +97,7 @@ fn the_work_for_a_first_plan_grows_in_step_with_the_goals() {
     let families: [[Model; 2]; 3] = [
         [jobs(100), jobs(800)],
         [cistern(100), cistern(800)],
-        [50, 400].map(|size| generate::tankers(size).build().unwrap()),
+        [150, 1200].map(|size| generate::tankers(size).build().unwrap()),
     ];
     for sizes in families {
         let [small, large] = sizes.map(|model| {

@@ -324,11 +324,37 @@ fn recursion_ends_where_it_can_and_never_runs_away() {
     );
     assert_eq!(optimal(&steps("[2, 2]", &[back, base])).makespan, 26);
     assert_eq!(status(&steps("[2, 2]", &[back]), |_| {}), Status::Unsolvable);
-    // Tokens of no length could go back for ever.
-    assert_eq!(
-        status(&steps("[0, 2]", &[back]), |options| options.work_limit = Some(1500)),
-        Status::Unknown
+    // Tokens of no length could go back for ever, but each would need another for itself.
+    assert_eq!(status(&steps("[0, 2]", &[back]), |_| {}), Status::Unsolvable);
+    let back_or_never = [back, "w Window.t.Shut(); DURING [0, +INF] [0, +INF] w;"];
+    assert_ne!(
+        status(&steps("[0, 2]", &back_or_never), |options| options.work_limit =
+            Some(1500)),
+        Status::Solved
     );
+}
+
+#[test]
+fn supplies_that_cost_more_than_they_give_are_ruled_out_by_counting() {
+    let pump = machine("Pump", &[("Run", "[0, 1]")]);
+    let burn = rule("Pump", "Run()", "c Tank.t.CONSUMPTION(3); EQUALS c;");
+    let plan = |gain: i64| {
+        let refill = rule(
+            "Tank",
+            "PRODUCTION(?q)",
+            &format!("r <!> Pump.t.Run(); EQUALS r; ?q <= {gain};"),
+        );
+        let model = model(
+            900,
+            &[&pump, &resource("Tank", "Consumable(0, 90, 50)"), &burn, &refill],
+            "g <goal> Tank.t.CONSUMPTION(54);",
+        );
+        status(&model, |options| {
+            (options.backend, options.first) = (std::sync::Arc::new(timeloom::backend::Auto::new()), true)
+        })
+    };
+    assert_eq!(plan(3), Status::Unsolvable);
+    assert!(matches!(plan(4), Status::Optimal | Status::Solved));
 }
 
 #[test]

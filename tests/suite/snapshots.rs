@@ -13,7 +13,7 @@ const WORK_LIMIT: u64 = 20_000;
 const WORK_LIMIT_WITH_DURATIONS: u64 = 600;
 
 /// The families that are too large to be proved.
-const MISSIONS: [&str; 3] = ["observatory", "plating", "tankers"];
+const MISSIONS: [&str; 5] = ["callouts", "dyehouse", "observatory", "plating", "tankers"];
 const WORK_LIMIT_OF_MISSIONS: u64 = 10_000;
 
 /// By path under the folder, with `/` between its parts.

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
+use timeloom::plan::Objective;
 use timeloom::report::as_text_cell;
 use timeloom::{Options, Source, Status};
 
@@ -23,6 +24,9 @@ pub struct Row {
     pub goals: usize,
     pub observations: usize,
     pub error: Option<String>,
+    /// Those of the plan, if its model says what it wants.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub objectives: Vec<Objective>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -81,6 +85,7 @@ impl Row {
         (self.status, self.makespan, self.work) =
             (Some(status), plan.map(|plan| plan.makespan), outcome.statistics.work);
         self.lower_bound = (status != Status::Unsolvable).then_some(outcome.lower_bound);
+        self.objectives = plan.map_or(Vec::new(), |plan| plan.objectives.clone());
         self.flexibility = plan.map(|plan| (plan.flexibility() * 1e4).round() / 1e4);
         Ok(())
     }
@@ -91,14 +96,49 @@ impl Row {
 
     fn answer(&self) -> String {
         let status = self.status.map_or("an error".to_owned(), |status| status.to_string());
-        self.makespan
-            .map_or(status.clone(), |makespan| format!("{status} with makespan {makespan}"))
+        match self.makespan {
+            None => status,
+            Some(makespan) if self.objectives.is_empty() => format!("{status} with makespan {makespan}"),
+            Some(_) => {
+                let values: Vec<_> = self
+                    .objectives
+                    .iter()
+                    .map(|of| format!("{} {}", of.text, of.value))
+                    .collect();
+                format!("{status} with {}", values.join(", "))
+            }
+        }
+    }
+
+    /// The first objective in which the two plans differ.
+    fn deciding<'a>(&'a self, other: &'a Self) -> Option<(&'a Objective, &'a Objective)> {
+        self.objectives
+            .iter()
+            .zip(&other.objectives)
+            .find(|(own, other)| own.value != other.value)
+    }
+
+    /// Whether this has a plan, and the other has none or a worse one.
+    fn beats(&self, other: &Self) -> bool {
+        match (self.makespan, other.makespan) {
+            (Some(own), Some(other)) if self.objectives.is_empty() => own < other,
+            (Some(_), Some(_)) => self
+                .deciding(other)
+                .is_some_and(|(own, other)| own.sense.compare(own.value, other.value).is_lt()),
+            (own, _) => own.is_some(),
+        }
     }
 
     /// Whether this proves that the other's plan cannot exist.
     fn denies(&self, other: &Self) -> bool {
+        let is_beyond = |(own, other): (&Objective, &Objective)| {
+            own.bound
+                .is_some_and(|bound| own.sense.compare(other.value, bound).is_lt())
+        };
         other.makespan.is_some_and(|makespan| {
-            self.status == Some(Status::Unsolvable) || self.lower_bound.is_some_and(|bound| makespan < bound)
+            self.status == Some(Status::Unsolvable)
+                || self.lower_bound.is_some_and(|bound| makespan < bound)
+                || self.deciding(other).is_some_and(is_beyond)
         })
     }
 }
@@ -133,7 +173,7 @@ pub fn regressions(baseline: &[Row], rows: &[Row]) -> Option<Vec<String>> {
     };
     let pairs: Vec<_> = rows.iter().filter_map(|new| Some((old_run(new)?, new))).collect();
     let is_worse = |(old, new): &&(&Row, &Row)| {
-        old.makespan.is_some_and(|old| new.makespan.is_none_or(|new| new > old))
+        old.beats(new)
             || (old.is_proved() && !new.is_proved())
             || (old.status.is_some() && new.status.is_none())
             || old.denies(new)
@@ -191,15 +231,32 @@ pub fn to_json(rows: &[Row], contradictions: &[String]) -> Outcome<String> {
 }
 
 pub fn to_csv(rows: &[Row]) -> Outcome<String> {
+    /// Only if some run has objectives: the first one.
+    #[derive(Serialize)]
+    struct First {
+        objective: Option<String>,
+        objective_bound: Option<String>,
+    }
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let as_text = |row: &Row| Row {
-        problem: as_text_cell(&row.problem),
-        error: row.error.as_deref().map(as_text_cell),
-        ..row.clone()
-    };
-    rows.iter()
-        .try_for_each(|row| writer.serialize(as_text(row)))
-        .map_err(Failure::new)?;
+    let has_objectives = rows.iter().any(|row| !row.objectives.is_empty());
+    for row in rows {
+        let plain = Row {
+            problem: as_text_cell(&row.problem),
+            error: row.error.as_deref().map(as_text_cell),
+            objectives: Vec::new(),
+            ..row.clone()
+        };
+        let first = First {
+            objective: row.objectives.first().map(|first| first.value.to_string()),
+            objective_bound: row.objectives.first().and_then(|first| Some(first.bound?.to_string())),
+        };
+        let written = if has_objectives {
+            writer.serialize((plain, first))
+        } else {
+            writer.serialize(plain)
+        };
+        written.map_err(Failure::new)?;
+    }
     String::from_utf8(writer.into_inner().map_err(Failure::new)?).map_err(Failure::new)
 }
 

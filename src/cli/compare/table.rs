@@ -81,12 +81,15 @@ pub fn summarise(rows: &[Row], by: Option<Grouping>) -> String {
         "median ms",
         "total ms",
     ];
+    // The mean of the first objective, and of its gap.
+    let has_objectives = rows.iter().any(|row| !row.objectives.is_empty());
+    let more_headings = ["objective", "gap %"].into_iter().filter(|_| has_objectives);
     let mut table = Table::new();
     table.load_style(presets::ASCII_MARKDOWN);
     table.set_header(
         by.map(|by| format!("{by:?}").to_lowercase())
             .into_iter()
-            .chain(headings.map(str::to_owned))
+            .chain(headings.into_iter().chain(more_headings).map(str::to_owned))
             .collect::<Vec<_>>(),
     );
     for ((key, _), runs) in groups {
@@ -104,6 +107,14 @@ pub fn summarise(rows: &[Row], by: Option<Grouping>) -> String {
             format!("{:.1}", median(milliseconds.clone())),
             format!("{:.0}", milliseconds.iter().sum::<f64>()),
         ];
+        let firsts = || runs.iter().filter_map(|row| row.objectives.first());
+        let more_cells = [
+            mean(firsts().map(|first| first.value.to_f64()), 1),
+            mean(firsts().filter_map(|first| Some(100.0 * first.gap()?)), 1),
+        ];
+        let cells = cells
+            .into_iter()
+            .chain(more_cells.into_iter().filter(|_| has_objectives));
         table.add_row(key.map(|key| key.1).into_iter().chain(cells).collect::<Vec<_>>());
     }
     table

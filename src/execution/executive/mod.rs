@@ -182,10 +182,14 @@ impl<'a> Executive<'a> {
                 .map(|point| (self.explain(point), Cause::Broken)),
         };
         if let Some((reason, cause)) = trouble {
-            if let Err(why) = self.replan(cause, send) {
-                return self.abort(format!("{reason}, and {why}"));
+            match self.replan(cause, send) {
+                Ok(dropped) => send(Command::Replanned {
+                    time: self.now,
+                    reason,
+                    dropped,
+                }),
+                Err(why) => return self.abort(format!("{reason}, and {why}")),
             }
-            send(Command::Replanned { time: self.now, reason });
         }
         let may_hear_more = self.dispatch(send);
 
@@ -200,8 +204,12 @@ impl<'a> Executive<'a> {
                 "{} may last no longer, though what it waits for has not come",
                 self.describe(token)
             );
-            if self.replan(Cause::HeldUp, send).is_ok() {
-                send(Command::Replanned { time: self.now, reason });
+            if let Ok(dropped) = self.replan(Cause::HeldUp, send) {
+                send(Command::Replanned {
+                    time: self.now,
+                    reason,
+                    dropped,
+                });
                 self.dispatch(send);
             }
         }

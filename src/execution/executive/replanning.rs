@@ -7,6 +7,7 @@ use crate::flexible::TokenId;
 use crate::resume::{Held, History, Residual, Seen};
 use crate::search::{Start, Stop};
 use crate::time::{Range, Time};
+use hashbrown::HashSet;
 use index_vec::{IndexVec, index_vec};
 use std::sync::Arc;
 
@@ -42,8 +43,10 @@ impl Executive<'_> {
         places
     }
 
-    /// Takes up a new plan, or says why there is none. Either way it first stops what no plan could let go on.
-    pub(super) fn replan(&mut self, cause: Cause, send: &mut dyn FnMut(Command)) -> Result<(), String> {
+    /// Takes up a new plan and returns the goals that this drops, or says why there is none. Either way it first stops
+    /// what no plan could let go on.
+    pub(super) fn replan(&mut self, cause: Cause, send: &mut dyn FnMut(Command)) -> Result<Vec<String>, String> {
+        let kept_out: HashSet<_> = self.dropped().into_iter().collect();
         let mut history = self.history.clone();
         let mut names = self.past_names.clone();
         let places = self.record(&mut history, &mut names);
@@ -68,7 +71,10 @@ impl Executive<'_> {
         }
         self.stop_at_limits(&mut history, &places, send);
 
-        let active = self.plan_from(&history, &places);
+        let (active, dropped) = match self.plan_from(&history, &places) {
+            Ok((active, dropped)) => (Ok(active), dropped),
+            Err(why) => (Err(why), Vec::new()),
+        };
         if active.is_ok() || !is_ahead {
             self.history = history;
             self.past_names = names;
@@ -79,7 +85,8 @@ impl Executive<'_> {
         if let Some(restored) = restored.filter(|&id| !self.history.tokens[id].known[1]) {
             self.start_anew(restored);
         }
-        Ok(())
+        let newly = dropped.iter().filter(|&goal| !kept_out.contains(goal));
+        Ok(newly.cloned().collect())
     }
 
     /// Has the world's running tokens end at `soonest` or later. One that then overruns is given as long again as it
@@ -120,7 +127,16 @@ impl Executive<'_> {
         }
     }
 
-    fn plan_from(&self, history: &History, places: &Places) -> Result<Active, String> {
+    /// The labels of the optional goals that the present plan leaves out.
+    pub fn dropped(&self) -> Vec<String> {
+        if self.model.optional_goal_count() == 0 {
+            return Vec::new();
+        }
+        self.completed(self.history.clone(), &self.active).dropped(self.model)
+    }
+
+    /// A plan, and the goals that it leaves out.
+    fn plan_from(&self, history: &History, places: &Places) -> Result<(Active, Vec<String>), String> {
         if history.is_in_breach(self.model) {
             return Err("what has happened breaks a bound or a relation of the model".to_owned());
         }
@@ -133,21 +149,23 @@ impl Executive<'_> {
             None | Some(Stop::Incomplete) => "no plan was found from there".to_owned(),
             Some(stop) => format!("no plan was found from there before {stop}"),
         })?;
-        match self.foresee(history.clone(), &active).verdict {
-            Ok(_) => Ok(active),
+        // What the whole trace would break, the past has broken for good.
+        let whole = self.completed(history.clone(), &active);
+        let names = self.names_by_place(&whole);
+        match Trace::new(self.model, &whole, &names, self.options.overlap_functional, true).verdict {
+            Ok(_) => Ok((active, whole.dropped(self.model))),
             Err(violation) => Err(format!("the model can no longer be met: {}", violation.message)),
         }
     }
 
-    /// The whole trace if the rest goes by a plan's earliest schedule. What it breaks, the past has broken for good.
-    fn foresee(&self, mut history: History, active: &Active) -> Trace {
+    /// The whole history if the rest goes by a plan's earliest schedule.
+    fn completed(&self, mut history: History, active: &Active) -> History {
         let seen = |token: TokenId| Seen {
             times: active.draft.tokens[token].times,
             known: [true; 2],
         };
         history.absorb(self.model, &active.residual, &active.draft, seen);
-        let names = self.names_by_place(&history);
-        Trace::new(self.model, &history, &names, self.options.overlap_functional, true)
+        history
     }
 
     pub(super) fn names_by_place(&self, history: &History) -> IndexVec<TokenId, String> {

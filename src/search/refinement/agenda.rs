@@ -18,7 +18,7 @@ enum Next {
 
 /// It is emptied at every backjump. Until then, an entry that is no longer open is passed over.
 pub(super) struct Agenda {
-    order: Order,
+    pub order: Order,
     queue: VecDeque<Next>,
     meetings: HashMap<CriticalSet, u32>,
     /// How many mends of each kind have been tried.

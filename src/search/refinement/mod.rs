@@ -1,6 +1,7 @@
 //! The complete search: the only strategy whose failure to find a plan proves anything.
 
 mod agenda;
+mod counting;
 mod following;
 mod relaxation;
 mod schedules;
@@ -13,7 +14,7 @@ pub(crate) use task::Task;
 use super::board::Board;
 use super::budget::Budget;
 use super::statistics::Statistics;
-use crate::flaws::Audit;
+use crate::flaws::{Audit, Pruning};
 use crate::model::ComponentId;
 use relaxation::Relaxation;
 use search::Core;
@@ -30,6 +31,7 @@ pub(crate) struct Refinement<'a> {
     /// The steps that it has been given without a plan, and how many timelines it has tried to close alone.
     fruitless: u64,
     tried_alone: usize,
+    may_count: bool,
 }
 
 impl<'a> Refinement<'a> {
@@ -46,6 +48,7 @@ impl<'a> Refinement<'a> {
             relaxation: None,
             fruitless: 0,
             tried_alone: 0,
+            may_count: !audit.without.contains(&Pruning::Counts) && audit.known.is_none(),
         }
     }
 
@@ -58,7 +61,15 @@ impl<'a> Refinement<'a> {
     /// follows the board's best plan, whoever found that.
     pub fn advance(&mut self, board: &Board, budget: &Budget, steps: u64) -> Turn {
         if !board.has_plan() {
-            self.try_closing_alone(board, budget, steps);
+            self.fruitless = self.fruitless.saturating_add(steps);
+            if self.fruitless > STEPS_BETWEEN_TRIES
+                && std::mem::take(&mut self.may_count)
+                && counting::is_refuted(self.task, budget)
+            {
+                board.prove(self.core.rank(), board.wanted(self.core.rank()).just_worse());
+                return Turn::Over;
+            }
+            self.try_closing_alone(board, budget);
         }
         if self.relaxation.is_none() {
             let turn = self.core.advance(board, budget, steps);
@@ -71,9 +82,8 @@ impl<'a> Refinement<'a> {
     }
 
     /// Now and then, asks whether the next of several timelines could be closed if no other had to be.
-    fn try_closing_alone(&mut self, board: &Board, budget: &Budget, steps: u64) {
+    fn try_closing_alone(&mut self, board: &Board, budget: &Budget) {
         let closed = self.task.closed;
-        self.fruitless = self.fruitless.saturating_add(steps);
         let next = self.tried_alone;
         if closed.len() > 1 && next < closed.len() && self.fruitless > STEPS_BETWEEN_TRIES * (next as u64 + 1) {
             self.tried_alone += 1;

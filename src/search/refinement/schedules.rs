@@ -11,7 +11,7 @@ const RESTART_UNIT: u64 = 100;
 const FIRST_ROAMS_ONE_IN: u8 = 8;
 const OTHERS_ROAM_ONE_IN: u8 = 2;
 /// The recursion that is allowed at first.
-const FIRST_DEPTH: u32 = 3;
+const FIRST_DEPTH: u32 = 1;
 /// Conflicts before the depth is raised without a proof that it is too small.
 const FIRST_PATIENCE: u64 = 2000;
 /// Learned clauses kept at first, and how many more after each forgetting.

@@ -280,6 +280,10 @@ impl<'a> Core<'a> {
             self.restart();
         }
         if self.options.search == Search::Learning && self.restarts.begin_if_due(conflicts) {
+            // Without a plan there may be none, and the hardest flaws show that soonest.
+            self.agenda
+                .order
+                .vary(!board.has_plan() && self.restarts.count() % 2 == 1);
             self.restart();
         }
         Step::PLAIN

@@ -2,6 +2,7 @@
 //! improves it by large-neighbourhood search.
 
 mod beam;
+mod chances;
 mod dispatch;
 mod filling;
 mod guard;
@@ -21,6 +22,8 @@ mod tail;
 mod vet;
 mod walk;
 mod watch;
+
+pub(crate) use chances::{Chance, chances};
 
 use super::board::Board;
 use super::budget::Budget;

@@ -1,0 +1,147 @@
+//! Bounds that cost no search: what the goals need for themselves must fit into the lanes that they need it from.
+
+mod lanes;
+
+use crate::inference::workload::{Way, Workloads};
+use crate::model::{Constraint, Mark, Model, Node, Objective, Operand, Target, TargetId};
+use crate::objective::{Score, Scores};
+use crate::time::{LARGEST, Range, Time, add_lengths};
+use hashbrown::HashMap;
+use lanes::Lanes;
+use std::rc::Rc;
+
+/// What a goal asks for.
+struct Demand<'m> {
+    goal: &'m Target,
+    /// Its token lies between these times.
+    within: Range,
+    /// There are none if it cannot be had.
+    ways: Rc<[Way]>,
+    /// Whether its end counts for the makespan.
+    is_counted: bool,
+}
+
+pub(super) struct Bounds<'m> {
+    model: &'m Model,
+    overlap_functional: bool,
+    demands: Vec<Demand<'m>>,
+    lanes: Vec<Lanes>,
+}
+
+impl<'m> Bounds<'m> {
+    pub fn new(model: &'m Model, overlap_functional: bool) -> Self {
+        let constraints = model.problem.constraints.iter();
+        let fixings: HashMap<_, _> = constraints.filter_map(Constraint::as_fixing).collect();
+        let mut workloads = Workloads::new(model, overlap_functional);
+        let demand = |(id, goal): (TargetId, &'m Target)| {
+            let fixed = |at| fixings.get(&Operand::Argument(Node::Target(id), at));
+            let parameters = model.value(goal.state).parameters.iter().enumerate();
+            let arguments = parameters.map(|(at, of)| fixed(at).map_or(of.range(), |&value| Range::point(value)));
+            Demand {
+                goal,
+                within: Range::new(goal.at.start.lo.max(model.now), goal.at.end.hi.min(model.horizon)),
+                ways: workloads.ways(goal.state, arguments.collect(), goal.at.duration.lo),
+                is_counted: model
+                    .servers(goal.state)
+                    .all(|state| model.resource(state.component).is_none()),
+            }
+        };
+        let goals = model
+            .problem
+            .targets
+            .iter_enumerated()
+            .filter(|(_, goal)| goal.mark == Mark::Goal);
+        let mut demands: Vec<_> = goals.map(demand).collect();
+        demands.sort_by_key(|demand| demand.within.lo);
+        let lanes = Lanes::all(model, &workloads, &demands);
+        Self {
+            model,
+            overlap_functional,
+            demands,
+            lanes,
+        }
+    }
+
+    pub fn makespan(&self) -> Time {
+        let model = self.model;
+        // The goals of one timeline come one at a time, each after its window has opened.
+        let mut free_from = HashMap::new();
+        let mut bound = model.origin;
+        for demand in self
+            .demands
+            .iter()
+            .filter(|demand| demand.is_counted && !demand.goal.is_optional())
+        {
+            let line = demand.goal.state.component;
+            let start = free_from
+                .get(&line)
+                .map_or(demand.within.lo, |&time| demand.within.lo.max(time));
+            let end = add_lengths(start, demand.length());
+            if model.is_chained(line, self.overlap_functional) {
+                free_from.insert(line, end);
+            }
+            bound = bound.max(end);
+        }
+        self.lanes
+            .iter()
+            .map(|lanes| lanes.makespan(&self.demands))
+            .fold(bound, Time::max)
+    }
+
+    pub fn scores(&self) -> Scores {
+        let model = self.model;
+        let makespan = self.makespan().min(model.horizon + 1);
+        let bound = |objective: &Objective| {
+            let of_goals = self.score_of_goals(objective).min(LARGEST.into()) as i64;
+            Score::new(objective.best(model).value() + objective.makespan * (makespan - model.origin) + of_goals)
+        };
+        model.objectives.iter().map(bound).collect()
+    }
+
+    /// What each goal adds even if it is alone, and what crowding adds to that on lanes that share no goal.
+    fn score_of_goals(&self, objective: &Objective) -> i128 {
+        if objective.is_makespan() {
+            return 0;
+        }
+        let mut gains: Vec<_> = self
+            .lanes
+            .iter()
+            .map(|lanes| (lanes.crowding(objective, &self.demands), lanes))
+            .collect();
+        gains.sort_by_key(|gain| -gain.0);
+        let mut score: i128 = self.demands.iter().map(|demand| demand.least_score(objective)).sum();
+        let mut is_charged = vec![false; self.demands.len()];
+        for (gain, lanes) in gains.into_iter().filter(|gain| gain.0 > 0) {
+            if lanes.users().all(|at| !is_charged[at]) {
+                lanes.users().for_each(|at| is_charged[at] = true);
+                score += gain;
+            }
+        }
+        score
+    }
+}
+
+impl Demand<'_> {
+    fn length(&self) -> Time {
+        self.ways.iter().map(|way| way.duration).min().unwrap_or(0)
+    }
+
+    /// What the goal's lateness adds to the score even with everything to itself.
+    fn least_fine(&self, objective: &Objective) -> i128 {
+        let end = add_lengths(self.within.lo, self.length()).min(self.within.hi);
+        let late = self.goal.wish.due.map_or(0, |due| (end - due.time).max(0));
+        i128::from(objective.fine(self.goal)) * i128::from(late)
+    }
+
+    /// The same with its costs, or its forfeit if that is less.
+    fn least_score(&self, objective: &Objective) -> i128 {
+        let cost = self.ways.iter().map(|way| way.cost).min().unwrap_or(0);
+        let if_kept = self.least_fine(objective) + cost.min(LARGEST.into()) * i128::from(objective.cost);
+        let forfeit = i128::from(objective.forfeit(self.goal));
+        match self.goal.is_optional() {
+            true if self.ways.is_empty() || add_lengths(self.within.lo, self.length()) > self.within.hi => forfeit,
+            true => forfeit.min(if_kept),
+            false => if_kept,
+        }
+    }
+}
