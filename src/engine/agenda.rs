@@ -15,6 +15,11 @@ define_index_type! {
 /// Runs of one propagator in one round. Linear rows can push each other by single steps for as long
 /// as their domains last; the search checks every solution anyway, so stopping early is safe.
 const MOST_RUNS: u32 = 200;
+/// Up to this level, where the search's assumptions are made, no propagator rests.
+const EAGER_LEVELS: usize = 2;
+/// A costly propagator rests one call longer for so many runs without a conflict, up to the longest. A conflict halves its rest.
+const RUNS_FOR_A_REST: u32 = 8;
+const LONGEST_REST: u32 = 2000;
 
 /// A constraint that has to be looked at although no bound has changed.
 #[derive(Clone, Copy)]
@@ -30,6 +35,10 @@ struct Runs {
     /// The round in which it last ran, and how often it did then.
     round: u64,
     count: u32,
+    is_costly: bool,
+    /// For a costly one: how many calls it passes over after each run, and how many of those are left.
+    rest: u32,
+    resting: u32,
 }
 
 #[derive(Default)]
@@ -45,7 +54,8 @@ pub(super) struct Agenda {
     reviews: Vec<Var>,
     /// By `Var::index`.
     in_review: Vec<bool>,
-    propagators: VecDeque<PropagatorId>,
+    /// The cheap ones, and the costly ones.
+    propagators: [VecDeque<PropagatorId>; 2],
     runs: IndexVec<PropagatorId, Runs>,
     round: u64,
     is_paused: bool,
@@ -60,8 +70,9 @@ impl Agenda {
         self.in_review.extend([false; 2]);
     }
 
-    pub fn add_propagator(&mut self, id: PropagatorId) {
+    pub fn add_propagator(&mut self, id: PropagatorId, is_costly: bool) {
         self.runs.resize(id.index() + 1, Runs::default());
+        self.runs[id].is_costly = is_costly;
     }
 
     /// A round is one propagation to a fixed point, however often it pauses.
@@ -100,25 +111,42 @@ impl Agenda {
     pub fn wake(&mut self, id: PropagatorId) {
         if !self.runs[id].is_queued {
             self.runs[id].is_queued = true;
-            self.propagators.push_back(id);
+            self.propagators[usize::from(self.runs[id].is_costly)].push_back(id);
         }
     }
 
     /// The next propagator that is awake and has runs left in this round.
-    pub fn next_propagator(&mut self) -> Option<PropagatorId> {
-        while let Some(id) = self.propagators.pop_front() {
+    pub fn next_propagator(&mut self, level: usize) -> Option<PropagatorId> {
+        while let Some(id) = self.propagators.iter_mut().find_map(VecDeque::pop_front) {
             let runs = &mut self.runs[id];
             if runs.round != self.round {
                 runs.round = self.round;
                 runs.count = 0;
             }
             runs.is_queued = false;
+            if runs.resting > 0 && level > EAGER_LEVELS {
+                runs.resting -= 1;
+                continue;
+            }
             runs.count += 1;
             if runs.count <= MOST_RUNS {
                 return Some(id);
             }
         }
         None
+    }
+
+    /// Notes whether a run found a conflict.
+    pub fn report(&mut self, id: PropagatorId, has_failed: bool) {
+        let runs = &mut self.runs[id];
+        if runs.is_costly {
+            runs.rest = if has_failed {
+                runs.rest / 2
+            } else {
+                (runs.rest + 1).min(LONGEST_REST)
+            };
+            runs.resting = runs.rest / RUNS_FOR_A_REST;
+        }
     }
 
     pub fn is_idle(&self, store: &Store) -> bool {
@@ -134,7 +162,7 @@ impl Agenda {
         for var in self.reviews.drain(..) {
             self.in_review[var.index()] = false;
         }
-        for id in self.propagators.drain(..) {
+        for id in self.propagators.iter_mut().flat_map(|queue| queue.drain(..)) {
             self.runs[id].is_queued = false;
         }
         while let Some((work, _)) = self.late.pop_if(|late| late.1 > level) {

@@ -133,13 +133,14 @@ impl Poster<'_> {
                 wakes.push(id);
             }
         }
+        let is_costly = new.is_costly();
         let propagator = Box::new(new);
         let posted = Posted { propagator, origin };
         if replaces.is_some() {
             engine.propagators[id] = posted;
         } else {
             engine.propagators.push(posted);
-            engine.agenda.add_propagator(id);
+            engine.agenda.add_propagator(id, is_costly);
         }
         engine.agenda.added.push_back(Work::Propagator(id));
         id

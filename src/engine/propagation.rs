@@ -48,10 +48,12 @@ impl Engine {
                 self.differences.switch_on(edge, &mut self.store)?;
             } else if let Some(var) = self.agenda.next_review() {
                 self.differences.rule_out(var, &mut self.store)?;
-            } else if let Some(id) = self.agenda.next_propagator() {
+            } else if let Some(id) = self.agenda.next_propagator(self.store.level()) {
                 let posted = &mut self.propagators[id];
                 self.store.author = posted.origin;
-                posted.propagator.propagate(&mut self.store)?;
+                let outcome = posted.propagator.propagate(&mut self.store);
+                self.agenda.report(id, outcome.is_err());
+                outcome?;
             } else {
                 debug_assert!(self.is_at_fixed_point());
                 return Ok(Progress::FixedPoint);

@@ -12,6 +12,11 @@ pub(crate) trait Propagator {
     /// The variables whose rising lower bounds may let it prune.
     fn watched(&self) -> Vec<Var>;
 
+    /// A costly one runs only when no other has anything to do, and less often the less it finds.
+    fn is_costly(&self) -> bool {
+        false
+    }
+
     /// Every literal that it gives as a reason must be true already.
     fn propagate(&mut self, store: &mut Store) -> Result<(), Conflict>;
 }

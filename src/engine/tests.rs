@@ -94,6 +94,7 @@ fn constraint(rng: &mut Rng) -> (Post, Check) {
                 .map(|interval| Use {
                     interval,
                     demand: Term::constant(rng.i64(1..4)),
+                    has_choice: false,
                 })
                 .collect();
             let posted = uses.clone();

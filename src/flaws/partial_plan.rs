@@ -74,6 +74,15 @@ impl<'a> PartialPlan<'a> {
         self.context.0.score()
     }
 
+    /// Takes in a bound that was proved elsewhere.
+    pub fn know_at_least(&mut self, score: Score) {
+        let is_proved = self.score().at_least(score.value());
+        self.context
+            .0
+            .post("no plan beats a proved bound", None)
+            .clause([is_proved]);
+    }
+
     /// Excludes the plans that score more.
     pub fn want_at_most(&mut self, score: Score) {
         self.limit(self.context.0.scores().len() - 1, score);

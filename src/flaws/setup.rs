@@ -73,11 +73,17 @@ pub enum Pruning {
     Successors,
     /// The numbers of tokens and the totals of amounts must be possible.
     Counts,
+    /// Edge-finding and detectable precedences among tokens that cannot overlap.
+    EdgeFinding,
+    /// The energy in a window, on a discrete resource and on a set of alternatives.
+    Energy,
+    /// What a token takes whichever alternative it has, and totals of what is never given back.
+    Usages,
 }
 
 impl Pruning {
     /// Every one.
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 20] = [
         Self::Symmetry,
         Self::Activities,
         Self::SharedTerms,
@@ -95,6 +101,9 @@ impl Pruning {
         Self::Grounding,
         Self::Successors,
         Self::Counts,
+        Self::EdgeFinding,
+        Self::Energy,
+        Self::Usages,
     ];
 }
 

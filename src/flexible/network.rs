@@ -112,6 +112,15 @@ impl Network {
         self.points[token][side as usize]
     }
 
+    pub fn point_count(&self) -> usize {
+        self.owners.len()
+    }
+
+    /// Point 0 is time zero.
+    pub fn edges(&self) -> impl Iterator<Item = Edge> {
+        self.graph.edges.iter().copied()
+    }
+
     pub fn earliest(&self, point: PointId) -> Time {
         self.graph.earliest(point)
     }

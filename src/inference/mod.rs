@@ -9,6 +9,7 @@ mod grounding;
 mod narrowed;
 mod regress;
 mod runs;
+mod sightings;
 pub(crate) mod workload;
 
 pub(crate) use activities::{Activities, Activity};

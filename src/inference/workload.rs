@@ -1,13 +1,15 @@
 //! What a goal needs for itself alone: time on timelines and discrete resources, and costs.
 //!
 //! No token serves two goals or `<!>` targets, and a resource target always gets a token of its own. So what one goal needs
-//! through such targets can be added to what any other needs.
+//! through such targets can be added to what any other needs. So can a shared token whose arguments are fixed, if only one goal
+//! counts it and no token of its value is anyone's own.
 
 use super::narrowed::Narrowed;
+use super::sightings::Sightings;
 use crate::model::rule_times::RuleTimes;
-use crate::model::{Body, ComponentId, Mark, Model, Node, Side, State};
-use crate::time::{Range, Time};
-use hashbrown::HashMap;
+use crate::model::{Body, ComponentId, Mark, Model, Node, Side, State, Target};
+use crate::time::{INFINITY, Range, Time};
+use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
 /// Rules are followed this deep, and this many alternatives are looked at in all.
@@ -26,11 +28,13 @@ pub(crate) struct Load {
 }
 
 /// One way to meet a goal, at the least.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Way {
     /// In the model's steps of cost.
     pub cost: i128,
     pub duration: Time,
+    /// The token starts no sooner, for the observations that it needs.
+    pub release: Time,
     /// In the order of their lanes.
     pub loads: Vec<Load>,
 }
@@ -48,6 +52,11 @@ pub(crate) struct Workloads<'m> {
     overlap_functional: bool,
     /// By value: the least time from its token's end to the start of any token that a goal has for itself.
     rests: HashMap<State, Time>,
+    /// The values whose shared tokens may be counted, and the tokens that have been.
+    claimable: HashSet<State>,
+    claimed: HashSet<(State, Vec<Range>)>,
+    sightings: Sightings,
+    /// Ways that claim a token are not kept, since they hold for one goal only.
     known: HashMap<Wanted, Rc<[Way]>>,
     alternatives_left: usize,
 }
@@ -56,10 +65,19 @@ impl<'m> Workloads<'m> {
     pub fn new(model: &'m Model, overlap_functional: bool) -> Self {
         // In a resumed plan, a token of the past may serve any target.
         let is_resumed = model.is_relaxed() || model.now > model.origin;
+        let [mut counted, claimable] = if is_resumed {
+            Default::default()
+        } else {
+            owned_and_claimable(model)
+        };
+        counted.extend(&claimable);
         Self {
             model,
             overlap_functional,
-            rests: if is_resumed { HashMap::new() } else { rests(model) },
+            rests: rests(model, &counted),
+            claimable,
+            claimed: HashSet::new(),
+            sightings: Sightings::new(model),
             known: HashMap::new(),
             alternatives_left: if is_resumed { 0 } else { MOST_ALTERNATIVES },
         }
@@ -112,6 +130,7 @@ impl<'m> Workloads<'m> {
             .max(wanted.least)
             .min(self.model.horizon - self.model.origin + 1);
         let rule = self.model.rule(wanted.state);
+        let claims = self.claimed.len();
         let mut ways = Vec::new();
         if rule.is_empty() || depth >= DEEPEST || self.alternatives_left < rule.len() {
             ways.push(self.itself(&wanted, least));
@@ -126,7 +145,9 @@ impl<'m> Workloads<'m> {
         } else {
             ways.into()
         };
-        self.known.insert(wanted, ways.clone());
+        if self.claimed.len() == claims {
+            self.known.insert(wanted, ways.clone());
+        }
         ways
     }
 
@@ -146,6 +167,7 @@ impl<'m> Workloads<'m> {
         };
         Way {
             cost: 0,
+            release: -INFINITY,
             duration,
             loads: self
                 .capacity(lane)
@@ -175,20 +197,33 @@ impl<'m> Workloads<'m> {
         for cost in &body.costs {
             first.cost += cost.0.excess_within(|node, at| known.argument(node, at))?[0].max(0);
         }
+        let lead = |node, side| {
+            times
+                .as_ref()
+                .map_or(-INFINITY, |times| times.least((node, side), (Node::Own, Side::Start)))
+        };
+        let observed = body
+            .targets
+            .iter_enumerated()
+            .filter(|(_, target)| model.is_external(target.state.component));
+        for (id, target) in observed {
+            let node = Node::Target(id);
+            let [start, end] = self.sightings.earliest(target.state, known.arguments(node))?;
+            for (time, side) in [(start, Side::Start), (end, Side::End)] {
+                first.delay_until(time, lead(node, side));
+            }
+        }
         let mut ways = vec![first];
         for (id, target) in body.targets.iter_enumerated() {
-            let is_resource = model
-                .servers(target.state)
-                .all(|state| model.resource(state.component).is_some());
-            let is_own = target.mark == Mark::Own || is_resource || model.is_selector(wanted.state.component);
-            if !is_own
+            let node = Node::Target(id);
+            let is_counted = owns(model, wanted.state.component, target) || self.claim(target, known.arguments(node));
+            if !is_counted
                 || model
                     .servers(target.state)
                     .any(|state| model.is_external(state.component))
             {
                 continue;
             }
-            let node = Node::Target(id);
             let part = Wanted {
                 state: target.state,
                 arguments: known.arguments(node).to_vec(),
@@ -198,6 +233,7 @@ impl<'m> Workloads<'m> {
                 .as_ref()
                 .is_some_and(|times| times.least((node, Side::End), (Node::Own, Side::End)) >= 0);
             let is_within = times.as_ref().is_some_and(|times| times.is_within(node, Node::Own));
+            let lead = lead(node, Side::Start);
             let mut parts = self.ways_at(part, depth + 1);
             if ways.len() * parts.len() > MOST_WAYS {
                 parts = [common(&parts)].into();
@@ -205,12 +241,19 @@ impl<'m> Workloads<'m> {
             let with = |way: &Way| {
                 parts
                     .iter()
-                    .map(|part| way.with(part, is_over_by_end, is_within))
+                    .map(|part| way.with(part, is_over_by_end, is_within, lead))
                     .collect::<Vec<_>>()
             };
             ways = ways.iter().flat_map(with).collect();
         }
         Some(ways)
+    }
+
+    /// Whether the token of a shared target is one that no goal has counted yet.
+    fn claim(&mut self, target: &Target, arguments: &[Range]) -> bool {
+        self.claimable.contains(&target.state)
+            && arguments.iter().all(|range| range.lo == range.hi)
+            && self.claimed.insert((target.state, arguments.to_vec()))
     }
 }
 
@@ -220,8 +263,16 @@ impl Way {
         Some(self.loads[at])
     }
 
-    fn with(&self, part: &Self, is_over_by_end: bool, is_within: bool) -> Self {
+    fn delay_until(&mut self, time: Time, lead: Time) {
+        if time > -INFINITY && lead > -INFINITY {
+            self.release = self.release.max((time + lead).min(INFINITY));
+        }
+    }
+
+    /// The part starts at least `lead` before the whole.
+    fn with(&self, part: &Self, is_over_by_end: bool, is_within: bool, lead: Time) -> Self {
         let mut sum = self.clone();
+        sum.delay_until(part.release, lead);
         sum.cost += part.cost;
         sum.duration = if is_within {
             sum.duration.max(part.duration)
@@ -257,36 +308,56 @@ pub(crate) fn common(ways: &[Way]) -> Way {
     Way {
         cost: ways.iter().map(|way| way.cost).min().unwrap_or(0),
         duration: ways.iter().map(|way| way.duration).min().unwrap_or(0),
+        release: ways.iter().map(|way| way.release).min().unwrap_or(-INFINITY),
         loads: ways[0].loads.iter().filter_map(least).collect(),
     }
 }
 
-fn rests(model: &Model) -> HashMap<State, Time> {
-    let bodies = model
-        .triggers()
-        .flat_map(|trigger| model.rule(trigger))
-        .chain([&model.problem]);
-    let owning = bodies
-        .flat_map(|body| &body.targets)
-        .filter(|target| matches!(target.mark, Mark::Own | Mark::Goal));
-    let mut rests: HashMap<State, Time> = owning
-        .flat_map(|target| model.servers(target.state))
-        .map(|state| (state, 0))
-        .collect();
-    for state in rests.keys().copied().collect::<Vec<_>>() {
+/// Whether a target in a rule of the component gets a token that nothing else has for itself.
+fn owns(model: &Model, component: ComponentId, target: &Target) -> bool {
+    let is_resource = model
+        .servers(target.state)
+        .all(|state| model.resource(state.component).is_some());
+    target.mark == Mark::Own || is_resource || model.is_selector(component)
+}
+
+/// The values that have goals or owned tokens; and those without any or facts, whose tokens shared targets tell apart by their arguments.
+fn owned_and_claimable(model: &Model) -> [HashSet<State>; 2] {
+    let marked = |mark| {
+        let targets = model.problem.targets.iter().filter(move |target| target.mark == mark);
+        targets
+            .flat_map(|target| model.servers(target.state))
+            .collect::<HashSet<_>>()
+    };
+    let [mut owned, given] = [Mark::Goal, Mark::Fact].map(marked);
+    let mut claimable = HashSet::new();
+    for trigger in model.triggers() {
+        for target in model.rule(trigger).iter().flat_map(|body| &body.targets) {
+            if owns(model, trigger.component, target) {
+                owned.extend(model.servers(target.state));
+            } else if !model.is_selector(target.state.component) && !model.value(target.state).parameters.is_empty() {
+                claimable.insert(target.state);
+            }
+        }
+    }
+    claimable.retain(|state| !owned.contains(state) && !given.contains(state));
+    [owned, claimable]
+}
+
+fn rests(model: &Model, counted: &HashSet<State>) -> HashMap<State, Time> {
+    let rest = |&state: &State| {
         let successors = model.value(state).transitions.iter().map(|way| State {
             value: way.successor,
             ..state
         });
         let stay = |next: State| {
-            if rests.contains_key(&next) {
+            if counted.contains(&next) {
                 0
             } else {
                 model.value(next).duration.lo
             }
         };
-        let rest = successors.map(stay).min().unwrap_or(0);
-        rests.insert(state, rest);
-    }
-    rests
+        (state, successors.map(stay).min().unwrap_or(0))
+    };
+    counted.iter().map(rest).collect()
 }

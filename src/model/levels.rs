@@ -64,7 +64,7 @@ const UNBOUNDED: i128 = INFINITY as i128;
 
 impl Census<'_> {
     /// Each target of a value, with its body and the value whose rule that is.
-    fn askers<'m>(model: &'m Model, state: State) -> impl Iterator<Item = (Option<State>, &'m Body, TargetId)> {
+    fn askers(model: &Model, state: State) -> impl Iterator<Item = (Option<State>, &Body, TargetId)> {
         let triggers = model.triggers().filter(|trigger| !model.is_selector(trigger.component));
         let rules = triggers.flat_map(|trigger| model.rule(trigger).iter().map(move |body| (Some(trigger), body)));
         rules.chain([(None, &model.problem)]).flat_map(move |(trigger, body)| {

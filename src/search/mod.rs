@@ -8,11 +8,13 @@ mod order;
 mod portfolio;
 mod probe;
 pub(crate) mod refinement;
+mod reschedule;
 mod sequence;
 mod shares;
 mod start;
 mod statistics;
 mod stuck;
+mod vet;
 
 pub(crate) use budget::Budget;
 pub use budget::Stop;

@@ -5,6 +5,7 @@ use super::bounds::Bounds;
 use super::budget::{Budget, Stop};
 use super::finish::write_checked;
 use super::refinement::{Refinement, Task, Turn, Vet};
+use super::reschedule::Rescheduler;
 use super::sequence::Sequencer;
 use super::shares::{Shares, Strategy};
 use super::statistics::Statistics;
@@ -156,6 +157,7 @@ impl<'a> Portfolio<'a> {
             if is_usual { 0 } else { HEAD_START_BY_REQUEST },
             task.model.problem.targets.len(),
         );
+        let mut rescheduler = Rescheduler::new(task, variant);
         let mut complete = CompleteSearch::default();
         complete.turn_to(board.rank());
         while is_wanted() && budget.spend(0) {
@@ -168,13 +170,20 @@ impl<'a> Portfolio<'a> {
                 (true, false) => shares.next(),
                 (false, false) => Strategy::Complete,
                 // What the complete search has left out, a long search over sequences is unlikely to find.
-                (true, true) if !complete.has_tried_all || has_later || sequencer.spent() < complete.patience() => {
+                (true, true)
+                    if !complete.has_tried_all
+                        || has_later
+                        || sequencer.spent() + rescheduler.spent < complete.patience() =>
+                {
                     Strategy::Sequences
                 }
                 (_, true) => break,
             };
             let version = board.version();
             let steps = match strategy {
+                Strategy::Sequences if rescheduler.wants_turn(board, sequencer.spent()) => {
+                    rescheduler.advance(board, budget, SEQUENCE_TURN)
+                }
                 Strategy::Sequences => {
                     let before = sequencer.spent();
                     sequencer.advance(SEQUENCE_TURN);
@@ -185,7 +194,7 @@ impl<'a> Portfolio<'a> {
             shares.record(strategy, steps, board.version() != version);
         }
         complete.retire();
-        complete.statistics.plans += sequencer.plans;
+        complete.statistics.plans += sequencer.plans + rescheduler.plans;
         let mut obstacles = sequencer.into_obstacles();
         if obstacles.is_empty() {
             obstacles.components.extend(complete.hardest);

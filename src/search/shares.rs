@@ -1,7 +1,8 @@
 //! How one thread's work is shared between the search over sequences and the complete search.
 //!
 //! Sequences give good plans soon, and only the complete search gives proofs. So the work goes to the sequences for as
-//! long as they keep improving the plan, and to the complete search once they stall or it does better.
+//! long as they keep improving the plan, and to the complete search once they stall or it does better, until a proof
+//! has become unlikely. Rescheduling counts as work of the sequences.
 
 /// Once there is a plan, the complete search gets this many steps at once. That proves most small problems.
 const HEAD_START: u64 = 3000;
@@ -15,6 +16,11 @@ const FIRST_TRY: u64 = 4;
 /// They have stalled once they have taken this many times the steps that their best plan took.
 const PATIENCE: f64 = 4.0;
 
+/// Most proofs come soon or never. So with a plan their least share grows towards this, and is half of it once the complete
+/// search has taken so many steps.
+const IN_THE_END: f64 = 0.8;
+const LONG_PROOF: f64 = 100_000.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Strategy {
     Sequences,
@@ -26,6 +32,8 @@ pub(super) struct Shares {
     /// The steps that the sequences have taken in all, and until their best plan.
     spent: u64,
     spent_until_best: u64,
+    /// The steps that the complete search has taken.
+    proving: u64,
     /// The steps that they may take without a plan before their share falls.
     first_try: u64,
     /// Who found the best plan of this thread.
@@ -59,6 +67,7 @@ impl Shares {
             self.spent += steps;
             self.lead += steps as f64 * (1.0 - share);
         } else {
+            self.proving += steps;
             self.lead -= steps as f64 * share;
         }
         if !has_improved {
@@ -79,10 +88,12 @@ impl Shares {
 
     fn share(&self) -> f64 {
         let patience = PATIENCE * self.spent_until_best as f64 / (self.spent + 1) as f64;
+        let proving = self.proving as f64;
+        let least = IN_THE_END * proving / (proving + LONG_PROOF);
         match self.leader {
             None => (WITHOUT_PLAN * self.first_try as f64 / (self.spent + 1) as f64).clamp(2.0 * LEAST, WITHOUT_PLAN),
-            Some(Strategy::Sequences) => (WHILE_IMPROVING * patience).clamp(LEAST, WHILE_IMPROVING),
-            Some(Strategy::Complete) => 2.0 * LEAST,
+            Some(Strategy::Sequences) => (WHILE_IMPROVING * patience).clamp(LEAST, WHILE_IMPROVING).max(least),
+            Some(Strategy::Complete) => least.max(2.0 * LEAST),
         }
     }
 }

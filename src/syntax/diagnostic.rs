@@ -2,7 +2,6 @@
 
 use super::source::{Source, Span, escaped};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use hashbrown::HashMap;
 use std::fmt;
 
 /// After this many errors the rest are only counted.
@@ -21,6 +20,7 @@ struct Finding {
 
 #[derive(Clone, Debug)]
 struct WarningGroup {
+    kind: &'static str,
     examples: Vec<Finding>,
     count: usize,
 }
@@ -32,7 +32,6 @@ pub struct Diagnostics {
     errors: Vec<Finding>,
     error_count: usize,
     warnings: Vec<WarningGroup>,
-    group_of_kind: HashMap<&'static str, usize>,
     /// While text is read once more, as for each member of a family, its warnings have been given.
     pub(crate) is_rereading: bool,
 }
@@ -105,9 +104,11 @@ impl Diagnostics {
         if self.is_rereading {
             return;
         }
-        let at = *self.group_of_kind.entry(kind).or_insert(self.warnings.len());
+        let known = self.warnings.iter().position(|group| group.kind == kind);
+        let at = known.unwrap_or(self.warnings.len());
         if at == self.warnings.len() {
             self.warnings.push(WarningGroup {
+                kind,
                 examples: Vec::new(),
                 count: 0,
             });

@@ -1,6 +1,7 @@
 //! Tests of the library and the command through their public interfaces. One binary keeps linking short.
 
 mod backends;
+mod bounds;
 mod commands;
 mod diagnostics;
 mod documents;

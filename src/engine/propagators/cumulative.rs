@@ -8,7 +8,7 @@
 //! - Its blocks are sorted, disjoint and not empty, and none is higher than the capacity.
 //! - A block lies wholly inside or wholly outside each sure part.
 
-use super::interval::Interval;
+use super::interval::{Interval, Push, Stretch};
 use crate::engine::literal::{Lit, Term, Var};
 use crate::engine::propagator::Propagator;
 use crate::engine::store::{Conflict, Store};
@@ -21,28 +21,8 @@ const MOST_STEPS: i64 = 8;
 pub(crate) struct Use {
     pub interval: Interval,
     pub demand: Term,
-}
-
-/// The instants from `from` up to but not including `to`. The instant `t` lasts from time `t` to
-/// time `t + 1`.
-#[derive(Clone, Copy)]
-struct Stretch {
-    from: i64,
-    to: i64,
-}
-
-impl Stretch {
-    fn instant(at: i64) -> Self {
-        Self { from: at, to: at + 1 }
-    }
-
-    fn is_empty(self) -> bool {
-        self.from >= self.to
-    }
-
-    fn covers(self, other: Self) -> bool {
-        self.from <= other.from && other.to <= self.to
-    }
+    /// Whether it is worth telling how great its demand can be.
+    pub has_choice: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -51,39 +31,11 @@ struct Block {
     height: i64,
 }
 
-/// Which way a use is pushed. To push it earlier is to push it later with all times negated.
-#[derive(Clone, Copy)]
-enum Push {
-    Later,
-    Earlier,
-}
-
-impl Push {
-    /// The end of an interval that the push moves first, and the other one, in the push's own time.
-    fn ends(self, interval: Interval) -> [Term; 2] {
-        match self {
-            Self::Later => [interval.start, interval.end],
-            Self::Earlier => [-interval.end, -interval.start],
-        }
-    }
-
-    /// Takes a stretch into the push's own time, or back.
-    fn view(self, stretch: Stretch) -> Stretch {
-        match self {
-            Self::Later => stretch,
-            Self::Earlier => Stretch {
-                from: -stretch.to,
-                to: -stretch.from,
-            },
-        }
-    }
-}
-
 pub(crate) struct Cumulative {
     /// Greatest demand first, so that explanations are short.
     uses: Vec<Use>,
     capacity: i64,
-    /// By use: its sure part, which may be empty, and its least demand, or 0 if it may be absent.
+    /// By use: its sure part, which may be empty, and its least demand, or 0 if it may have been absent.
     parts: Vec<Block>,
     /// The times at which the height changes, and by how much.
     steps: Vec<(i64, i64)>,
@@ -110,9 +62,14 @@ impl Cumulative {
         self.parts.clear();
         self.steps.clear();
         let mut greatest = 0;
-        for Use { interval, demand } in &self.uses {
+        for &Use {
+            interval,
+            demand,
+            has_choice,
+        } in &self.uses
+        {
             let is_present = store.is_true(interval.present);
-            let height = if is_present { store.lower(*demand) } else { 0 };
+            let height = if is_present { store.lower(demand) } else { 0 };
             let stretch = Stretch {
                 from: store.upper(interval.start),
                 to: store.lower(interval.end),
@@ -120,7 +77,13 @@ impl Cumulative {
             if !stretch.is_empty() && height > 0 {
                 self.steps.extend([(stretch.from, height), (stretch.to, -height)]);
             }
-            greatest = greatest.max(height);
+            if !store.is_false(interval.present) {
+                greatest = greatest.max(if has_choice {
+                    store.upper(demand)
+                } else {
+                    store.lower(demand)
+                });
+            }
             self.parts.push(Block { stretch, height });
         }
         // At one time the falls come before the rises, so no height on the way is above the true
@@ -182,7 +145,7 @@ impl Cumulative {
 
     /// Pushes a use out of a block that bars it.
     fn push(&mut self, at: usize, block: Block, push: Push, store: &mut Store) -> Result<(), Conflict> {
-        let Use { interval, demand } = self.uses[at];
+        let Use { interval, demand, .. } = self.uses[at];
         let height = self.parts[at].height;
         let [start, end] = push.ends(interval);
         let barred = push.view(block.stretch);
@@ -202,6 +165,50 @@ impl Cumulative {
             store.imply(start.at_least(step.to), &self.reasons)?;
         }
         Ok(())
+    }
+
+    /// A use can take no more than the others leave all through its sure part. One that needs more is absent.
+    fn limit_demand(&mut self, at: usize, highest: i64, store: &mut Store) -> Result<(), Conflict> {
+        let Use {
+            interval,
+            demand,
+            has_choice,
+        } = self.uses[at];
+        let Block { stretch, height: own } = self.parts[at];
+        let is_open = store.is_open(interval.present) && own == 0;
+        let wanted = if is_open {
+            store.lower(demand)
+        } else {
+            store.upper(demand)
+        };
+        let may_narrow = is_open || (has_choice && store.is_true(interval.present) && wanted > own);
+        if !may_narrow || stretch.is_empty() || highest - own + wanted <= self.capacity {
+            return Ok(());
+        }
+        let first = self.profile.partition_point(|block| block.stretch.to <= stretch.from);
+        let within = self.profile[first..]
+            .iter()
+            .take_while(|block| block.stretch.from < stretch.to);
+        let Some(&block) = within.max_by_key(|block| block.height) else {
+            return Ok(());
+        };
+        let left = self.capacity - (block.height - own);
+        if wanted <= left {
+            return Ok(());
+        }
+        let instant = Stretch::instant(block.stretch.from.max(stretch.from));
+        let too_much = if is_open { wanted } else { left + 1 };
+        self.explain(Some(at), instant, self.capacity - too_much);
+        self.reasons
+            .extend([interval.start.at_most(instant.from), interval.end.at_least(instant.to)]);
+        store.spend(self.uses.len() / 4);
+        if is_open {
+            self.reasons.push(demand.at_least(wanted));
+            store.imply(!interval.present, &self.reasons)
+        } else {
+            self.reasons.push(interval.present);
+            store.imply(demand.at_most(left), &self.reasons)
+        }
     }
 
     /// Pushes a use past the blocks that it would run into at its earliest.
@@ -241,11 +248,7 @@ impl Cumulative {
 
 impl Propagator for Cumulative {
     fn watched(&self) -> Vec<Var> {
-        let of = |Use { interval, demand }: &Use| {
-            let start = interval.start.var;
-            let end = interval.end.var;
-            [start, -start, end, -end, interval.present.var, demand.var]
-        };
+        let of = |of: &Use| of.interval.watched().into_iter().chain([of.demand.var]);
         self.uses.iter().flat_map(of).collect()
     }
 
@@ -257,6 +260,7 @@ impl Propagator for Cumulative {
             if !store.may_prune(began) {
                 break;
             }
+            self.limit_demand(at, highest, store)?;
             let part = self.parts[at];
             if part.height + highest <= self.capacity {
                 continue;

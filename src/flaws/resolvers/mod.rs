@@ -31,6 +31,7 @@ pub(super) fn all() -> Vec<Box<dyn Resolver>> {
         Box::<amounts::Amounts>::default(),
         Box::new(completion::Completion),
         Box::<resources::Resources>::default(),
+        Box::<resources::Pools>::default(),
         Box::<overlap::Overlaps>::default(),
         Box::<gap::Gaps>::default(),
     ]

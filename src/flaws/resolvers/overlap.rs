@@ -3,7 +3,7 @@
 
 use super::score;
 use crate::engine::PropagatorId;
-use crate::engine::propagators::{Job, Sequence};
+use crate::engine::propagators::{Interval, Job, Sequence, Unary};
 use crate::flaws::context::Context;
 use crate::flaws::flaw::FlawId;
 use crate::flaws::resolver::{Finding, Inspection, Line, Resolver, Stage};
@@ -34,6 +34,7 @@ struct Group {
     /// The position of each kind, by the address of its activity.
     places: HashMap<*const Activity, usize>,
     propagator: Option<PropagatorId>,
+    edge_finder: Option<PropagatorId>,
     is_stale: bool,
 }
 
@@ -88,9 +89,16 @@ impl Resolver for Overlaps {
         for (&key, group) in &mut self.groups {
             if group.is_stale && group.is_telling(cx, key) && cx.uses(Pruning::Sequences) {
                 cx.spend(SET_UP_TICKS * group.kinds.len().min(MOST_KINDS).pow(2));
-                let sequence = Sequence::new(group.jobs(cx), cx.makespan());
+                let jobs = group.jobs(cx);
+                let finds_edges = jobs.len() > 2 && cx.uses(Pruning::EdgeFinding);
+                let unary =
+                    finds_edges.then(|| Unary::new(jobs.iter().filter(|job| job.interval.length > 0).map(with_set_up)));
+                let sequence = Sequence::new(jobs, cx.makespan());
                 let mut post = cx.post("tokens that cannot overlap have time for their work", group.slots[0]);
                 group.propagator = Some(post.propagator(group.propagator, sequence));
+                if let Some(unary) = unary {
+                    group.edge_finder = Some(post.propagator(group.edge_finder, unary));
+                }
             }
             group.is_stale = false;
         }
@@ -189,6 +197,15 @@ impl Overlaps {
             pairs.extend(neighbours.filter(|&[a, b]| collide(cx, a, b)).take(most));
         }
         pairs
+    }
+}
+
+/// No other job of its group begins before a job's set-up is over.
+fn with_set_up(job: &Job) -> Interval {
+    Interval {
+        end: job.interval.end + job.set_up,
+        length: job.interval.length + job.set_up,
+        ..job.interval
     }
 }
 

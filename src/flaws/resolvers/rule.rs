@@ -16,6 +16,8 @@ use index_vec::IndexVec;
 
 /// How far back a value is looked for among a slot's ancestors, to tell recursion.
 const MOST_ANCESTORS: usize = 64;
+/// So many of the shortest alternatives each raise a token's duration by being ruled out.
+const MOST_RANKED: usize = 8;
 
 /// All that it knows is in the slots.
 pub(super) struct Rules;
@@ -176,6 +178,15 @@ pub(super) fn unfold(cx: &mut Context, id: SlotId) {
     }
     let mut shortest_first: Vec<_> = (0..bodies.len()).collect();
     shortest_first.sort_by_key(|&at| least(at));
+    for place in (1..bodies.len().min(MOST_RANKED))
+        .filter(|&place| least(shortest_first[place]) > least(shortest_first[place - 1]))
+    {
+        let is_long = cx.new_flag();
+        let shorter = shortest_first[..place].iter().map(|&at| chosen[at]);
+        let mut post = cx.post("a token lasts as long as the shortest alternative that is left", id);
+        post.clause(shorter.chain([!present, is_long]));
+        post.precedence(is_long, start + least(shortest_first[place]).min(INFINITY / 2), end);
+    }
     let mend = |&at: &usize| Mend::new(chosen[at], MendKind::Alternative);
     let mends = shortest_first.iter().map(mend).collect();
     let flaw = Flaw::of(FlawKind::Rule, state.component, start, present, mends);

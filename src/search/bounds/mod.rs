@@ -1,6 +1,7 @@
 //! Bounds that cost no search: what the goals need for themselves must fit into the lanes that they need it from.
 
 mod lanes;
+mod refills;
 
 use crate::inference::workload::{Way, Workloads};
 use crate::model::{Constraint, Mark, Model, Node, Objective, Operand, Target, TargetId};
@@ -13,6 +14,7 @@ use std::rc::Rc;
 /// What a goal asks for.
 struct Demand<'m> {
     goal: &'m Target,
+    arguments: Vec<Range>,
     /// Its token lies between these times.
     within: Range,
     /// There are none if it cannot be had.
@@ -37,10 +39,15 @@ impl<'m> Bounds<'m> {
             let fixed = |at| fixings.get(&Operand::Argument(Node::Target(id), at));
             let parameters = model.value(goal.state).parameters.iter().enumerate();
             let arguments = parameters.map(|(at, of)| fixed(at).map_or(of.range(), |&value| Range::point(value)));
+            let arguments: Vec<_> = arguments.collect();
+            let ways = workloads.ways(goal.state, arguments.clone(), goal.at.duration.lo);
+            let release = ways.iter().map(|way| way.release).min().unwrap_or(model.now);
+            let opens = goal.at.start.lo.max(model.now).max(release.min(model.horizon + 1));
             Demand {
                 goal,
-                within: Range::new(goal.at.start.lo.max(model.now), goal.at.end.hi.min(model.horizon)),
-                ways: workloads.ways(goal.state, arguments.collect(), goal.at.duration.lo),
+                arguments,
+                within: Range::new(opens, goal.at.end.hi.min(model.horizon)),
+                ways,
                 is_counted: model
                     .servers(goal.state)
                     .all(|state| model.resource(state.component).is_none()),
@@ -66,7 +73,7 @@ impl<'m> Bounds<'m> {
         let model = self.model;
         // The goals of one timeline come one at a time, each after its window has opened.
         let mut free_from = HashMap::new();
-        let mut bound = model.origin;
+        let mut bound = refills::makespan(model, &self.demands);
         for demand in self
             .demands
             .iter()

@@ -25,6 +25,8 @@ use std::ops::RangeInclusive;
 /// Conflicts between two decisions that are left to the resolvers. Activity alone could chase one
 /// peak for ever.
 const INSPECTION_INTERVAL: u64 = 32;
+/// Of this many conflicts, one goes into raising the lower bound; in every other thread, about half do.
+const CONFLICTS_FOR_ONE_FROM_BELOW: u64 = 5;
 /// Steps of growth between two propagations. The more tokens there are, the more a propagation
 /// costs, so a batch has a step for every few of them, within this range.
 const GROWTH_BATCH: RangeInclusive<u64> = 16..=512;
@@ -86,6 +88,8 @@ pub(super) struct Core<'a> {
     /// The bound on the score that the engine has been given.
     wanted: Score,
     probe: Probe,
+    /// The least score within the present depth, as far as probes have shown.
+    assumed_lower: Score,
     following: Following,
     inspects_next: bool,
     restarts: Restarts,
@@ -103,15 +107,17 @@ impl<'a> Core<'a> {
         let order = Order::new(task.model, options);
         let approach = match options.search {
             Search::Greedy => Approach::Ascend,
-            _ if variant % 2 == 1 => Approach::Bisect,
-            _ => Approach::Descend,
+            _ if variant % 2 == 1 => Approach::Descend(1),
+            _ => Approach::Descend(CONFLICTS_FOR_ONE_FROM_BELOW),
         };
         let rank = board.rank().unwrap_or(0);
         let ties: Scores = board.ceiling()[..rank].iter().copied().collect();
         let wanted = board.wanted(rank);
         let limits: Vec<_> = ties.iter().copied().chain([wanted]).collect();
+        let mut plan = PartialPlan::new(task.setup(rank, &order, audit), &limits);
+        plan.know_at_least(board.bounds()[rank]);
         Self {
-            plan: PartialPlan::new(task.setup(rank, &order, audit), &limits),
+            plan,
             options,
             vet,
             agenda: Agenda::new(order),
@@ -120,6 +126,7 @@ impl<'a> Core<'a> {
             ties,
             wanted,
             probe: Probe::new(approach),
+            assumed_lower: board.bounds()[rank],
             following: Following::new(),
             inspects_next: false,
             restarts: Restarts::new(options.seed, variant),
@@ -273,10 +280,11 @@ impl<'a> Core<'a> {
             self.deepen();
         }
         let proved = Score::new(self.plan.engine().root_lower(self.plan.score()));
-        if self.probe.review(Standing {
-            lower: proved,
+        let standing = Standing {
+            lower: proved.max(self.assumed_lower),
             ..self.standing()
-        }) {
+        };
+        if self.probe.review(standing, board.has_plan()) {
             self.restart();
         }
         if self.options.search == Search::Learning && self.restarts.begin_if_due(conflicts) {
@@ -306,6 +314,7 @@ impl<'a> Core<'a> {
     fn deepen(&mut self) {
         self.restart();
         self.depth.raise();
+        self.assumed_lower = self.standing().lower;
         self.plan.take_up_put_off();
     }
 
@@ -332,7 +341,10 @@ impl<'a> Core<'a> {
             match ALL[at] {
                 Assumption::Sure => return Some(Step::End(Turn::Incomplete)),
                 Assumption::Shallow => self.deepen(),
-                Assumption::Probed => self.probe.refuted(self.standing()),
+                Assumption::Probed => {
+                    self.assumed_lower = self.standing().lower;
+                    self.probe.refuted(self.standing());
+                }
             }
         }
         Some(Step::PLAIN)

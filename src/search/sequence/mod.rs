@@ -19,7 +19,6 @@ mod round;
 mod selector;
 mod supplies;
 mod tail;
-mod vet;
 mod walk;
 mod watch;
 
@@ -29,6 +28,7 @@ use super::board::Board;
 use super::budget::Budget;
 use super::refinement::Task;
 use super::stuck::Obstacles;
+use super::vet;
 use crate::flexible::Draft;
 use crate::objective::Scores;
 use crate::options::Resolver;
@@ -47,6 +47,10 @@ const BREADTH: usize = 48;
 const BREADTH_BY_DEADLINE: usize = 1;
 /// The work for each task that the first construction may spend on going back. Later ones may spend more.
 const RESCUE_WORK_PER_TASK: u64 = 100;
+/// One hard dead end is as dear in a problem of middling size as in a large one. So there is more: this much for each pair of
+/// tasks, up to a limit.
+const RESCUE_WORK_PER_PAIR: u64 = 2;
+const RESCUE_WORK_FOR_PAIRS: u64 = 25_000;
 /// The steps that the first constructions may take for each pair of facts or goals. That only stops one that has lost its
 /// way in a small problem.
 const STEPS_PER_PAIR: u64 = 8;
@@ -257,7 +261,7 @@ impl<'a> Sequencer<'a> {
             } else {
                 (4.0 * pace * self.rng.f64()) as Time
             },
-            rescue_work: RESCUE_WORK_PER_TASK * sketch.tasks_left() as u64 * (1 + self.round).pow(2),
+            rescue_work: rescue_work(sketch.tasks_left() as u64) * (1 + self.round).pow(2),
             // At first, another approach is a better hope than going on with one that has failed.
             may_lose: self.round > 0 || guide.is_some(),
             readiness: if approach.by_deadline == self.round.is_multiple_of(2) {
@@ -396,6 +400,10 @@ impl<'a> Sequencer<'a> {
         }
         self.meter.spend(self.checking_cost);
     }
+}
+
+fn rescue_work(tasks: u64) -> u64 {
+    RESCUE_WORK_PER_TASK * tasks + (RESCUE_WORK_PER_PAIR * tasks.pow(2)).min(RESCUE_WORK_FOR_PAIRS)
 }
 
 /// Completes an empty sketch, along a plan if one is given.

@@ -1,8 +1,9 @@
 //! A peak on a discrete resource: order two members of a minimal critical set, or ask for less.
 
 use super::keeper::{Keeper, Updates, time_of_peak};
+use super::modes::{self, Usages};
 use crate::engine::PropagatorId;
-use crate::engine::propagators::{Cumulative, Use};
+use crate::engine::propagators::{Cumulative, Energy, Interval, Unary, Use};
 use crate::flaws::context::{Context, Coverage, Event};
 use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
 use crate::flaws::peak::{CriticalSet, Gauge, Overrun};
@@ -18,7 +19,8 @@ const MOST_PAIRED: usize = 120;
 
 pub(super) struct Discrete {
     gauge: Gauge,
-    propagator: Option<PropagatorId>,
+    propagators: [Option<PropagatorId>; 3],
+    usages: Usages,
     /// How many of the resource's slots have been paired with each other.
     paired: usize,
     flaws: HashMap<CriticalSet, FlawId>,
@@ -34,17 +36,37 @@ fn end(slot: SlotId) -> Event {
 
 impl Keeper for Discrete {
     fn refresh(&mut self, cx: &mut Context, updates: &mut Updates) {
-        let members = cx.members(self.gauge.resource);
+        let members = cx.members(self.gauge.resource).to_vec();
         let may_pair = cx.setup().schedules_first && members.len() <= MOST_PAIRED && cx.uses(Pruning::ClashingPairs);
         let about = members.first().copied();
-        let of = |&id: &SlotId| Use {
+        let plain = |cx: &Context, id: SlotId| Use {
             interval: cx[id].interval(least_length(cx, id)),
             demand: cx[id].amount(),
+            has_choice: false,
         };
-        let cumulative = Cumulative::new(members.iter().map(of).collect(), self.gauge.room, cx);
+        let apart = never_together(cx, members.iter().map(|&id| plain(cx, id)).collect(), self.gauge.room);
+        let is_unary = apart.len() == members.len();
+        let uses = match cx.uses(Pruning::Usages) {
+            true => self.usages.uses(cx, self.gauge.resource, plain),
+            false => members.iter().map(|&id| plain(cx, id)).collect(),
+        };
+        let [time_table, unary, energy] = &mut self.propagators;
+        if cx.uses(Pruning::EdgeFinding) && apart.len() > 2 {
+            let mut post = cx.post("uses that never fit together have time for their work", about);
+            *unary = Some(post.propagator(*unary, Unary::new(apart)));
+        }
+        if let Some(new) =
+            Energy::new(uses.clone(), self.gauge.room, cx).filter(|_| !is_unary && cx.uses(Pruning::Energy))
+        {
+            *energy = Some(
+                cx.post("the uses within a window fit into it", about)
+                    .propagator(*energy, new),
+            );
+        }
         if cx.uses(Pruning::TimeTables) {
+            let cumulative = Cumulative::new(uses, self.gauge.room, cx);
             let mut post = cx.post("the uses of a discrete resource fit its capacity", about);
-            self.propagator = Some(post.propagator(self.propagator, cumulative));
+            *time_table = Some(post.propagator(*time_table, cumulative));
         }
         if may_pair {
             self.list_clashing_pairs(cx, updates);
@@ -72,7 +94,8 @@ impl Discrete {
     pub fn new(gauge: Gauge) -> Self {
         Self {
             gauge,
-            propagator: None,
+            propagators: [None; 3],
+            usages: Usages::default(),
             paired: 0,
             flaws: HashMap::new(),
         }
@@ -97,11 +120,25 @@ impl Discrete {
     }
 }
 
+/// The most uses, from the greatest down, of which no two fit together.
+fn never_together(cx: &Context, mut uses: Vec<Use>, capacity: i64) -> Vec<Interval> {
+    let least = |of: &Use| cx.root_lower(of.demand);
+    uses.sort_by_key(|of| -least(of));
+    let clashing = uses
+        .windows(2)
+        .take_while(|pair| least(&pair[0]) + least(&pair[1]) > capacity)
+        .count();
+    uses.iter().take(clashing + 1).map(|of| of.interval).collect()
+}
+
 /// How long a use lasts at least, by its own points or by the token that it equals.
 fn least_length(cx: &Context, id: SlotId) -> Time {
     let [from, to] = cx[id].times;
     if from.var == to.var {
         return to.offset - from.offset;
+    }
+    if let Some(least) = modes::least_length(cx, id) {
+        return least;
     }
     let trigger = cx[id].parent().map(|parent| cx[parent].state);
     match cx.host(start(id)).map(|host| &cx[host]) {

@@ -4,11 +4,14 @@
 mod discrete;
 mod finals;
 mod keeper;
+mod modes;
+mod pools;
 mod precedences;
 mod reservoir;
 mod supply;
 
 pub(super) use finals::FinalLevels;
+pub(super) use pools::Pools;
 
 use crate::flaws::context::{Context, Need, Pending};
 use crate::flaws::flaw::FlawId;

@@ -2,9 +2,10 @@
 //! (*update*), or order an event that is not there yet (*plan*).
 
 use super::keeper::{Keeper, Updates, time_of_peak};
+use super::modes::Usages;
 use super::precedences::{self, Listed, Precedence};
 use super::supply::Supply;
-use crate::engine::propagators::{self, Change};
+use crate::engine::propagators::{self, Change, Linear};
 use crate::engine::{Lit, PropagatorId, Term};
 use crate::flaws::context::{Context, Coverage, Event, Need};
 use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
@@ -20,6 +21,9 @@ const LISTING_TICKS: usize = 20;
 pub(super) struct Reservoir {
     gauge: Gauge,
     propagator: Option<PropagatorId>,
+    /// If nothing can ever help: the one on the total of what is taken.
+    budget: Option<PropagatorId>,
+    usages: Usages,
     supply: Supply,
     /// By critical set, and by the frontier that there was when its mends were listed.
     flaws: HashMap<(Rc<CriticalSet>, Option<Event>), FlawId>,
@@ -30,6 +34,7 @@ pub(super) struct Reservoir {
 impl Keeper for Reservoir {
     fn refresh(&mut self, cx: &mut Context, _: &mut Updates) {
         self.supply.refresh(cx);
+        self.state_budget(cx);
         if !cx.uses(Pruning::TimeTables) {
             return;
         }
@@ -122,10 +127,28 @@ impl Reservoir {
         Self {
             gauge,
             propagator: None,
+            budget: None,
+            usages: Usages::default(),
             supply: Supply::new(gauge),
             flaws: HashMap::new(),
             unlisted: HashMap::new(),
         }
+    }
+
+    /// Where nothing is ever given back, all that is taken must fit, whenever it is.
+    fn state_budget(&mut self, cx: &mut Context) {
+        let members = cx.members(self.gauge.resource).to_vec();
+        let has_help = self.may_gain_events() || members.iter().any(|&slot| self.gauge.help(cx, slot).is_some());
+        if has_help || !cx.uses(Pruning::Usages) {
+            return;
+        }
+        let terms = self.usages.totals(cx, &members).into_iter().map(|term| (1, term));
+        let row = Linear::new(Lit::TRUE, terms, self.gauge.room.into(), cx);
+        let mut post = cx.post(
+            "what is never given back stays within the limit",
+            members.first().copied(),
+        );
+        self.budget = Some(post.propagator(self.budget, row));
     }
 
     fn new_flaw(&mut self, cx: &mut Context, updates: &mut Updates, set: &Rc<CriticalSet>) -> FlawId {

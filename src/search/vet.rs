@@ -1,4 +1,4 @@
-//! Checks a sketch's draft as a whole, so that a wrong one never displaces a valid plan.
+//! Checks a draft from a search that proves nothing, so that a wrong one never displaces a valid plan.
 
 use crate::backend::{Confirmed, Native};
 use crate::flexible::{self, Draft, Network};
