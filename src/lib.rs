@@ -1,6 +1,6 @@
 //! A timeline-based planner and scheduler.
 //!
-//! Load a [`Model`] from DDL and PDL, or [build](builder) one, and [`solve`] it. The [`Plan`] is flexible: its tokens
+//! Load a [`Model`] from DDL and PDL, or [build](blueprint) one, and [`solve`] it. The [`Plan`] is flexible: its tokens
 //! have ranges of times, and it is valid in every schedule that it admits.
 //!
 //! ```
@@ -32,6 +32,7 @@
 #[doc(hidden)]
 pub mod audit;
 pub mod backend;
+pub mod blueprint;
 pub mod builder;
 pub mod controllability;
 pub mod execution;
@@ -61,12 +62,12 @@ mod validate;
 
 pub use clock::{Clock, TimeUnit};
 pub use decimal::{Decimal, DecimalError};
-pub use explain::{NotDropped, explain, why, why_all};
+pub use explain::{NotDropped, explain, solve_and_explain, why, why_all};
 pub use model::Model;
 pub use options::{FlawOrder, Options, Profile, Progress, Resolver, Search};
 pub use plan::{Answer, Controllability, Plan, Status};
 pub use search::{Outcome, Statistics, Stop, Stuck, solve};
-pub use syntax::diagnostic::Diagnostics;
+pub use syntax::diagnostic::{Diagnostic, Diagnostics};
 pub use syntax::outline::Outline;
 pub use syntax::source::{InputError, Source};
 pub use time::{Range, Time};

@@ -115,6 +115,9 @@ pub struct Options {
     pub cancel: Option<Arc<AtomicBool>>,
     /// Called about ten times a second, from a searching thread.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// Called by [`solve`](crate::solve) with each better plan, from a searching thread. Such a plan is valid, but its
+    /// timelines may be open where the answer's are closed. Writing it takes time from the search.
+    pub on_plan: Option<Arc<dyn Fn(Plan) + Send + Sync>>,
 }
 
 impl Options {
@@ -141,6 +144,7 @@ impl Default for Options {
             start_from: None,
             cancel: None,
             on_progress: None,
+            on_plan: None,
         }
     }
 }

@@ -20,7 +20,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             assert_eq!((outcome.withheld, outcome.beaten_bound), (None, None));
             if let Some(plan) = &outcome.answer.plan {
                 assert_eq!(why_all(&model, plan, &options).len(), plan.dropped().len());
-                let _ = (report::text(&outcome.answer, true), report::csv(plan), report::svg(&model, plan));
+                let _ = (
+                    report::text(&outcome.answer, true),
+                    report::csv(plan),
+                    report::svg(&model, plan),
+                );
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::{Failure, Outcome, output};
 use std::path::{Path, PathBuf};
 use timeloom::import::{Format, import};
-use timeloom::{Answer, Model, Plan, Source};
+use timeloom::{Answer, InputError, Model, Plan, Source};
 
 pub fn read(path: &Path) -> Outcome<Source> {
     Ok(if path == Path::new("-") {
@@ -13,9 +13,12 @@ pub fn read(path: &Path) -> Outcome<Source> {
     }?)
 }
 
-/// A file of a model. A scheduling benchmark is imported on the way.
 pub fn read_model_file(path: &Path) -> Outcome<Source> {
-    let source = read(path)?;
+    Ok(as_model(path, read(path)?)?)
+}
+
+/// A scheduling benchmark is imported, and any other file stays as it is.
+pub fn as_model(path: &Path, source: Source) -> Result<Source, InputError> {
     match Format::of(path) {
         Some(format) => Ok(Source::new(
             format!("{} (as imported)", source.name()),
@@ -69,13 +72,11 @@ pub fn load_with_plan(paths: &[PathBuf]) -> Outcome<(Model, Plan)> {
     let (plan, model) = paths
         .split_last()
         .ok_or_else(|| Failure::new("no plan file is given"))?;
-    let (answer, model) = (load_answer(plan)?, load_problem(model)?);
-    let no_plan = || {
-        Failure::new(format!(
-            "{} holds no plan: its status is `{}`",
-            plan.display(),
-            answer.status
-        ))
-    };
-    Ok((model, answer.plan.ok_or_else(no_plan)?))
+    let plan = load_plan(plan)?;
+    Ok((load_problem(model)?, plan))
+}
+
+pub fn load_plan(path: &Path) -> Outcome<Plan> {
+    let Answer { plan, status, .. } = load_answer(path)?;
+    plan.ok_or_else(|| Failure::new(format!("{} holds no plan: its status is `{status}`", path.display())))
 }

@@ -120,14 +120,18 @@ impl Picture {
             Self::Svg => report::svg(model, plan),
             Self::Csv => Ok(report::csv(plan)),
         };
-        drawn.map_err(|violation| Failure::new(format!("this plan cannot be drawn for this model: {violation}")))
+        drawn.map_err(undrawable)
     }
+}
+
+fn undrawable(violation: timeloom::Violation) -> Failure {
+    Failure::new(format!("this plan cannot be drawn for this model: {violation}"))
 }
 
 /// Draw a plan
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  timeloom report domain.ddl problem.pdl plan.json -o plan.html\n  timeloom report model.ddl plan.json -o plan.svg"
+    after_help = "Examples:\n  timeloom report domain.ddl problem.pdl plan.json -o plan.html\n  timeloom report model.ddl plan.json -o plan.svg\n  timeloom report model.ddl new.json --beside old.json -o changes.html"
 )]
 pub struct Report {
     /// The domain and the problem, in one file or two, and then the plan file
@@ -139,17 +143,29 @@ pub struct Report {
     /// The form of the picture [default: by the file's extension, else html]
     #[arg(long, value_enum)]
     format: Option<Picture>,
+    /// Show an older plan beside it on the page, and mark what has changed
+    #[arg(long, value_name = "OLD.json")]
+    beside: Option<PathBuf>,
 }
 
 impl Report {
     pub fn run(self) -> Outcome {
-        let destination = Destination::new(self.output.as_ref(), &self.files)?;
+        let files: Vec<_> = self.files.iter().chain(&self.beside).cloned().collect();
+        input::refuse_second_stdin(&files)?;
+        let destination = Destination::new(self.output.as_ref(), &files)?;
         let (model, plan) = input::load_with_plan(&self.files)?;
-        let picture = self
-            .format
-            .or(self.output.as_deref().map(Picture::of))
-            .unwrap_or(Picture::Html)
-            .draw(&model, &plan)?;
+        let picture = match (
+            self.format
+                .or(self.output.as_deref().map(Picture::of))
+                .unwrap_or(Picture::Html),
+            &self.beside,
+        ) {
+            (form, None) => form.draw(&model, &plan)?,
+            (Picture::Html, Some(old)) => {
+                report::html_beside(&model, &input::load_plan(old)?, &plan).map_err(undrawable)?
+            }
+            (_, Some(_)) => return Err(Failure::new("only the HTML page shows a plan --beside another")),
+        };
         if let Err(violation) = timeloom::validate(&model, &plan) {
             output::tell(&format!("warning: the plan is not valid: {}\n", violation.message));
         }

@@ -1,18 +1,18 @@
-//! The command line. It uses only the library's public interface.
+//! The command line. It uses only the library's public interface, and is compiled into the Python package too.
 
 mod compare;
 mod execute;
 mod generate;
-mod input;
+pub mod input;
 mod inspect;
 mod output;
-mod settings;
+pub mod settings;
 mod solve;
 mod why;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
 use std::fmt;
-use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,7 +78,7 @@ enum Verdict {
 }
 
 /// Bad input or usage, as the text to show.
-struct Failure(String);
+pub struct Failure(String);
 
 type Outcome<T = Verdict> = Result<T, Failure>;
 
@@ -106,8 +106,9 @@ impl From<bool> for Verdict {
     }
 }
 
-pub fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
+/// Returns the exit status. The first argument is the program's name.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = match Cli::parse_from(arguments).command {
         Command::Solve(command) => command.run(),
         Command::Validate(command) => command.run(),
         Command::Why(command) => command.run(),
@@ -123,13 +124,13 @@ pub fn run() -> ExitCode {
         Command::Man { command } => manual(command.as_deref()),
         Command::Schema => output::print(timeloom::Answer::SCHEMA).map(|()| Verdict::Yes),
     };
-    ExitCode::from(outcome.map_or_else(
+    outcome.map_or_else(
         |Failure(text)| {
             output::tell(&text);
             2
         },
         |verdict| verdict as u8,
-    ))
+    )
 }
 
 fn completions(shell: clap_complete::Shell) -> Outcome {

@@ -7,15 +7,8 @@ use super::{Outcome, Verdict, input};
 use clap::{Args, ValueEnum};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 use timeloom::{Answer, Options, Plan, Status, Stop, report};
-
-/// Steps for each question that an explanation asks, beyond twice those of the proof.
-const LEAST_EXPLAINING_WORK: u64 = 1500;
-/// One part in so many of the time and the work goes into saying why goals are dropped, within these bounds.
-const REASONS_PER_LIMIT: u32 = 25;
-const LONGEST_REASONING: Duration = Duration::from_secs(2);
-const LEAST_REASONING_WORK: u64 = 40_000;
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum Format {
@@ -77,43 +70,17 @@ impl Solve {
         let model = input::load_problem(&self.files)?;
         let (mut options, reading) = (self.strategy.options(&self.demands), started.elapsed());
         options.start_from = self.starting_plan()?.map(Arc::new);
-        let time_limit = options.time_limit;
-        let time_left = || time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-        let gives_reasons = !self.no_explain && model.optional_goal_count() > 0;
-        let for_reasons = |limit: Duration| {
-            if gives_reasons {
-                (limit / REASONS_PER_LIMIT).min(LONGEST_REASONING)
-            } else {
-                Duration::ZERO
-            }
-        };
-        options.time_limit = time_left().map(|left| left - for_reasons(left));
+        options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
         options.cancel = Some(settings::cancel_on_interrupt());
         let progress = settings::show_progress(&mut options);
-        let mut outcome = timeloom::solve(&model, &options);
+        let solve = if self.no_explain {
+            timeloom::solve
+        } else {
+            timeloom::solve_and_explain
+        };
+        let mut outcome = solve(&model, &options);
         progress.inspect(|bar| bar.finish_and_clear());
         outcome.statistics.phases.insert(0, ("read".to_owned(), reading));
-        if outcome.answer.status == Status::Unsolvable && !self.no_explain {
-            let began = Instant::now();
-            options.time_limit = time_left();
-            // A quick proof should not be followed by a long wait.
-            options.work_limit = options
-                .work_limit
-                .or(Some(outcome.statistics.work * 2 + LEAST_EXPLAINING_WORK));
-            outcome.answer.explanation = Some(timeloom::explain(&model, &options));
-            outcome.statistics.phases.push(("explain".to_owned(), began.elapsed()));
-        }
-        if let Some(plan) = outcome.answer.plan.as_mut().filter(|_| gives_reasons) {
-            let began = Instant::now();
-            options.time_limit = time_left();
-            options.work_limit =
-                Some((outcome.statistics.work / u64::from(REASONS_PER_LIMIT)).max(LEAST_REASONING_WORK));
-            plan.reasons = timeloom::why_all(&model, plan, &options);
-            outcome
-                .statistics
-                .phases
-                .push(("give reasons".to_owned(), began.elapsed()));
-        }
         self.deliver(&outcome.answer, &destination)?;
         if let Some(((picture, to), plan)) = picture.zip(outcome.answer.plan.as_ref()) {
             to.write(&picture.draw(&model, plan)?)?;

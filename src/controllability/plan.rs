@@ -51,14 +51,10 @@ pub(super) fn read(plan: &Plan) -> Result<Network, String> {
                 return Err(format!("{} has an empty range", token.id));
             }
             if external {
-                if shared.is_none() {
-                    network.stnu.observe(start, from_origin(token.start), None);
-                }
-                network.stnu.observe(
-                    end,
-                    from_origin(token.end),
-                    Some((start, from_origin(token.start), token.duration)),
-                );
+                let times = [token.start, token.end].map(from_origin);
+                network
+                    .stnu
+                    .observe([start, end], times, token.duration, shared.is_some());
             } else {
                 network.stnu.require(Stnu::ORIGIN, start, from_origin(token.start));
                 network.stnu.require(Stnu::ORIGIN, end, from_origin(token.end));

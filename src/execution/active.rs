@@ -36,7 +36,7 @@ impl Active {
     /// Plans. Without a plan, says what stopped the search; nothing did if there is none.
     pub fn plan(residual: Residual, start: Option<&Start>, options: &Options) -> Result<Self, Option<Stop>> {
         let (model, budget) = (&residual.model, Budget::new(options));
-        let found = search::find_from(model, options, &budget, start);
+        let found = search::find_from(model, options, &budget, start, None);
         let draft = search::flexible_draft(model, options, found.solution.ok_or(found.stop)?);
         let mut draft = search::close(model, options, &budget, search::prune(model, options, &budget, draft));
         let network = Network::new(model, &draft).ok_or(Some(Stop::Incomplete))?;

@@ -6,8 +6,10 @@ mod oracle;
 mod parts;
 mod remedies;
 mod rivals;
+mod with_answer;
 
 pub use dropped::{NotDropped, why, why_all};
+pub use with_answer::solve_and_explain;
 
 use crate::model::{Model, TargetId};
 use crate::options::Options;
@@ -23,6 +25,8 @@ const QUESTIONS: u64 = 20;
 /// screen.
 const MOST_SHOWN: usize = 12;
 const SHOWN_OF_A_KIND: usize = 2;
+/// Only a conflict of up to so many members is traced into the rules and durations of the domain.
+const MOST_TO_TRACE: usize = 6;
 const MOST_REMEDIES: usize = 6;
 
 /// Explains a problem that [`solve`](crate::solve) has found unsolvable with these options, within
@@ -41,11 +45,14 @@ pub fn explain(model: &Model, options: &Options) -> Explanation {
     let mut remedies = remedies::find(model, options, &conflict, &mut oracle);
     remedies.truncate(MOST_REMEDIES);
     let minimal = shrinking.is_minimal;
-    if minimal && conflict.iter().all(|part| part.is_asked_for()) {
-        // Rules are named only if it is settled which of them are at fault.
-        let rules = shrinking.needed_of(parts::rules(model), &mut oracle);
-        if shrinking.is_minimal {
-            conflict.extend(rules);
+    if minimal && conflict.len() <= MOST_TO_TRACE {
+        for of_domain in [parts::rules(model), parts::durations(model)] {
+            // These are named only if it is settled which of them are at fault.
+            shrinking.is_minimal = true;
+            let needed = shrinking.needed_of(of_domain, &mut oracle);
+            if shrinking.is_minimal {
+                conflict.extend(needed);
+            }
         }
     }
     Explanation {

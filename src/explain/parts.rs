@@ -5,7 +5,9 @@
 //! from it.
 
 use crate::decimal::Decimal;
-use crate::model::{Body, Component, ComponentId, Kind, Limit, Mark, Model, Node, State, Target, TargetId, Window};
+use crate::model::{
+    Body, Component, ComponentId, Constraint, Kind, Limit, Mark, Model, Node, State, Target, TargetId, Value, Window,
+};
 use crate::plan::{Cause, CauseKind};
 use crate::syntax::source::Span;
 use crate::time::{LARGEST, Range};
@@ -18,16 +20,17 @@ pub(super) enum Part {
     Goal(TargetId),
     Fact(TargetId),
     Deadline(TargetId),
-    /// The relation or constraint written here, and two of the targets that it is about.
-    Relation(Span, [TargetId; 2]),
+    /// The relation or constraint written here, and two of the targets that it is about, if it is about any.
+    Relation(Span, Option<[TargetId; 2]>),
     /// The constraint on final levels that is written here.
     Final(Span),
     Limit(ComponentId, Limit),
     Observations(ComponentId),
     Horizon,
-    /// The rule for a value. Only a conflict that nothing else of the domain has a part in is
-    /// searched for these.
+    /// The rule for a value.
     Rule(State),
+    /// The durations of a value, on all components of its type.
+    Durations(State),
 }
 
 pub(super) fn all(model: &Model) -> Vec<Part> {
@@ -56,18 +59,24 @@ pub(super) fn all(model: &Model) -> Vec<Part> {
         .differences
         .iter()
         .map(|difference| (difference.span, difference.from.0, difference.to.0));
-    let constraints = problem
-        .constraints
-        .iter()
-        .filter(|constraint| constraint.as_fixing().is_none());
-    let constraints = constraints.filter_map(|c| Some((c.span, c.nodes().next()?, c.nodes().last()?)));
-    let related = differences
-        .chain(constraints)
-        .filter_map(|(span, a, b)| Some((span, [target(a.min(b))?, target(a.max(b))?])));
+    let differences = differences.map(|(span, a, b)| (span, target(a.min(b)).zip(target(a.max(b)))));
+    // An argument is a part of its fact or goal.
+    let is_argument = |constraint: &Constraint| {
+        let owner = constraint.as_fixing().and_then(|(operand, _)| target(operand.node()));
+        owner.is_some_and(|id| problem.targets[id].span.contains(constraint.span))
+    };
+    let constraints = problem.constraints.iter().filter(|constraint| !is_argument(constraint));
+    let constraints = constraints.map(|c| {
+        (
+            c.span,
+            c.nodes().min().and_then(target).zip(c.nodes().max().and_then(target)),
+        )
+    });
     parts.extend(
-        related
-            .filter(|(_, ends)| !ends.iter().all(|&end| is_observed(end)))
-            .map(|(span, ends)| Part::Relation(span, ends)),
+        differences
+            .chain(constraints)
+            .filter(|(_, ends)| !ends.is_some_and(|(a, b)| is_observed(a) && is_observed(b)))
+            .map(|(span, ends)| Part::Relation(span, ends.map(Into::into))),
     );
     parts.extend(
         problem
@@ -101,6 +110,45 @@ pub(super) fn rules(model: &Model) -> Vec<Part> {
     written.map(Part::Rule).collect()
 }
 
+/// The durations of planned values that restrict anything.
+pub(super) fn durations(model: &Model) -> Vec<Part> {
+    let mut seen = HashSet::new();
+    let mut parts = Vec::new();
+    for (component, of) in model.components.iter_enumerated() {
+        if matches!(of.kind, Kind::Planned { .. }) {
+            let is_new_limit = |(_, value): &(_, &Value)| {
+                (value.duration != widened(value.duration) || !value.lengths.is_empty()) && seen.insert(value.span)
+            };
+            let values = of.values.iter_enumerated().filter(is_new_limit);
+            parts.extend(values.map(|(value, _)| Part::Durations(State { component, value })));
+        }
+    }
+    parts
+}
+
+/// It brings in no tokens of no duration, of which a search could add any number.
+fn widened(durations: Range) -> Range {
+    Range::at_least(durations.lo.min(1))
+}
+
+/// Lets the values that are declared at these places last for any time.
+fn free_durations(model: &mut Model, places: &HashSet<Span>) {
+    for component in &mut model.components {
+        if matches!(component.kind, Kind::Planned { .. })
+            && component.values.iter().any(|value| places.contains(&value.span))
+        {
+            for value in Arc::make_mut(&mut component.values)
+                .iter_mut()
+                .filter(|value| places.contains(&value.span))
+            {
+                value.duration = widened(value.duration);
+                value.lengths.clear();
+                value.is_uncontrollable = false;
+            }
+        }
+    }
+}
+
 /// Tells the facts and goals that a rule may lean on. Without any other, a problem is only easier.
 pub(super) fn helpers(model: &Model) -> impl Fn(TargetId) -> bool {
     let rules = model
@@ -123,6 +171,7 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
     let mut spans = HashSet::new();
     let mut gone = HashSet::new();
     let mut unobserved = HashSet::new();
+    let mut timeless = HashSet::new();
     let can_help = helpers(model);
     for &part in dropped {
         match part {
@@ -141,6 +190,7 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
             }
             Part::Observations(id) => _ = unobserved.insert(id),
             Part::Horizon => relaxed.horizon = LARGEST,
+            Part::Durations(state) => _ = timeless.insert(model.value(state).span),
             // The alternatives stay, since other tokens may lean on what they bring.
             Part::Rule(state) => {
                 let rules = Arc::make_mut(&mut relaxed.components[state.component].rules);
@@ -150,6 +200,7 @@ pub(super) fn relax(model: &Model, dropped: &[Part]) -> Model {
             }
         }
     }
+    free_durations(&mut relaxed, &timeless);
     let is_kept = |target: &Target| {
         !model
             .servers(target.state)
@@ -187,19 +238,13 @@ impl Part {
             Self::Goal(_) => CauseKind::Goal,
             Self::Fact(_) => CauseKind::Fact,
             Self::Deadline(_) => CauseKind::Deadline,
-            Self::Relation(..) | Self::Final(_) | Self::Rule(_) => CauseKind::Relation,
+            Self::Relation(..) | Self::Final(_) => CauseKind::Relation,
+            Self::Rule(_) => CauseKind::Rule,
+            Self::Durations(_) => CauseKind::Durations,
             Self::Limit(..) => CauseKind::Limit,
             Self::Observations(_) => CauseKind::Observations,
             Self::Horizon => CauseKind::Horizon,
         }
-    }
-
-    /// Whether the problem states it, and not the domain or the world.
-    pub fn is_asked_for(self) -> bool {
-        matches!(
-            self,
-            Self::Goal(_) | Self::Fact(_) | Self::Deadline(_) | Self::Relation(..) | Self::Final(_)
-        )
     }
 
     /// What several of its kind are called.
@@ -214,6 +259,7 @@ impl Part {
             Self::Observations(_) => "observed timelines",
             Self::Horizon => "horizons",
             Self::Rule(_) => "rules",
+            Self::Durations(_) => "durations",
         }
     }
 
@@ -221,7 +267,7 @@ impl Part {
     pub fn is_void(self, dropped_goals: &HashSet<TargetId>) -> bool {
         match self {
             Self::Deadline(goal) => dropped_goals.contains(&goal),
-            Self::Relation(_, ends) => ends.iter().any(|end| dropped_goals.contains(end)),
+            Self::Relation(_, ends) => ends.iter().flatten().any(|end| dropped_goals.contains(end)),
             _ => false,
         }
     }
@@ -238,10 +284,11 @@ impl Part {
             Self::Goal(id) => token("the goal", id),
             Self::Fact(id) => token("the fact", id),
             Self::Deadline(id) => token("the time bounds of the goal", id),
-            Self::Relation(span, [a, b]) if a == b => {
+            Self::Relation(span, None) => ("a constraint of the problem".to_owned(), span),
+            Self::Relation(span, Some([a, b])) if a == b => {
                 (format!("what the problem asks of `{}`", targets[a].label), span)
             }
-            Self::Relation(span, [a, b]) => (
+            Self::Relation(span, Some([a, b])) => (
                 format!("the relation between `{}` and `{}`", targets[a].label, targets[b].label),
                 span,
             ),
@@ -295,6 +342,18 @@ impl Part {
                 format!("the rule for {}", model.describe(state)),
                 model.rule(state)[0].span,
             ),
+            Self::Durations(state) => {
+                let value = model.value(state);
+                let by = if value.is_uncontrollable() {
+                    ", of which the world picks"
+                } else {
+                    ""
+                };
+                (
+                    format!("the durations of {}, {}{by}", model.describe(state), value.duration),
+                    value.duration_span,
+                )
+            }
             Self::Horizon => (format!("the horizon, {}", model.horizon), model.horizon_span),
         };
         let source = model.warnings().source(span);

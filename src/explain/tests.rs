@@ -59,7 +59,7 @@ fn assert_explained(statements: &str, kinds: &[CauseKind], remedy: &str) {
 fn too_little_fuel() {
     assert_explained(
         "a <goal> Arm.t.Weld(); b <goal> Arm.t.Weld(); c <goal> Arm.t.Weld();",
-        &[Goal, Goal, Goal, Limit],
+        &[Goal, Goal, Goal, Limit, Rule],
         "2 more capacity for Tank",
     );
 }
@@ -68,7 +68,7 @@ fn too_little_fuel() {
 fn too_little_time() {
     assert_explained(
         "a <goal> Arm.t.Cut(); b <goal> Arm.t.Cut(); c <goal> Arm.t.Cut();",
-        &[Goal, Goal, Goal, Horizon],
+        &[Goal, Goal, Goal, Horizon, Durations],
         "a horizon of 38",
     );
 }
@@ -77,7 +77,7 @@ fn too_little_time() {
 fn a_window_that_is_too_short() {
     assert_explained(
         "a <goal> Arm.t.Paint(); b <goal> Arm.t.Weld();",
-        &[Goal, Observations],
+        &[Goal, Observations, Rule, Durations],
         "dropping the goal `a`",
     );
 }
@@ -92,7 +92,7 @@ fn a_cycle_of_relations() {
 fn a_deadline_behind_a_fact() {
     let statements =
         "busy <fact> Arm.t.Cut() AT [0, 0] [0, +INF] [0, +INF]; a <goal> Arm.t.Weld() AT [0, 9] [0, +INF] [0, +INF];";
-    assert_explained(statements, &[Goal, Fact, Deadline], "dropping the goal `a`");
+    assert_explained(statements, &[Goal, Fact, Deadline, Durations], "dropping the goal `a`");
 }
 
 fn explained(domain: &str, statements: &str) -> Explanation {
@@ -138,8 +138,29 @@ fn a_rule_that_a_goal_cannot_satisfy_is_named() {
     );
     let explanation = explained(&domain, "a <goal> Arm.t.Cut(); b <goal> Arm.t.Weld();");
     let texts: Vec<_> = explanation.conflict.iter().map(|cause| &cause.text[..]).collect();
-    assert_eq!(texts, ["the goal `a` (Arm.Cut)", "the rule for Arm.Cut"]);
-    assert_eq!(explanation.conflict[1].line, 15);
+    assert_eq!(
+        texts,
+        [
+            "the goal `a` (Arm.Cut)",
+            "the rule for Arm.Cut",
+            "the durations of Arm.Cut, [12, 12]"
+        ]
+    );
+    assert_eq!([1, 2].map(|at| explanation.conflict[at].line), [15, 6]);
+}
+
+#[test]
+fn a_constraint_of_the_problem_is_not_laid_on_the_domain() {
+    let domain = DOMAIN.replace(
+        "COMP_TYPE Cons",
+        "PAR_TYPE NumericParameterType n = [1, 5]; COMP_TYPE Cons",
+    );
+    let domain = domain.replace("Paint()) {", "Paint(), Bore(n)) {");
+    for constraint in ["?n = 9;", "?n > 5;", "?n + 1 = ?n;", "1 = 2;", "DURATION(a) < 0;"] {
+        let explanation = explained(&domain, &format!("a <goal> Arm.t.Bore(?n);\n{constraint}\n"));
+        let last = explanation.conflict.last().unwrap();
+        assert_eq!((last.kind, &last.source[..]), (Relation, constraint), "{explanation}");
+    }
 }
 
 #[test]

@@ -10,34 +10,11 @@ use super::setup::Pruning;
 use super::slot::SlotId;
 use crate::engine::Lit;
 use crate::engine::propagators::Linear;
-use crate::model::{ComponentId, Limit, Model, Side, State};
+use crate::flexible::{self, Gauge};
+use crate::model::{ComponentId, Model, Side, State};
 use crate::time::Time;
 
-/// One limit of one resource.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Gauge {
-    pub resource: ComponentId,
-    pub limit: Limit,
-    /// How far the level may move from the initial one towards the limit.
-    pub room: i64,
-    /// The distance between the resource's limits, if it has both.
-    pub capacity: Option<i64>,
-    pub is_discrete: bool,
-}
-
-/// The level passes a limit if the `taken` tokens act while only the `given` ones have helped.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct CriticalSet {
-    pub(super) gauge: Gauge,
-    /// For the balance test, the event at which the level is read.
-    pub(super) at: Option<(SlotId, Side)>,
-    pub(super) taken: Vec<SlotId>,
-    pub(super) given: Vec<SlotId>,
-    /// If there are any, the level is measured from after these helpful tokens, when it is at best
-    /// at its other limit. The set is then no peak either if one of the `taken` is no later than
-    /// one of them.
-    pub(super) since: Vec<SlotId>,
-}
+pub(crate) type CriticalSet = flexible::CriticalSet<SlotId>;
 
 /// A moment at which the earliest schedule passes a limit.
 pub(super) struct Overrun {
@@ -61,18 +38,6 @@ impl Step {
 }
 
 impl Gauge {
-    /// `None` if the limit cannot be broken.
-    pub fn new(model: &Model, resource: ComponentId, limit: Limit) -> Option<Self> {
-        let of = model.resource(resource)?;
-        Some(Self {
-            resource,
-            limit,
-            room: of.room(limit)?,
-            capacity: of.greatest.zip(of.least).map(|(greatest, least)| greatest - least),
-            is_discrete: of.discrete,
-        })
-    }
-
     fn side(self, model: &Model, state: State, harmful: bool) -> Option<Side> {
         let mut events = model.value(state).events().iter();
         let &(side, _) = events.find(|(_, sign)| (*sign == self.limit.sign()) == harmful)?;
@@ -85,23 +50,23 @@ impl Gauge {
     }
 
     /// The event with which a token of the resource moves the level away from the limit.
-    pub fn help(self, cx: &Context, slot: SlotId) -> Option<Event> {
+    pub(super) fn help(self, cx: &Context, slot: SlotId) -> Option<Event> {
         Some(Event::Of(slot, self.side(cx.model(), cx[slot].state, false)?))
     }
 
     /// The event with which it moves the level towards the limit.
-    pub fn harm(self, cx: &Context, slot: SlotId) -> Option<Event> {
+    pub(super) fn harm(self, cx: &Context, slot: SlotId) -> Option<Event> {
         Some(Event::Of(slot, self.side(cx.model(), cx[slot].state, true)?))
     }
 
     /// Whether some helpful event of a reservoir has an amount that is the planner's to choose.
-    pub fn has_free_help(self, cx: &Context) -> bool {
+    pub(super) fn has_free_help(self, cx: &Context) -> bool {
         let is_free = |&slot: &SlotId| !cx.is_constant(cx[slot].amount()) && self.help(cx, slot).is_some();
         !self.is_discrete && cx.members(self.resource).iter().any(is_free)
     }
 
     /// In time order, and at one time the helpful ones first.
-    pub fn steps(self, cx: &Context) -> Vec<Step> {
+    pub(super) fn steps(self, cx: &Context) -> Vec<Step> {
         let mut steps = Vec::new();
         for slot in cx.present_members(self.resource) {
             for &(side, sign) in cx.model().value(cx[slot].state).events() {
@@ -118,7 +83,7 @@ impl Gauge {
 
     /// The first moment at which the earliest schedule passes the limit, with each step of the size
     /// that `amount` says.
-    pub fn first_overrun(self, cx: &Context, amount: impl Fn(&Step) -> i64) -> Option<Overrun> {
+    pub(super) fn first_overrun(self, cx: &Context, amount: impl Fn(&Step) -> i64) -> Option<Overrun> {
         let steps = self.steps(cx);
         // Help beyond the other limit is lost. Where the amounts are fixed, that limit has its own
         // peak instead.

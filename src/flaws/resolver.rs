@@ -2,10 +2,11 @@
 
 use super::context::{Context, Pending};
 use super::flaw::FlawId;
-use super::peak::{CriticalSet, Gauge, Step};
+use super::peak::{CriticalSet, Step};
 use super::slot::SlotId;
 use crate::backend::Confirmed;
 use crate::engine::{Lit, Store, Term, Var};
+use crate::flexible::Gauge;
 use crate::inference::{Departures, RunId};
 use crate::model::{ComponentId, ValueId};
 use crate::objective::Solution;

@@ -3,6 +3,7 @@
 mod batches;
 mod chaining;
 mod closing;
+mod critical_set;
 mod draft;
 mod envelope;
 mod graph;
@@ -19,9 +20,10 @@ mod write;
 
 pub(crate) use chaining::chain;
 pub(crate) use closing::close_ends;
+pub(crate) use critical_set::{CriticalSet, Gauge};
 pub(crate) use draft::{Draft, DraftToken, Ends, Ordering, Point, TokenId, Witness};
 pub(crate) use network::{Network, Why};
-pub(crate) use profile::{Peak, peaks};
+pub(crate) use profile::peaks;
 pub(crate) use pruning::without_idle_tokens;
 pub(crate) use uncertainty::{Squeeze, is_controllable};
 pub(crate) use write::write;

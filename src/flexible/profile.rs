@@ -7,7 +7,7 @@
 use super::envelope::{Envelope, Heaviest};
 use super::graph::Graph;
 use super::paths::Paths;
-use super::{Draft, Network, Point, TokenId};
+use super::{CriticalSet, Draft, Gauge, Network, Point, TokenId};
 use crate::model::{ComponentId, Limit, Model};
 use crate::options::Profile;
 use crate::stnu::PointId;
@@ -20,17 +20,6 @@ pub(super) struct Event {
     pub at: PointId,
     /// Positive if it is harmful.
     pub weight: i64,
-}
-
-/// A critical set: the level passes a limit if the `taken` tokens act while only the `given` ones have helped.
-#[derive(Debug)]
-pub(crate) struct Peak {
-    pub resource: ComponentId,
-    pub limit: Limit,
-    /// For the balance test, the event at which the level is read.
-    pub at: Option<Point>,
-    pub taken: Vec<TokenId>,
-    pub given: Vec<TokenId>,
 }
 
 /// The order that a network implies among its points, worked out as it is asked for.
@@ -140,7 +129,7 @@ impl<'g> Order<'g> {
 }
 
 /// The peaks of the flexible plan: for the exact test the worst at each limit, for the balance test the first.
-pub(crate) fn peaks(model: &Model, draft: &Draft, network: &Network, profile: Profile) -> Vec<Peak> {
+pub(crate) fn peaks(model: &Model, draft: &Draft, network: &Network, profile: Profile) -> Vec<CriticalSet<TokenId>> {
     let unpinned = network.unpinned(draft);
     let mut order = Order::new(unpinned.as_ref().unwrap_or(&network.graph));
     let peak = |(resource, limit, room)| {
@@ -182,12 +171,12 @@ pub(crate) fn peaks(model: &Model, draft: &Draft, network: &Network, profile: Pr
             .filter(|token| !given.contains(token))
             .collect();
         given.retain(|_| !model.resource(resource).is_some_and(|of| of.discrete));
-        Some(Peak {
-            resource,
-            limit,
+        Some(CriticalSet {
+            gauge: Gauge::new(model, resource, limit)?,
             at,
             taken,
             given,
+            since: Vec::new(),
         })
     };
     limits(model).filter_map(peak).collect()

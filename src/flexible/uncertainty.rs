@@ -166,11 +166,8 @@ impl Network {
             {
                 let at = model.problem.targets[role].at;
                 let [start, end] = Side::BOTH.map(|side| self.point((token, side)));
-                let [starts, ends] = [at.start, at.end].map(|time| time.plus(Range::point(-model.origin)));
-                if last.replace(end) != Some(start) {
-                    stnu.observe(start, starts, None);
-                }
-                stnu.observe(end, ends, Some((start, starts, at.duration)));
+                let times = [at.start, at.end].map(|time| time.plus(Range::point(-model.origin)));
+                stnu.observe([start, end], times, at.duration, last.replace(end) == Some(start));
             }
         }
         for (token, duration) in draft

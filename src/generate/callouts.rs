@@ -1,6 +1,6 @@
 //! An oversubscribed family: calls of two priorities, appointments, due times, a road map and preferred fitters.
 
-use super::{ANY_TIME, ANYWHERE_WITHIN, vary};
+use super::parts::{ANY_TIME, ANYWHERE_WITHIN, vary};
 use crate::builder::{ModelBuilder, Rule, Value, Wish};
 use crate::clock::{Clock, TimeUnit};
 use crate::time::{Range, Time};

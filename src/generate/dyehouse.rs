@@ -1,6 +1,6 @@
 //! A family in which every goal is kept and lateness counts: equal vats, set-up times by colour, and a final level.
 
-use super::{ANY_TIME, vary};
+use super::parts::{ANY_TIME, vary};
 use crate::builder::{ModelBuilder, Rule, Value, Wish};
 use crate::time::Range;
 

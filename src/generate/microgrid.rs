@@ -1,6 +1,6 @@
 //! A family in which amounts are coupled to each other and to durations.
 
-use super::vary;
+use super::parts::vary;
 use crate::builder::{ModelBuilder, Rule, Value};
 use crate::time::Range;
 

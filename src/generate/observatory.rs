@@ -1,6 +1,6 @@
 //! A family with shared preparations that expire, a wheel that turns step by step, and a drain that grows with time.
 
-use super::{ANY_TIME, ANYWHERE_WITHIN, observe, resting, vary};
+use super::parts::{ANY_TIME, ANYWHERE_WITHIN, observe, resting, vary};
 use crate::builder::{ModelBuilder, Rule, Value};
 use crate::time::{Range, Time};
 

@@ -1,6 +1,6 @@
 //! A family with greatest waits: one hoist carries racks through baths, and no rack may soak too long.
 
-use super::{ANY_TIME, resting, vary};
+use super::parts::{ANY_TIME, resting, vary};
 use crate::builder::{ModelBuilder, Rule, Value};
 use crate::time::Range;
 

@@ -1,6 +1,6 @@
 //! A family in which a reservoir overflows.
 
-use super::{ANYWHERE_WITHIN, observe, resting};
+use super::parts::{ANYWHERE_WITHIN, observe, resting};
 use crate::builder::{ModelBuilder, Rule};
 use crate::time::Range;
 

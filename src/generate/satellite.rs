@@ -1,6 +1,6 @@
 //! The satellite of Umbrico, Cesta, Cialdea Mayer and Orlandini (ICAPS 2018), with that benchmark's figures.
 
-use super::{ANY_TIME, ANYWHERE_WITHIN, observe, resting};
+use super::parts::{ANY_TIME, ANYWHERE_WITHIN, observe, resting};
 use crate::builder::{ModelBuilder, Rule, Value};
 use crate::time::{Range, Time};
 

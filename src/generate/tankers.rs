@@ -1,6 +1,6 @@
 //! A family in which the goals name none of the work: they draw on tanks, and the planner must find the voyages.
 
-use super::{ANY_TIME, ANYWHERE_WITHIN, observe, vary};
+use super::parts::{ANY_TIME, ANYWHERE_WITHIN, observe, vary};
 use crate::builder::{ModelBuilder, Rule, Value};
 use crate::time::{Range, Time};
 

@@ -1,6 +1,6 @@
 //! A family in which a discrete resource binds.
 
-use super::{resting, vary};
+use super::parts::{resting, vary};
 use crate::builder::{ModelBuilder, Rule};
 use crate::time::Range;
 

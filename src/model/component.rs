@@ -100,6 +100,7 @@ pub(crate) struct Value {
     pub parameters: Vec<Parameter>,
     /// Over all arguments.
     pub duration: Range,
+    pub duration_span: Span,
     /// What narrows the duration for given arguments: inequalities on [`Node::Own`].
     pub lengths: Vec<Constraint>,
     /// Sorted by successor.

@@ -57,7 +57,8 @@ impl Model {
     /// Reads one domain and at most one problem, which may come in any order and in any of the sources.
     pub fn from_sources(sources: &[Source]) -> Result<Self, Diagnostics> {
         let mut diagnostics = Diagnostics::new(sources);
-        let document = crate::syntax::parse(sources, &mut diagnostics);
+        let escapes = crate::syntax::quoting::Escapes::of(sources);
+        let document = crate::syntax::parse(sources, &escapes, &mut diagnostics);
         if diagnostics.error_count() > 0 {
             return Err(diagnostics);
         }

@@ -50,6 +50,10 @@ pub enum CauseKind {
     Relation,
     /// The horizon.
     Horizon,
+    /// The rule for a value.
+    Rule,
+    /// The durations of a value.
+    Durations,
     /// A kind from a later release.
     #[serde(other)]
     Other,

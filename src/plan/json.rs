@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::ser::Formatter;
 use std::io::{self, Write};
+use unicode_normalization::is_nfc;
 
 #[derive(Default)]
 struct Lines {
@@ -19,7 +20,16 @@ pub(super) fn to_lines(value: &impl Serialize) -> String {
         &mut bytes,
         Lines::default(),
     ));
-    String::from_utf8_lossy(&bytes).into_owned() + "\n"
+    let text = String::from_utf8_lossy(&bytes).into_owned() + "\n";
+    if is_nfc(&text) {
+        return text;
+    }
+    // Files are normalised as they are read, which leaves escapes as they are.
+    let escaped = |unit: u16| match u8::try_from(unit) {
+        Ok(byte) if byte.is_ascii() => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    text.encode_utf16().map(escaped).collect()
 }
 
 impl Lines {

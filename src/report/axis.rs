@@ -1,6 +1,7 @@
 //! Round times for the axis of a picture.
 
 use crate::clock::{Clock, TimeUnit};
+use crate::plan::Plan;
 use crate::time::{Range, Time};
 use serde::Serialize;
 
@@ -62,4 +63,14 @@ pub(super) fn ticks(view: Range, calendar: Option<&Calendar>) -> impl Iterator<I
     counts
         .map(move |count| count * step - shift)
         .filter(move |&time| view.contains(time))
+}
+
+/// From the origin to a little past a time.
+pub(super) fn view_until(plan: &Plan, end: Time) -> Range {
+    let extent = plan.extent();
+    let end = match end.clamp(extent.lo, extent.hi) {
+        end if end == extent.lo => extent.hi,
+        end => (end + (end - extent.lo) / 12 + 1).min(extent.hi),
+    };
+    Range::new(extent.lo, end.max(extent.lo + 1))
 }

@@ -53,7 +53,11 @@ fn name(token: &Token) -> String {
 }
 
 /// Pairs tokens in passes, each on a looser likeness than the last. Ids are positions, so they say nothing.
-fn pair<'a>(mut old: Vec<&'a Token>, mut new: Vec<&'a Token>, is_resource: bool) -> Vec<[Option<&'a Token>; 2]> {
+pub(super) fn pair<'a>(
+    mut old: Vec<&'a Token>,
+    mut new: Vec<&'a Token>,
+    is_resource: bool,
+) -> Vec<[Option<&'a Token>; 2]> {
     let mut pairs = Vec::new();
     for pass in 0..4 {
         let likeness = |token: &'a Token| {

@@ -1,7 +1,9 @@
 //! The picture of a plan as one SVG image, over the part where things happen.
 
 use super::axis::ticks;
-use super::chart::{Band, Bar, Chart, Row};
+use super::band::Band;
+use super::bars::{Bar, Role};
+use super::chart::{Chart, Group, Row};
 use crate::clock::written;
 use crate::model::Model;
 use crate::plan::Plan;
@@ -14,24 +16,30 @@ pub(super) const STYLE: &str = include_str!("chart.css");
 pub(super) const HATCH: &str = r#"<defs><pattern id="hatch" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><line x1="3" x2="3" y2="6"/></pattern></defs>"#;
 
 /// The classes of the legend's swatches, and what they mean.
-pub(super) const LEGEND: [(&str, &str); 6] = [
-    ("goal", "\u{2605} goal"),
-    ("target", "asked for by a rule"),
+pub(super) const LEGEND: [(&str, &str); 7] = [
+    ("goal", "goal"),
+    ("goal overdue", "late goal"),
+    ("target", "needed by a rule"),
     ("fact", "fact"),
     ("filler", "fills a gap"),
     ("target uncontrollable", "uncontrollable"),
     ("external", "observed"),
 ];
-pub(super) const HOW_TO_READ: &str = "Tall bars are the earliest schedule and the thin strip below is the latest. A resource's line is its level in the earliest schedule; its band covers every schedule.";
+pub(super) const HOW_TO_READ: &str = "Bars are the earliest schedule and the thin strip below is the latest. A resource's line is its level in the earliest schedule; its band covers every schedule.";
 
 const WIDTH: f64 = 1200.0;
 const LEFT: f64 = 190.0;
 const RIGHT: f64 = WIDTH - 16.0;
-const LANE: f64 = 24.0;
-const STRIP: f64 = 8.0;
-const BAND: f64 = 70.0;
-const GAP: f64 = 12.0;
-const CHARACTER: f64 = 6.8;
+/// The height of a lane, and that of all lanes of a row, unless each would get less than the least.
+const LANE: f64 = 20.0;
+const ALL_LANES: f64 = 100.0;
+const LEAST_LANE: f64 = 4.0;
+const STRIP: f64 = 5.0;
+const BAND: f64 = 44.0;
+const GAP: f64 = 7.0;
+/// Work is never narrower than this.
+const LEAST_WIDTH: f64 = 3.0;
+const CHARACTER: f64 = 6.5;
 const LINE: f64 = 18.0;
 /// So many of the goals that are left out are listed.
 const MOST_DROPPED: usize = 12;
@@ -89,47 +97,79 @@ impl Canvas {
         format!(r#"<line class="{class}" x1="{x1:.1}" y1="{y1:.1}" x2="{x2:.1}" y2="{y2:.1}"/>"#)
     }
 
-    /// Returns the bar's left edge and width, if it is in view.
-    fn bar(&mut self, class: &str, [from, to]: [Time; 2], y: f64, height: f64) -> Option<(f64, f64)> {
-        let (x, width) = (self.x(from), (self.x(to) - self.x(from)).max(1.5));
-        (from < self.view.hi && to >= self.view.lo)
-            .then(|| self.shapes.push(rectangle(class, [x, y, width, height])))
-            .map(|()| (x, width))
+    fn bar(&mut self, bar: &Bar, y: f64, height: f64, has_strip: bool) {
+        let marks = [
+            (bar.uncontrollable, " uncontrollable"),
+            (bar.overdue.is_some(), " overdue"),
+        ];
+        let class = marks
+            .iter()
+            .filter(|mark| mark.0)
+            .fold(bar.role.class().to_owned(), |class, mark| class + mark.1);
+        let least = if bar.role == Role::Filler { 0.0 } else { LEAST_WIDTH };
+        let place = |from: Time, to: Time| {
+            let is_in_view = from <= self.view.hi && to >= self.view.lo;
+            is_in_view.then(|| (self.x(from), (self.x(to) - self.x(from)).max(least)))
+        };
+        let (earliest, latest) = (place(bar.start.lo, bar.end.lo), place(bar.start.hi, bar.end.hi));
+        if let Some((x, width)) = latest.filter(|_| has_strip && bar.role >= Role::Target) {
+            self.shapes.push(rectangle(
+                &format!("{} latest", bar.role.class()),
+                [x, y + height + 1.0, width, STRIP - 1.0],
+            ));
+        }
+        let Some((x, width)) = earliest else { return };
+        let narrow = if width < 2.0 * LEAST_WIDTH { " narrow" } else { "" };
+        self.shapes.push(rectangle(&(class + narrow), [x, y, width, height]));
+        let fits = |caption: &&String| height >= 12.0 && CHARACTER * caption.width() as f64 <= width - 2.0;
+        if let Some(caption) = bar.captions.iter().find(fits) {
+            let class = if bar.role == Role::Filler {
+                "note middle"
+            } else {
+                "caption middle"
+            };
+            self.text(class, x + width / 2.0, y + height / 2.0 + 4.0, caption);
+        }
+    }
+
+    fn lanes<'b>(
+        &mut self,
+        name: &str,
+        bars: impl Iterator<Item = (&'b Bar<'b>, usize)>,
+        lanes: usize,
+        has_strip: bool,
+    ) {
+        let pitch = (ALL_LANES / lanes as f64).clamp(LEAST_LANE, LANE);
+        self.text("name", 8.0, self.y + 14.0, &fit(name, LEFT - 12.0));
+        for (bar, lane) in bars {
+            self.bar(bar, self.y + pitch * lane as f64, pitch - 1.0, has_strip);
+        }
+        self.y += LANE.max(pitch * lanes as f64) + if has_strip { STRIP } else { 0.0 };
     }
 
     fn row(&mut self, row: &Row) {
-        let (top, pitch) = (self.y, if row.band.is_some() { LANE - 6.0 } else { LANE + STRIP });
-        self.text("name", 8.0, top + 14.0, &fit(row.name, LEFT - 64.0));
-        self.text("note", 8.0, top + 28.0, &row.note);
-        for Bar {
-            class,
-            caption,
-            start,
-            end,
-            lane,
-            ..
-        } in &row.bars
-        {
-            let (y, height) = (top + pitch * *lane as f64, LANE.min(pitch) - 2.0);
-            if let Some((x, width)) = self.bar(class, [start.lo, end.lo], y, height) {
-                self.text(
-                    "caption middle",
-                    x + width / 2.0,
-                    y + height / 2.0 + 4.0,
-                    &fit(caption, width - 5.0),
-                );
-            }
-            if row.band.is_none() {
-                self.bar(&format!("{class} late"), [start.hi, end.hi], y + LANE, STRIP - 2.0);
-            }
+        let bars = row.bars.iter().map(|bar| (bar, bar.lanes[0]));
+        let name = if row.note.is_empty() {
+            row.name.to_owned()
+        } else {
+            format!("{} ({})", row.name, row.note)
+        };
+        self.lanes(&name, bars, row.lanes, row.lanes == 1 && row.band.is_none());
+        row.band.iter().for_each(|band| self.band(band));
+        self.y += GAP;
+    }
+
+    fn group(&mut self, group: &Group) {
+        if !group.folded {
+            return group.rows.iter().for_each(|row| self.row(row));
         }
-        self.y += pitch * row.lanes as f64;
-        match &row.band {
-            Some(band) => self.band(band),
-            None => [(15.0, "earliest"), (LANE + 6.0, "latest")]
-                .into_iter()
-                .for_each(|(y, text)| self.text("note right", LEFT - 6.0, top + y, text)),
-        }
+        let bars = group
+            .rows
+            .iter()
+            .flat_map(|row| &row.bars)
+            .filter(|bar| bar.role != Role::Filler);
+        let name = format!("{} \u{d7}{}", group.name, group.rows.len());
+        self.lanes(&name, bars.map(|bar| (bar, bar.lanes[1])), group.lanes, false);
         self.y += GAP;
     }
 
@@ -178,11 +218,11 @@ pub fn svg(model: &Model, plan: &Plan) -> Result<String, Violation> {
         shapes: Vec::new(),
         y: axis + 14.0,
     };
-    canvas.text("title", 8.0, 22.0, chart.title);
+    canvas.text("title", 8.0, 22.0, model.name());
     for (at, line) in chart.headlines.iter().enumerate() {
         canvas.text("", 8.0, 41.0 + LINE * at as f64, line);
     }
-    chart.rows.iter().for_each(|row| canvas.row(row));
+    chart.groups.iter().for_each(|group| canvas.group(group));
     let (bottom, mut grid) = (canvas.y, String::new());
     for time in ticks(chart.view, chart.calendar.as_ref()) {
         grid += &Canvas::line("grid", [canvas.x(time), axis + 4.0, canvas.x(time), bottom]);

@@ -1,14 +1,20 @@
 //! A plan for the terminal. Snapshots use this form too, so it holds nothing that changes from run to run.
 
-use super::chart::opening_view;
+use super::axis::view_until;
+use super::overview;
 use crate::clock::{Clock, written};
 use crate::plan::{Answer, Plan, Timeline, Token};
-use crate::time::Range;
+use crate::time::{Range, Time};
 use hashbrown::HashMap;
 use unicode_width::UnicodeWidthStr;
 
 /// Columns of the chart.
 const COLUMNS: usize = 80;
+/// The chart shows so many timelines, and so many tokens of the busiest.
+const MOST_STRIPS: usize = 24;
+const TOKENS_IN_VIEW: usize = COLUMNS / 3;
+/// A plan with more tokens opens with an overview.
+const MOST_WITHOUT_OVERVIEW: usize = 100;
 
 /// One line on a plan's makespan and controllability.
 pub fn summary(plan: &Plan) -> String {
@@ -37,6 +43,12 @@ pub(super) fn headlines(plan: &Plan) -> Vec<String> {
     objectives.chain([summary(plan)]).chain(clock).collect()
 }
 
+/// A length of time, with its unit if there is a clock.
+pub(super) fn length(clock: Option<Clock>, length: Time) -> String {
+    let plural = if length == 1 { "" } else { "s" };
+    clock.map_or(length.to_string(), |clock| format!("{length} {}{plural}", clock.unit()))
+}
+
 /// Each goal that is left out, with the reason if one is known.
 pub(super) fn dropped(plan: &Plan) -> Vec<String> {
     let reasons: HashMap<_, _> = plan.reasons.iter().map(|reason| (&reason.goal, reason)).collect();
@@ -49,7 +61,7 @@ pub(super) fn dropped(plan: &Plan) -> Vec<String> {
 }
 
 /// The status, and for a plan its makespan, each timeline with its time windows, and each resource with its amounts and
-/// levels. With `chart`, the earliest schedule is drawn as well.
+/// levels. With `chart`, the earliest schedule is drawn as well, and a large plan opens with an overview.
 pub fn text(answer: &Answer, chart: bool) -> String {
     let mut lines = vec![format!("status: {}", answer.status)];
     lines.extend(
@@ -62,6 +74,10 @@ pub fn text(answer: &Answer, chart: bool) -> String {
         lines.extend(headlines(plan));
         if !plan.dropped().is_empty() {
             lines.push(format!("dropped goals: {}, listed at the end", plan.dropped().len()));
+        }
+        if chart && plan.tokens().count() > MOST_WITHOUT_OVERVIEW {
+            lines.push(format!("\n{}", overview::counts(plan)));
+            lines.extend(aligned(&overview::rows(plan)));
         }
         if chart && !plan.timelines.is_empty() {
             lines.extend([String::new()].into_iter().chain(draw(plan)));
@@ -126,9 +142,13 @@ fn table(tokens: &[Token], clock: Option<Clock>) -> Vec<String> {
             role,
         ]
     };
-    let rows: Vec<_> = tokens.iter().map(row).collect();
-    let widths = [0, 1, 2, 3, 4].map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
-    let line = |row: &[String; 5]| {
+    aligned(&tokens.iter().map(row).collect::<Vec<_>>())
+}
+
+fn aligned<const COUNT: usize>(rows: &[[String; COUNT]]) -> Vec<String> {
+    let widths: [_; COUNT] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let line = |row: &[String; COUNT]| {
         row.iter()
             .zip(widths)
             .map(|(cell, width)| format!("  {}", padded(cell, width)))
@@ -140,29 +160,34 @@ fn table(tokens: &[Token], clock: Option<Clock>) -> Vec<String> {
 }
 
 fn draw(plan: &Plan) -> Vec<String> {
-    let view = opening_view(plan, COLUMNS / 3);
-    let margin = plan
-        .timelines
-        .iter()
-        .map(|line| line.component.width())
-        .max()
-        .unwrap_or(0)
-        + 1;
+    let planned = plan.timelines.iter().filter(|line| !line.external);
+    let crowded = planned
+        .filter_map(|line| line.tokens.get(TOKENS_IN_VIEW))
+        .map(|token| token.start.lo)
+        .min();
+    let view = view_until(
+        plan,
+        crowded
+            .filter(|&time| time > plan.extent().lo)
+            .map_or(plan.makespan, |time| time.min(plan.makespan)),
+    );
+    let (shown, rest) = plan.timelines.split_at(plan.timelines.len().min(MOST_STRIPS));
+    let more = (!rest.is_empty()).then(|| format!("and {} more timelines", rest.len()));
+    let margin = shown.iter().map(|line| line.component.width()).max().unwrap_or(0) + 1;
     let (first, last) = (written(plan.clock, view.lo), written(plan.clock, view.hi));
     let axis = format!(
         "{}{first}{last:>width$}",
         " ".repeat(margin),
         width = COLUMNS - first.len()
     );
-    let strips = plan
-        .timelines
+    let strips = shown
         .iter()
         .map(|line| format!("{}{}", padded(&line.component, margin), strip(line, view)));
     let legend = format!(
         "{}earliest schedule: # goal, ~ uncontrollable, . observed",
         " ".repeat(margin)
     );
-    [axis].into_iter().chain(strips).chain([legend]).collect()
+    [axis].into_iter().chain(strips).chain(more).chain([legend]).collect()
 }
 
 fn strip(line: &Timeline, view: Range) -> String {

@@ -202,3 +202,19 @@ fn close_within(model: &Model, options: &Options, budget: &Budget, mut draft: Dr
     }
     draft
 }
+
+/// Gives a plan's objectives their bounds. If it beats one, that is returned, and none is given.
+pub(super) fn state_bounds(model: &Model, plan: &mut Plan, bounds: &Scores) -> Option<i64> {
+    let scores = plan.scores(model);
+    let mut bounds = bounds.clone();
+    if model.objectives[0].is_makespan() {
+        bounds = bounds.with(0, Score::new(plan.lower_bound));
+    }
+    if let Some(beaten) = (0..scores.len()).find(|&rank| scores[rank] < bounds[rank]) {
+        return Some(bounds[beaten].value());
+    }
+    for ((stated, objective), bound) in plan.objectives.iter_mut().zip(&*model.objectives).zip(bounds.iter()) {
+        stated.bound = Some(objective.value(bound.value()));
+    }
+    None
+}

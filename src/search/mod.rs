@@ -4,6 +4,7 @@ pub(crate) mod board;
 mod bounds;
 mod budget;
 mod finish;
+mod herald;
 mod order;
 mod portfolio;
 mod probe;
@@ -25,7 +26,6 @@ pub use statistics::Statistics;
 pub use stuck::Stuck;
 
 use crate::model::Model;
-use crate::objective::{Score, Scores};
 use crate::options::Options;
 use crate::plan::{Answer, Plan, Status};
 use crate::time::Time;
@@ -59,6 +59,7 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
         .as_ref()
         .map(|plan| start::read(model, options, plan))
         .unzip();
+    let herald = options.on_plan.as_deref().map(herald::Herald::new);
     let Found {
         solution,
         lower_bound: proved,
@@ -67,7 +68,7 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
         mut stop,
         mut statistics,
         obstacles,
-    } = find_from(model, options, &budget, start.as_ref());
+    } = find_from(model, options, &budget, start.as_ref(), herald.as_ref());
     statistics.phases.push(("search".to_owned(), budget.elapsed()));
     let finished = solution.map(|solution| finish::finish(model, options, &budget, solution, proved, &mut statistics));
     statistics.work = budget.work();
@@ -93,7 +94,7 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
         plan.lower_bound = model.origin;
     }
     if let Some(plan) = plan.as_mut().filter(|_| model.has_wishes) {
-        beaten_bound = beaten_bound.or(state_bounds(model, plan, &bounds));
+        beaten_bound = beaten_bound.or(finish::state_bounds(model, plan, &bounds));
     }
     let status = match &plan {
         Some(plan) if plan.is_proved_best() => Status::Optimal,
@@ -114,20 +115,4 @@ pub fn solve(model: &Model, options: &Options) -> Outcome {
         beaten_bound,
         stuck: obstacles.describe(model).filter(|_| status == Status::Unknown),
     }
-}
-
-/// Gives a plan's objectives their bounds. If it beats one, that is returned, and none is given.
-fn state_bounds(model: &Model, plan: &mut Plan, bounds: &Scores) -> Option<i64> {
-    let scores = plan.scores(model);
-    let mut bounds = bounds.clone();
-    if model.objectives[0].is_makespan() {
-        bounds = bounds.with(0, Score::new(plan.lower_bound));
-    }
-    if let Some(beaten) = (0..scores.len()).find(|&rank| scores[rank] < bounds[rank]) {
-        return Some(bounds[beaten].value());
-    }
-    for ((stated, objective), bound) in plan.objectives.iter_mut().zip(&*model.objectives).zip(bounds.iter()) {
-        stated.bound = Some(objective.value(bound.value()));
-    }
-    None
 }

@@ -4,6 +4,7 @@ use super::board::Board;
 use super::bounds::Bounds;
 use super::budget::{Budget, Stop};
 use super::finish::write_checked;
+use super::herald::Herald;
 use super::refinement::{Refinement, Task, Turn, Vet};
 use super::reschedule::Rescheduler;
 use super::sequence::Sequencer;
@@ -57,6 +58,7 @@ struct Portfolio<'a> {
     task: Task<'a>,
     start: Option<&'a Start>,
     vet: Vet<'a>,
+    herald: Option<&'a Herald<'a>>,
     board: &'a Board,
     budget: &'a Budget<'a>,
     /// What is known of the makespan without any search.
@@ -69,10 +71,16 @@ fn timelines_to_close(model: &Model, options: &Options) -> Vec<ComponentId> {
 }
 
 pub(crate) fn find(model: &Model, options: &Options, budget: &Budget) -> Found {
-    find_from(model, options, budget, None)
+    find_from(model, options, budget, None, None)
 }
 
-pub(crate) fn find_from(model: &Model, options: &Options, budget: &Budget, start: Option<&Start>) -> Found {
+pub(crate) fn find_from(
+    model: &Model,
+    options: &Options,
+    budget: &Budget,
+    start: Option<&Start>,
+    herald: Option<&Herald>,
+) -> Found {
     let closed = timelines_to_close(model, options);
     let task = Task {
         model,
@@ -103,6 +111,7 @@ pub(crate) fn find_from(model: &Model, options: &Options, budget: &Budget, start
         task,
         start,
         vet: &vet,
+        herald,
         board: &board,
         budget,
         least_makespan: bounds.makespan(),
@@ -192,6 +201,9 @@ impl<'a> Portfolio<'a> {
                 Strategy::Complete => complete.advance(self, variant),
             };
             shares.record(strategy, steps, board.version() != version);
+            if let Some(herald) = self.herald {
+                herald.look_at(board, task, budget, self.lower_bound());
+            }
         }
         complete.retire();
         complete.statistics.plans += sequencer.plans + rescheduler.plans;

@@ -10,6 +10,7 @@ use crate::time::{LARGEST, Range};
 use index_vec::{IndexVec, define_index_type};
 use smallvec::SmallVec;
 use std::sync::Arc;
+use timeloom_backend_api::bounds::Bounds;
 
 define_index_type! {
     pub(super) struct VarId = u32;
@@ -334,24 +335,15 @@ impl<W: Copy> Numbers<W> {
         let terms = self.rows[row].terms.clone();
         let mut slack = self.rows[row].constant;
         for &(coefficient, var) in &self.terms[terms.clone()] {
-            let Range { lo, hi } = self.bounds[var];
-            slack -= i128::from(coefficient) * i128::from(if coefficient > 0 { lo } else { hi });
+            slack -= wide(self.bounds[var]).least_product(coefficient.into());
         }
         if slack < 0 {
             return Err(Clash);
         }
         for at in terms {
             let (coefficient, var) = self.terms[at];
-            let Range { lo, hi } = self.bounds[var];
-            let size = i128::from(coefficient.abs());
-            if size * i128::from(hi - lo) > slack {
-                let room = (slack / size) as i64;
-                let kept = if coefficient > 0 {
-                    Range::new(lo, lo + room)
-                } else {
-                    Range::new(hi - room, hi)
-                };
-                self.tighten(var, kept)?;
+            if let Some(kept) = wide(self.bounds[var]).within_slack(coefficient.into(), slack) {
+                self.tighten(var, Range::new(kept.lower as i64, kept.upper as i64))?;
             }
         }
         // Its own tightening gives a row nothing new to say.
@@ -412,6 +404,13 @@ impl<W: Copy> Numbers<W> {
         self.mended = mark.mended as usize;
         self.risen.truncate(mark.risen as usize);
         self.queue.clear();
+    }
+}
+
+fn wide(range: Range) -> Bounds {
+    Bounds {
+        lower: range.lo.into(),
+        upper: range.hi.into(),
     }
 }
 

@@ -80,20 +80,23 @@ impl Stnu {
         }
     }
 
-    /// Leaves an observed point to the world. `time` is measured from the origin, and `previous` is the observed point
-    /// before it, with its time and the step between them.
+    /// Leaves an observation to the world. Its `times` are measured from the origin. If it meets the one before, its start
+    /// has been left to the world as that one's end.
     ///
-    /// A link can state the time or the step but not both, so the world is given at least the freedom that it has.
-    pub fn observe(&mut self, point: PointId, time: Range, previous: Option<(PointId, Range, Range)>) {
-        match previous {
-            Some((before, earlier, step)) if !time.is_point() && step.lo >= 0 && earlier.plus(step) == time => {
-                self.links.push(Link {
-                    activation: before,
-                    contingent: point,
-                    duration: step,
-                });
-            }
-            _ => self.leave_to_world(Self::ORIGIN, point, time),
+    /// A link can state the time of the end or the duration but not both, so the world is given at least the freedom that
+    /// it has.
+    pub fn observe(&mut self, [start, end]: [PointId; 2], times: [Range; 2], duration: Range, meets: bool) {
+        if !meets {
+            self.leave_to_world(Self::ORIGIN, start, times[0]);
+        }
+        if !times[1].is_point() && duration.lo >= 0 && times[0].plus(duration) == times[1] {
+            self.links.push(Link {
+                activation: start,
+                contingent: end,
+                duration,
+            });
+        } else {
+            self.leave_to_world(Self::ORIGIN, end, times[1]);
         }
     }
 

@@ -9,12 +9,14 @@ use crate::time::{Range, Time};
 pub(crate) struct Name<'a> {
     pub text: &'a str,
     pub span: Span,
+    /// Whether it stands in backticks. It is then no keyword, variable or mark.
+    pub is_quoted: bool,
 }
 
 impl Name<'_> {
     /// Keywords read the same in any letter case.
     pub fn is(&self, keyword: &str) -> bool {
-        self.text.eq_ignore_ascii_case(keyword)
+        !self.is_quoted && self.text.eq_ignore_ascii_case(keyword)
     }
 }
 
@@ -94,7 +96,8 @@ pub(crate) struct Reference<'a> {
 
 impl<'a> Reference<'a> {
     pub fn variable(&self) -> Option<Name<'a>> {
-        self.index.filter(|index| index.text.starts_with('?'))
+        self.index
+            .filter(|index| !index.is_quoted && index.text.starts_with('?'))
     }
 }
 

@@ -8,6 +8,8 @@ use std::fmt;
 const MOST_ERRORS: usize = 20;
 /// A warning shows this many other places of its kind.
 const MOST_EXAMPLES: usize = 3;
+/// An unknown name is offered all of the known ones, up to so many.
+const MOST_CHOICES: usize = 24;
 /// Bytes shown on each side of a place on a long line.
 const CONTEXT: usize = 200;
 
@@ -23,6 +25,20 @@ struct WarningGroup {
     kind: &'static str,
     examples: Vec<Finding>,
     count: usize,
+}
+
+/// One error or warning, for programs.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Whether it keeps the model from loading.
+    pub is_error: bool,
+    /// What is wrong.
+    pub message: String,
+    /// What to write instead, if that is known.
+    pub help: Option<String>,
+    /// Its file, line and column, which count from 1.
+    pub place: Option<(String, usize, usize)>,
 }
 
 /// The errors and warnings of a model. It displays as a compiler's report, with each place marked in its line.
@@ -54,6 +70,26 @@ impl Diagnostics {
         self.warnings.iter().map(|group| group.count).sum()
     }
 
+    /// The errors and then the warnings that its report shows.
+    pub fn list(&self) -> Vec<Diagnostic> {
+        let place = |span: Span| {
+            let (line, column) = self.source(span).line_and_column(span.start as usize);
+            (self.source(span).name().to_owned(), line, column)
+        };
+        let errors = self.errors.iter().map(|finding| (true, finding));
+        let warnings = self.warnings.iter().flat_map(|group| &group.examples);
+        let listed = |(is_error, finding): (bool, &Finding)| Diagnostic {
+            is_error,
+            message: finding.message.clone(),
+            help: finding.help.clone(),
+            place: finding.span.map(place),
+        };
+        errors
+            .chain(warnings.map(|finding| (false, finding)))
+            .map(listed)
+            .collect()
+    }
+
     pub(crate) fn is_full(&self) -> bool {
         self.error_count >= MOST_ERRORS
     }
@@ -83,14 +119,22 @@ impl Diagnostics {
         self.error_count += 1;
     }
 
-    /// Reports a name that is not among `known`, and offers the nearest one.
+    /// Reports a name that is not among `known`, and offers the nearest one, or else a choice.
     pub(crate) fn unknown<'a>(&mut self, span: Span, what: &str, name: &str, known: impl Iterator<Item = &'a str>) {
-        let help = if self.is_full() { None } else { nearest(name, known) };
-        self.error_with_help(
-            span,
-            format!("unknown {what} `{name}`"),
-            help.map(|near| format!("did you mean `{near}`?")),
-        );
+        let mut known: Vec<_> = if self.is_full() { Vec::new() } else { known.collect() };
+        known.sort_unstable();
+        let help = match nearest(name, known.iter().copied()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None if known.is_empty() => format!("declare the {what} first"),
+            None if known.len() > MOST_CHOICES => format!("write a known {what}, such as `{}`", known[0]),
+            None => format!("write a known {what}: `{}`", known.join("`, `")),
+        };
+        self.error_with_help(span, format!("unknown {what} `{name}`"), Some(help));
+    }
+
+    /// Reports an error, and what to write instead.
+    pub(crate) fn advise(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
+        self.error_with_help(span, message, Some(help.into()));
     }
 
     pub(crate) fn malformed_date(&mut self, span: Span) {

@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
+    /// A quoted one keeps its backticks here, so that it equals no keyword or sign. The last is missing if the line ends first.
     Name,
     Variable,
     Number,
@@ -37,7 +38,7 @@ pub(super) struct Words<'a> {
     digest: u64,
 }
 
-fn lexemes(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn lexemes(text: &str) -> impl Iterator<Item = &str> {
     let mut lexer = Lexer::new(text, FileId::new(0));
     let all = std::iter::repeat_with(move || lexer.next_lexeme());
     all.take_while(|lexeme| lexeme.kind != Kind::End)
@@ -58,7 +59,7 @@ impl Hash for Words<'_> {
     }
 }
 
-fn is_name_part(c: char) -> bool {
+pub(super) fn is_name_part(c: char) -> bool {
     unicode_ident::is_xid_continue(c) || c == '@'
 }
 
@@ -66,6 +67,12 @@ fn is_name_part(c: char) -> bool {
 fn name_length(text: &str) -> usize {
     let run = text.find(|c| !is_name_part(c) && c != '-').unwrap_or(text.len());
     text[..run].trim_end_matches('-').len()
+}
+
+/// The length of what `text` starts with, up to its closing quote or else the end of the line.
+fn quoted_length(text: &str, quote: char) -> usize {
+    let inside = text[1..].find([quote, '\n']).unwrap_or(text.len() - 1);
+    1 + inside + usize::from(text[1 + inside..].starts_with(quote))
 }
 
 fn digits_length(text: &str) -> usize {
@@ -104,13 +111,8 @@ impl<'a> Lexer<'a> {
             }
             Some(c) if is_name_part(c) => (Kind::Name, name_length(rest)),
             Some('?') if rest[1..].starts_with(is_name_part) => (Kind::Variable, 1 + name_length(&rest[1..])),
-            Some('"') => {
-                let inside = rest[1..].find(['"', '\n']).unwrap_or(rest.len() - 1);
-                (
-                    Kind::Quoted,
-                    1 + inside + usize::from(rest[1 + inside..].starts_with('"')),
-                )
-            }
+            Some('"') => (Kind::Quoted, quoted_length(rest, '"')),
+            Some('`') => (Kind::Name, quoted_length(rest, '`')),
             Some('<' | '>' | '!') if rest[1..].starts_with('=') => (Kind::Sign, 2),
             Some(c) => (Kind::Sign, c.len_utf8()),
         };

@@ -5,6 +5,7 @@ pub(crate) mod diagnostic;
 mod lexer;
 pub(crate) mod outline;
 mod parser;
+pub(crate) mod quoting;
 pub(crate) mod source;
 
 pub(crate) use parser::parse;

@@ -25,6 +25,10 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    pub fn contains(self, inner: Self) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     pub fn to(self, last: Self) -> Self {
         Self {
             end: last.end.max(self.end),

@@ -17,8 +17,10 @@ mod rules;
 mod tests;
 mod timelines;
 mod tokens;
+mod violation;
 
-pub(crate) use envelope::envelopes;
+pub(crate) use envelope::{Envelope, envelopes};
+pub use violation::Violation;
 
 use crate::decimal::Decimal;
 use crate::model::Model;
@@ -26,21 +28,9 @@ use crate::objective::Scores;
 use crate::plan::{Controllability, Plan};
 use crate::syntax::source::escaped;
 use crate::time::Time;
-use std::fmt;
 use timeloom_backend_api::Backend;
 use tokens::Checker;
-
-const CUT_SHORT: &str = "a limit was reached before the plan had been checked";
-
-/// The first rule or limit that a plan breaks.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Violation {
-    /// What is broken.
-    pub message: String,
-    /// For a resource, an instance of the plan that breaks its limit: each token's id, start and end.
-    pub schedule: Vec<(String, Time, Time)>,
-}
+use violation::{broken, cut_short, require};
 
 /// The extreme levels of a resource over all instances of a valid plan.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,40 +117,3 @@ impl Checker<'_> {
         self.check_resources(&self.network, backend)
     }
 }
-
-fn broken(message: impl AsRef<str>) -> Violation {
-    Violation {
-        message: escaped(message.as_ref()),
-        schedule: Vec::new(),
-    }
-}
-
-fn cut_short() -> Violation {
-    broken(CUT_SHORT)
-}
-
-impl Violation {
-    /// Whether it only says that validation was told to stop.
-    pub(crate) fn is_cut_short(&self) -> bool {
-        self.message.ends_with(CUT_SHORT)
-    }
-}
-
-fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), Violation> {
-    if holds { Ok(()) } else { Err(broken(message())) }
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
-        if !self.schedule.is_empty() {
-            f.write_str("\nin this schedule:")?;
-        }
-        for (id, start, end) in &self.schedule {
-            write!(f, "\n  {} from {start} to {end}", escaped(id))?;
-        }
-        Ok(())
-    }
-}
-
-impl std::error::Error for Violation {}

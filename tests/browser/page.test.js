@@ -1,21 +1,28 @@
 // The report page in a real browser.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, delimiter, join, resolve } from "node:path";
 import { after, before, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
 const folder = mkdtempSync(join(tmpdir(), "timeloom-"));
 const timeloom = (line) => execFileSync(process.env.TIMELOOM, line.split(" "), { cwd: folder });
+/** More models whose every goal must be visible. */
+const others = (process.env.MODELS ?? "").split(delimiter).filter(Boolean).map((path) => resolve(path));
+const missions = ["large", "night", "fleet", ...others.map((path) => basename(path, ".ddl"))];
 let browser;
 
 before(async () => {
-  for (const [name, goals, effort] of [["small", 4, "--work-limit 100000"], ["large", 1000, "--first"]]) {
-    timeloom(`generate satellite --goals ${goals} --communication-windows 2 --recharge-windows 2 -o ${name}.ddl`);
-    timeloom(`solve ${name}.ddl ${effort} --format json -o ${name}.json --report ${name}.html`);
+  const satellite = "satellite --communication-windows 2 --recharge-windows 2";
+  for (const [name, kind, goals] of [["small", satellite, 4], ["large", satellite, 1000], ["night", "observatory", 100], ["fleet", "callouts", 200], ["vats", "dyehouse", 24]]) {
+    timeloom(`generate ${kind} --goals ${goals} -o ${name}.ddl`);
+  }
+  for (const path of others) copyFileSync(path, join(folder, basename(path)));
+  for (const name of ["small", "vats", ...missions]) {
+    timeloom(`solve ${name}.ddl ${name === "small" ? "--work-limit 100000" : "--first"} --time-limit 300 -o ${name}.json --report ${name}.html`);
   }
   const args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
   browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args });
@@ -46,10 +53,10 @@ const plan = (name) => JSON.parse(readFileSync(join(folder, `${name}.json`)));
 
 test("it opens where things happen, with every kind of token marked and the battery within its limits", () =>
   open("small", {}, async (page) => {
-    const [[from, to, horizon], { makespan }] = [await shown(page), plan("small")];
-    assert.ok(from === 0 && to >= makespan && to < 1.2 * makespan && horizon === 500);
-    assert.equal(await page.locator("#chart rect.goal:not(.late)").count(), 4);
-    assert.equal(await page.locator("#chart rect.uncontrollable:not(.late)").count(), 4);
+    const [[from, to], { makespan }] = [await shown(page), plan("small")];
+    assert.ok(from === 0 && to >= makespan && to < 1.2 * makespan);
+    assert.equal(await page.locator("#chart rect.goal:not(.latest)").count(), 4);
+    assert.equal(await page.locator("#chart rect.uncontrollable:not(.latest)").count(), 4);
     assert.ok((await page.locator("#chart rect.external").count()) >= 4);
     const battery = await page.locator("#chart .band").last().evaluate((band) => [band.getBBox().y, band.getBBox().y + band.getBBox().height]);
     const limits = await page.locator("#chart .limit").evaluateAll((lines) => lines.slice(-2).map((line) => line.y1.baseVal.value));
@@ -85,7 +92,7 @@ test("it zooms and moves by buttons, keys, wheel and dragging", () =>
     await page.dispatchEvent("#chart", "wheel", { deltaY: -100, ctrlKey: true, clientX: 600 });
     assert.ok((await width()) < opening / 2 - 1);
     await page.click("#show-all");
-    assert.deepEqual(await shown(page), [0, 500, 500]);
+    assert.deepEqual(await shown(page), [0, 500]);
   }));
 
 test("text stands out from its bar in light and in dark", async () => {
@@ -104,19 +111,72 @@ test("text stands out from its bar in light and in dark", async () => {
   }
 });
 
-test("a thousand goals open readably, and no view draws more than a screenful", () =>
-  open("large", {}, async (page) => {
-    const shapes = () => page.locator("#chart *").count();
-    assert.ok((await page.locator("#chart rect.goal:not(.late)").count()) >= 5 && (await shapes()) < 3000);
-    await shoot(page, "large");
-    await page.click("#show-plan");
-    assert.ok((await shown(page))[1] >= plan("large").makespan && (await shapes()) < 12000);
-    await shoot(page, "large-whole");
-    await page.click("#show-start");
-    await page.locator("#position").fill("2000");
-    await page.locator("#chart rect.goal:not(.late)").nth(1).hover();
-    assert.match(await page.textContent("#details"), /the goal g\d\d\d/);
+const goalsOf = (name) => plan(name).timelines.flatMap((line) => line.tokens).filter((token) => token.label && !token.fact);
+
+for (const name of missions) {
+  test(`every goal of ${name} is visible in the opening view`, () =>
+    open(name, {}, async (page) => {
+      const visible = await page.locator("#chart rect.goal:not(.latest)").evaluateAll((bars) => {
+        const isVisible = (shape) => {
+          const { left, top, width, height } = shape.getBoundingClientRect();
+          // Where goals are closer together than they are wide, one may cover another. Nothing else may.
+          const uppermost = document.elementFromPoint(left + width / 2, top + height / 2);
+          return width >= 2.99 && height >= 2.99 && uppermost?.closest("g[data-id]")?.querySelector(".goal");
+        };
+        return bars.filter(isVisible).map((shape) => shape.parentNode.dataset.id);
+      });
+      await shoot(page, name);
+      assert.ok(visible.length > 20);
+      assert.deepEqual(visible.sort(), goalsOf(name).map((token) => token.id).sort());
+      assert.ok((await page.locator("#chart *").count()) < 12000);
+    }));
+}
+
+test("rows fold, hide and are found, and a search goes to its token", () =>
+  open("fleet", {}, async (page) => {
+    const height = async () => Number(await page.getAttribute("#chart", "height"));
+    await page.click("#unfold-all");
+    const unfolded = await height();
+    await page.click("#fold-all");
+    const folded = await height();
+    assert.ok(folded < unfolded);
+    await page.locator("[data-hide]").first().click();
+    assert.ok((await height()) < folded);
+    await page.click("#unhide");
+    assert.equal(await height(), folded);
+    const goal = goalsOf("fleet").findLast((token) => token.label.length === 4);
+    await page.fill("#search", goal.label);
+    await page.press("#search", "Enter");
+    assert.deepEqual(await page.locator(".matched").evaluateAll((groups) => groups.map((group) => group.dataset.id)), [goal.id]);
+    assert.ok((await bar(page, goal.id).boundingBox()).width > 100);
+    await shoot(page, "search");
   }));
+
+test("objectives, dropped goals and dates are shown, and late goals are marked", async () => {
+  await open("fleet", {}, async (page) => {
+    const [text, { objectives, dropped }] = [await page.textContent(".summaries"), plan("fleet")];
+    assert.ok(dropped.length > 0 && [...objectives.map((each) => each.text), ...dropped].every((word) => text.includes(word)));
+    assert.match(await page.textContent("#axis"), /\d{4}-\d\d-\d\d.*\d\d:\d\d|\d\d:\d\d.*\d{4}-\d\d-\d\d/);
+  });
+  const dues = new Map([...readFileSync(join(folder, "vats.ddl"), "utf8").matchAll(/(\w+) <goal>.* DUE (\d+)/g)].map(([, label, due]) => [label, Number(due)]));
+  const late = goalsOf("vats").filter((token) => token.end[0] > dues.get(token.label));
+  await open("vats", {}, async (page) => {
+    assert.ok(late.length > 0);
+    assert.equal(await page.locator("#chart rect.overdue").count(), late.length);
+    await shoot(page, "late");
+  });
+});
+
+test("beside an older plan, what has changed stands out", async () => {
+  writeFileSync(join(folder, "fewer.ddl"), readFileSync(join(folder, "small.ddl"), "utf8").replace(/^.*\bg4\b.*$/gm, ""));
+  timeloom("solve fewer.ddl -o fewer.json");
+  timeloom("report small.ddl small.json --beside fewer.json -o beside.html");
+  await open("beside", {}, async (page) => {
+    const goals = (side, marks = "") => page.locator(`g[data-side="${side}"] rect.goal${marks}:not(.latest)`).count();
+    await shoot(page, "beside");
+    assert.deepEqual([await goals(0), await goals(1), await goals(1, ".added")], [3, 4, 1]);
+  });
+});
 
 test("names stay text", async () => {
   const hostile = "</script><img src=x onerror=console.log(1)>";

@@ -14,7 +14,7 @@ struct Case {
 impl Case {
     fn new(seed: u64) -> Self {
         let givens = Model::random(seed).givens;
-        let is_optional = |&at: &usize| !givens[at].is_fact && (seed / 5 + at as u64) % 4 > 0;
+        let is_optional = |&at: &usize| !givens[at].is_fact && !(seed / 5 + at as u64).is_multiple_of(4);
         let optional = (0..givens.len()).filter(is_optional).collect();
         Self { seed, optional }
     }

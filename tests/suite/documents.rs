@@ -54,6 +54,11 @@ fn the_page_on_missions_does_what_it_says() {
 }
 
 #[test]
+fn each_recipe_of_the_cookbook_does_what_it_says() {
+    assert_eq!(follow("docs/cookbook.md", &Folder::with(&[])), 11);
+}
+
+#[test]
 fn the_readme_does_what_it_says() {
     assert!(follow("README.md", &Folder::with(&[])) >= 2);
     let first = blocks("README.md").remove(0).1;

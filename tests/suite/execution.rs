@@ -317,10 +317,7 @@ fn a_deadline_that_has_been_missed_aborts_and_the_trace_can_be_drawn() {
     let mut executive = executive(&model, Controllability::Dynamic);
     executive.handle(&Event::Tick { time: 0 }).unwrap();
     let running = executive.trace().answer.plan.unwrap();
-    assert_contains(
-        &timeloom::report::svg(&model, &running).unwrap(),
-        &["bar goal uncontrollable"],
-    );
+    assert_contains(&timeloom::report::svg(&model, &running).unwrap(), &["bar goal narrow"]);
     let commands = executive
         .handle(&Event::Completed {
             time: 18,

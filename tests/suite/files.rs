@@ -1,7 +1,6 @@
 //! The file formats: stored plans, the schema, scheduling benchmarks and temporal networks.
 
 use crate::support::*;
-use serde_json::Value;
 use timeloom::controllability::Network;
 use timeloom::import::{Format, import};
 use timeloom::{Answer, Controllability, Model, Options, Source, explain, validate};
@@ -36,20 +35,9 @@ fn unknown_keys_are_ignored_and_an_unknown_format_is_refused() {
     );
 }
 
-/// The schema with no other keys allowed, so that each key that is written must be described.
-fn strict(mut schema: Value) -> Value {
-    if let Value::Object(fields) = &mut schema {
-        fields.values_mut().for_each(|field| *field = strict(field.take()));
-        if fields.contains_key("properties") && fields.contains_key("type") {
-            fields.insert("additionalProperties".into(), false.into());
-        }
-    }
-    schema
-}
-
+/// python/tests/test_schema.py holds them to the schema.
 #[test]
-fn every_kind_of_answer_meets_the_schema() {
-    let schema = jsonschema::validator_for(&strict(serde_json::from_str(Answer::SCHEMA).unwrap())).unwrap();
+fn every_kind_of_answer_reads_back_whole() {
     let (model, dry) = (
         Model::from_text(GREENHOUSE).unwrap(),
         Model::from_text(&GREENHOUSE.replace("Pressure(3)", "Pressure(1)")).unwrap(),
@@ -65,15 +53,11 @@ fn every_kind_of_answer_meets_the_schema() {
         unsolvable,
         solve_with(&model, |options| options.work_limit = Some(1)).answer,
     ] {
-        schema
-            .validate(&serde_json::from_str(&answer.to_json()).unwrap())
-            .unwrap();
         assert_eq!(
             Answer::from_source(&Source::new("plan", &answer.to_json())).unwrap(),
             answer
         );
     }
-    assert!(!schema.is_valid(&serde_json::json!({"format": 1, "status": "optimal"})));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests of the library and the command through their public interfaces. One binary keeps linking short.
 
 mod backends;
+mod blueprints;
 mod bounds;
 mod commands;
 mod diagnostics;
@@ -11,6 +12,7 @@ mod files;
 mod imports;
 mod language;
 mod missions;
+mod mistakes;
 mod replanning;
 mod reports;
 mod resolvers;

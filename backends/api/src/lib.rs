@@ -5,6 +5,9 @@
 //! answer costs time, not correctness.
 
 mod amounts;
+// For this project's own crates; any release may change it.
+#[doc(hidden)]
+pub mod bounds;
 mod profile;
 
 pub use amounts::{AmountProblem, Amounts, Row, RowId, Variable, VariableId};

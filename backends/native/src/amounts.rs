@@ -2,6 +2,7 @@
 
 use crate::inequality::{Inequality, inequalities};
 use std::collections::VecDeque;
+use timeloom_backend_api::bounds::Bounds;
 use timeloom_backend_api::{AmountProblem, Amounts, IsStopped, RowId};
 
 /// Terms read before the search gives up: so many, and so many more for each term of the problem.
@@ -10,12 +11,6 @@ const WORK_FOR_A_TERM: u64 = 200;
 /// A conflict is tried without each of at most so many rows, each time with this much work.
 const MOST_SUSPECTS: usize = 150;
 const WORK_FOR_A_SUSPECT: u64 = 4000;
-
-#[derive(Clone, Copy)]
-struct Bounds {
-    lower: i128,
-    upper: i128,
-}
 
 /// A part of one variable's range that is yet to be tried.
 struct Branch {
@@ -174,8 +169,7 @@ impl Search {
     fn revise(&mut self, row: usize) -> bool {
         let mut slack = self.rows[row].at_most;
         for &(coefficient, variable) in &self.rows[row].terms {
-            let Bounds { lower, upper } = self.bounds[variable.index()];
-            slack -= coefficient * if coefficient > 0 { lower } else { upper };
+            slack -= self.bounds[variable.index()].least_product(coefficient);
         }
         if slack < 0 {
             self.mark_used(row);
@@ -183,14 +177,7 @@ impl Search {
         }
         for at in 0..self.rows[row].terms.len() {
             let (coefficient, variable) = self.rows[row].terms[at];
-            let mut bounds = self.bounds[variable.index()];
-            if (bounds.upper - bounds.lower) * coefficient.abs() > slack {
-                let room = slack / coefficient.abs();
-                if coefficient > 0 {
-                    bounds.upper = bounds.lower + room;
-                } else {
-                    bounds.lower = bounds.upper - room;
-                }
+            if let Some(bounds) = self.bounds[variable.index()].within_slack(coefficient, slack) {
                 self.narrow(variable.index(), bounds);
                 self.mark_used(row);
             }

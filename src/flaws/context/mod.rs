@@ -7,6 +7,7 @@
 mod constraints;
 mod events;
 mod measures;
+mod objectives;
 mod orders;
 mod posting;
 mod slots;

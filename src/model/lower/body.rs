@@ -175,7 +175,13 @@ impl<'a> Lowering<'a, '_> {
                 pattern.value.text,
                 if wanted == 1 { "" } else { "s" }
             );
-            self.diagnostics.error(pattern.value.span, message);
+            let variables: Vec<_> = (1..=wanted).map(|at| format!("?x{at}")).collect();
+            let help = format!(
+                "write `{}({})`; a variable stands for any argument",
+                pattern.value.text,
+                variables.join(", ")
+            );
+            self.diagnostics.advise(pattern.value.span, message, help);
         }
         let atoms = pattern.arguments.clone();
         (wanted == given).then_some(Written { node, state, atoms })
@@ -218,8 +224,11 @@ impl<'a> Lowering<'a, '_> {
         for mark in marks {
             if mark.is("fact") || mark.is("goal") {
                 if in_rule {
-                    self.diagnostics
-                        .error(mark.span, "facts and goals belong in the problem, not in a rule");
+                    self.diagnostics.advise(
+                        mark.span,
+                        "facts and goals belong in the problem, not in a rule",
+                        "leave the mark out: a rule's target is required anyway",
+                    );
                 }
             } else if !mark.is("!") && !mark.is("?") {
                 self.diagnostics.warn(
@@ -230,20 +239,24 @@ impl<'a> Lowering<'a, '_> {
             }
         }
         let has = |text| marks.iter().any(|mark| mark.is(text));
-        let mut refuse = |message| {
-            self.diagnostics.error(target.label.span, message);
+        let mut refuse = |message, help| {
+            self.diagnostics.advise(target.label.span, message, help);
             Mark::Fact
         };
         match &self.components[state.component].kind {
-            _ if !in_rule && has("goal") == has("fact") => refuse("mark this either `<fact>` or `<goal>`"),
+            _ if !in_rule && has("goal") == has("fact") => refuse(
+                "mark this either `<fact>` or `<goal>`",
+                "write `<fact>` after the label if it is given, or `<goal>` if it is wanted; `REWARD 1` makes a goal optional",
+            ),
             _ if !in_rule && has("fact") => Mark::Fact,
-            Kind::External if !in_rule => {
-                refuse("an external timeline is observed, not planned, so it cannot have a goal")
-            }
+            Kind::External if !in_rule => refuse(
+                "an external timeline is observed, not planned, so it cannot have a goal",
+                "write `<fact>`",
+            ),
             _ if !in_rule => Mark::Goal,
             Kind::External => Mark::Existing,
             Kind::Resource(_) => Mark::Own,
-            _ if has("!") && has("?") => refuse("a target cannot be both `<!>` and `<?>`"),
+            _ if has("!") && has("?") => refuse("a target cannot be both `<!>` and `<?>`", "keep one of them"),
             _ if has("!") => Mark::Own,
             _ if has("?") => Mark::Existing,
             _ => Mark::Shared,

@@ -77,6 +77,7 @@ impl<'a> Lowering<'a, '_> {
             });
             self.declared.push(Declared {
                 timeline: written.timeline.text,
+                type_name: written.type_name.text,
                 template: template.clone(),
             });
         }
@@ -93,10 +94,25 @@ impl<'a> Lowering<'a, '_> {
         None
     }
 
+    fn group(&mut self, name: Name) -> Option<Group> {
+        if !self.groups.entries.contains_key(name.text)
+            && let Some(id) = self.declared.position(|declared| declared.type_name == name.text)
+        {
+            let help = format!(
+                "write a component of that type, as in `{}.{}`",
+                self.components[id].name, self.declared[id].timeline
+            );
+            self.diagnostics
+                .advise(name.span, format!("`{}` is a type, not a component", name.text), help);
+            return None;
+        }
+        self.groups.find(name, self.diagnostics)?.clone()
+    }
+
     /// A variable in brackets means one member if the scope fixes it.
     pub(super) fn referent(&mut self, reference: Reference, scope: Option<&Scope>) -> Option<Referent> {
         let Reference { name, index } = reference;
-        let group = self.groups.find(name, self.diagnostics)?.clone()?;
+        let group = self.group(name)?;
         let first = &self.components[group.first].name;
         let (span, message, help) = match (index, &group.symbols) {
             (None, None) => return Some(Referent::One(group.first)),
@@ -158,6 +174,7 @@ impl<'a> Lowering<'a, '_> {
             name: of_member.name.clone(),
             parameters,
             duration: Range::NOT_NEGATIVE,
+            duration_span: of_member.duration_span,
             lengths: Vec::new(),
             transitions: Vec::new(),
             effect: None,
@@ -195,8 +212,11 @@ impl<'a> Lowering<'a, '_> {
             return state.component;
         }
         let first = &self.components[group.first];
+        let index = first
+            .member
+            .map_or(String::new(), |symbol| format!("[{}]", self.symbols[symbol]));
         let selector = Component {
-            name: first.name.split('[').next().unwrap_or_default().to_owned(),
+            name: first.name.strip_suffix(&index).unwrap_or(&first.name).to_owned(),
             kind: Kind::Selector(group.first),
             is_overlapping: true,
             member: None,

@@ -45,9 +45,10 @@ impl<'a, T> Names<'a, T> {
     fn declare(&mut self, name: Name<'a>, entry: T, diagnostics: &mut Diagnostics) -> bool {
         let fresh = self.entries.try_insert(name.text, entry).is_ok();
         if !fresh {
-            diagnostics.error(
+            diagnostics.advise(
                 name.span,
                 format!("the {} `{}` is declared twice", self.what, name.text),
+                "give one of them another name",
             );
         }
         fresh
@@ -72,6 +73,7 @@ struct Template<'a> {
 /// What lowering knows of a component beyond the model's record.
 struct Declared<'a> {
     timeline: &'a str,
+    type_name: &'a str,
     template: Arc<Template<'a>>,
 }
 
@@ -212,6 +214,18 @@ impl<'a> Lowering<'a, '_> {
         for component in &domain.components {
             let template = templates.find(component.type_name, self.diagnostics).cloned().flatten();
             self.declare_component(component, template);
+        }
+        // A quoted name may be spelt as a member of a family is.
+        let mut names = hashbrown::HashSet::new();
+        for component in self
+            .components
+            .iter()
+            .filter(|component| !names.insert(&component.name))
+        {
+            self.diagnostics.error(
+                component.span,
+                format!("`{}` is the name of two components", component.name),
+            );
         }
     }
 

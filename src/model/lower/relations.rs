@@ -84,8 +84,11 @@ impl Lowering<'_, '_> {
     ) -> Option<()> {
         let meaning = self.meaning(relation);
         if relation.source.is_none() && scope.setting != Setting::Rule {
-            self.diagnostics
-                .error(relation.span, "in a problem, a relation needs a label on each side");
+            self.diagnostics.advise(
+                relation.span,
+                "in a problem, a relation needs a label on each side",
+                "write the first token's label before it, as in `a BEFORE [0, +INF] b;`",
+            );
             return None;
         }
         let a = relation

@@ -31,9 +31,10 @@ impl<'a> Lowering<'a, '_> {
                 let name = reference.name;
                 self.note_places(name.text, level.places, &mut written);
                 if !matches!(self.declared[id].template.definition, ComponentType::Consumable(_)) {
-                    self.diagnostics.error(
+                    self.diagnostics.advise(
                         name.span,
                         format!("`{}` is not a reservoir, so it has no initial level", name.text),
+                        "write a `<fact>` for what it holds at the origin",
                     );
                 } else if levels.insert(id, level).is_some() {
                     self.diagnostics
@@ -125,8 +126,11 @@ impl<'a> Lowering<'a, '_> {
                 } else {
                     "(least, greatest) or (least, greatest, initial)"
                 };
-                self.diagnostics
-                    .error(span, format!("this resource's type takes {form}"));
+                self.diagnostics.advise(
+                    span,
+                    format!("this resource's type takes {form}"),
+                    "write `RenewableResource Crew(4)`, or `ConsumableResource Tank(0, 10)`",
+                );
                 [zero; 3]
             }
         };

@@ -5,6 +5,7 @@ use super::{Lowering, Names};
 use crate::decimal::Decimal;
 use crate::model::{Constraint, Entry, FinalConstraint, Key, Node, Operand, Parameter, SymbolId};
 use crate::syntax::ast::{self, Atom, Comparison, Name};
+use crate::syntax::diagnostic::nearest;
 use crate::syntax::source::Span;
 use crate::time::Range;
 use std::sync::Arc;
@@ -211,7 +212,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn variable<'s>(&mut self, scope: &'s Scope, name: Name) -> Option<&'s Binding> {
         if !scope.has(name) {
-            let near = crate::syntax::diagnostic::nearest(name.text, scope.variables.entries.keys().copied());
+            let near = nearest(name.text, scope.variables.entries.keys().copied());
             let help = match near {
                 _ if name.text.contains('-') => "a name may hold `-`, so put spaces around a minus sign".to_owned(),
                 Some(near) => format!("did you mean `{near}`?"),
@@ -224,6 +225,25 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub(super) fn symbol(&mut self, name: Name) -> Option<SymbolId> {
+        if !self.symbol_ids.entries.contains_key(name.text) {
+            let text = name.text;
+            if self.groups.entries.contains_key(text) {
+                let help = format!(
+                    "write `INIT {text} = 4;` for a reservoir's initial level, or `FINAL({text})` for its last"
+                );
+                self.diagnostics
+                    .advise(name.span, format!("`{text}` is a component, not a symbol"), help);
+            } else if self.parameter_types.entries.contains_key(text) {
+                let help = format!("write a variable, as in `?{text}`");
+                self.diagnostics
+                    .advise(name.span, format!("`{text}` is a type, not a symbol"), help);
+            } else if nearest(text, self.symbol_ids.entries.keys().copied()).is_none() {
+                let help = format!("add it to an `EnumerationParameterType`, or write `?{text}` for a variable");
+                self.diagnostics
+                    .advise(name.span, format!("unknown symbol `{text}`"), help);
+            }
+        }
+        // A place gets one error, so this adds none to those above.
         let id = *self.symbol_ids.find(name, self.diagnostics)?;
         self.named_symbols.push(id);
         Some(id)

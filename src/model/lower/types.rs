@@ -54,10 +54,11 @@ impl<'a> Lowering<'a, '_> {
                     name: name.text.to_owned(),
                     parameters,
                     duration,
+                    duration_span: name.span,
                     transitions: Vec::new(),
                     effect,
                     lengths: Vec::new(),
-                    is_uncontrollable: name.text.starts_with('_'),
+                    is_uncontrollable: !name.is_quoted && name.text.starts_with('_'),
                     span: name.span,
                 });
             }
@@ -140,6 +141,7 @@ impl<'a> Lowering<'a, '_> {
             Length::Fixed(time) => time,
             Length::Computed(_) => otherwise,
         };
+        value.duration_span = block.duration_span;
         value.duration = Range::new(fixed(0, 0), fixed(1, INFINITY));
         for (length, comparison) in block.duration.iter().zip([Comparison::AtMost, Comparison::AtLeast]) {
             let Length::Computed(expression) = length else { continue };

@@ -1,10 +1,12 @@
 //! The statements of a rule or a problem: targets, relations and constraints.
 
 use super::expressions::comparison;
-use super::{Parsed, Parser};
-use crate::syntax::ast::{Atom, Body, Clauses, Constraint, Name, Objective, Pattern, Relation, Target};
+use super::{Form, Parsed, Parser};
+use crate::syntax::ast::{
+    Atom, Body, Clauses, Constraint, Name, Number, Objective, Pattern, Reference, Relation, Target,
+};
 use crate::syntax::diagnostic::nearest;
-use crate::syntax::lexer::Kind;
+use crate::syntax::lexer::{Kind, Lexeme};
 
 const STATEMENTS: [&str; 7] = ["COST", "TABLE", "CLOCK", "MINIMIZE", "MAXIMIZE", "MINIMISE", "MAXIMISE"];
 const CLAUSES: [&str; 5] = ["AT", "REWARD", "PRIORITY", "DUE", "WEIGHT"];
@@ -16,22 +18,43 @@ impl<'a> Parser<'a, '_> {
         self.block(&[], |parser| {
             let has_member = parser.ahead[2].text == "[" && parser.peek(4) == "]";
             if parser.at_statement() {
-                parser.statement(&mut body)?;
+                let form = if parser.at("TABLE") {
+                    Form::Table
+                } else {
+                    Form::Constraint
+                };
+                parser.ended(form, |parser| parser.statement(&mut body))?;
             } else if parser.at_constraint() {
-                body.constraints.push(parser.constraint()?);
+                body.constraints.push(parser.ended(Form::Constraint, Self::constraint)?);
             } else if parser.at("INIT") && (parser.ahead[2].text == "=" || (has_member && parser.peek(5) == "=")) {
-                parser.advance();
-                let resource = parser.reference("a reservoir")?;
-                parser.expect("=")?;
-                body.levels.push((resource, parser.number()?));
+                body.levels.push(parser.ended(Form::Level, Self::initial_level)?);
             } else if parser.ahead[1].text == "<" || parser.ahead[2].text == "." || has_member {
-                body.targets.push(parser.target(&mut body.constraints)?);
+                let target = parser.ended(Form::Target, |parser| parser.target(&mut body.constraints))?;
+                body.targets.push(target);
             } else {
-                body.relations.push(parser.relation()?);
+                let form = parser.likely_form();
+                body.relations.push(parser.ended(form, Self::relation)?);
             }
-            parser.end_statement()
+            Ok(())
         })?;
         Ok(body)
+    }
+
+    fn initial_level(&mut self) -> Parsed<(Reference<'a>, Number)> {
+        self.advance();
+        let resource = self.reference("a reservoir")?;
+        self.expect("=")?;
+        Ok((resource, self.number()?))
+    }
+
+    /// What is read as a relation may be a target that has gone wrong.
+    fn likely_form(&self) -> Form {
+        let is_marked = |lexeme: &Lexeme| matches!(lexeme.text, "<" | "fact" | "goal");
+        if self.ahead.iter().any(is_marked) {
+            Form::Target
+        } else {
+            Form::Relation
+        }
     }
 
     /// Whether a keyword opens the statement, or a word in the place of one, and no label or symbol.
@@ -112,16 +135,25 @@ impl<'a> Parser<'a, '_> {
 
     fn target(&mut self, constraints: &mut Vec<Constraint<'a>>) -> Parsed<Target<'a>> {
         let label = self.name("a label")?;
+        if self.at("<") && self.ahead[2].text == ";" {
+            let help = format!("write `{} BEFORE [0, +INF] {};`", label.text, self.ahead[1].text);
+            return Err(self.refuse(self.ahead[0].span, "tokens are ordered by relations, not by `<`", &help));
+        }
         let mut marks = self.marks()?;
         let component = self.reference("a component")?;
         self.expect(".")?;
         let timeline = self.name("the timeline's name")?;
-        if !self.accept(".") {
-            return Err(self.expected("`.`", Some("write `Component.timeline.Value(...)`".into())));
+        if label.is("SYNCHRONIZE") && self.at("{") {
+            return Err(self.refuse(
+                label.span,
+                "a rule cannot stand here",
+                "move it into the `DOMAIN`, beside the components",
+            ));
         }
+        self.expect(".")?;
         let mut pattern = self.pattern(constraints)?;
         pattern.marks.append(&mut marks);
-        let clauses = self.clauses()?;
+        let clauses = self.within(Form::Clause, Self::clauses)?;
         Ok(Target {
             label,
             component,
@@ -139,10 +171,21 @@ impl<'a> Parser<'a, '_> {
         let source = if has_source { Some(self.name("a label")?) } else { None };
         let name = self.name("a target, a relation or a constraint")?;
         if self.at(".") || (self.at("[") && self.ahead[2].text == "]") {
-            return Err(self.fail(
-                name.span,
-                "a target starts with a label, as in `t1 Component.timeline.Value()`",
-            ));
+            let is_point = ["start", "end"]
+                .iter()
+                .any(|side| self.ahead[1].text.eq_ignore_ascii_case(side));
+            let (message, help) = if is_point {
+                (
+                    "a token's times cannot be compared directly",
+                    "write a relation, as in `a END-START [0, +INF] b;`",
+                )
+            } else {
+                (
+                    "a target starts with a label",
+                    "write one before it, as in `t1 Component.timeline.Value()`",
+                )
+            };
+            return Err(self.refuse(name.span, message, help));
         }
         let mut ranges = Vec::new();
         while self.at("[") {
@@ -182,6 +225,7 @@ impl<'a> Parser<'a, '_> {
                 let variable = Name {
                     text: parser.ahead[0].text,
                     span: parser.ahead[0].span,
+                    is_quoted: false,
                 };
                 constraints.push(parser.constraint()?);
                 Ok(Atom::Variable(variable))

@@ -1,6 +1,6 @@
 //! The declarations of a domain.
 
-use super::{Parsed, Parser};
+use super::{Form, Parsed, Parser};
 use crate::syntax::ast::{
     Component, ComponentType, Domain, Interval, Name, ParameterType, Reference, Synchronization, ValueBlock,
 };
@@ -58,23 +58,23 @@ impl<'a> Parser<'a, '_> {
             let mut is_new = |parser: &mut Self| parser.is_new(&mut written, "", first, keyword);
             match keyword {
                 "TEMPORAL_MODULE" => {
-                    let module = parser.temporal_module()?;
+                    let module = parser.within(Form::TemporalModule, Self::temporal_module)?;
                     domain.modules.extend(is_new(parser).then_some(module));
                 }
                 "PAR_TYPE" => {
-                    let declared = parser.parameter_type()?;
+                    let declared = parser.within(Form::ParameterType, Self::parameter_type)?;
                     domain.parameter_types.extend(is_new(parser).then_some(declared));
                 }
                 "COMP_TYPE" => {
-                    let declared = parser.component_type()?;
+                    let declared = parser.within(Form::ComponentType, Self::component_type)?;
                     domain.component_types.extend(is_new(parser).then_some(declared));
                 }
                 "COMPONENT" => {
-                    let component = parser.component()?;
+                    let component = parser.within(Form::Component, Self::component)?;
                     domain.components.extend(is_new(parser).then_some(component));
                 }
                 "TABLE" => {
-                    let table = parser.table()?;
+                    let table = parser.within(Form::Table, Self::table)?;
                     parser.end_statement()?;
                     domain.tables.extend(is_new(parser).then_some(table));
                 }
@@ -82,7 +82,10 @@ impl<'a> Parser<'a, '_> {
                     domain.clocks.push(parser.clock()?);
                     parser.end_statement()?;
                 }
-                _ => domain.synchronizations.push(parser.synchronization(&mut written)?),
+                _ => {
+                    let rules = parser.within(Form::Synchronization, |parser| parser.synchronization(&mut written))?;
+                    domain.synchronizations.push(rules);
+                }
             }
             Ok(())
         })?;
@@ -131,7 +134,7 @@ impl<'a> Parser<'a, '_> {
                 let mut blocks = Vec::new();
                 self.block(&["VALUE"], |parser| {
                     let first = parser.ahead[0].span;
-                    let block = parser.value_block()?;
+                    let block = parser.within(Form::ValueBlock, Self::value_block)?;
                     blocks.extend(parser.is_new(&mut written, "", first, "VALUE block").then_some(block));
                     Ok(())
                 })?;
@@ -152,11 +155,11 @@ impl<'a> Parser<'a, '_> {
                 // Here `Duration(...)` is a successor: a transition cannot constrain a duration.
                 let is_call = parser.ahead[1].text == "(";
                 if parser.at_constraint() && (!is_call || parser.at_call_in_sum()) {
-                    constraints.push(parser.constraint()?);
+                    constraints.push(parser.ended(Form::Constraint, Self::constraint)?);
                 } else {
-                    successors.push(parser.pattern(&mut constraints)?);
+                    successors.push(parser.ended(Form::Successor, |parser| parser.pattern(&mut constraints))?);
                 }
-                parser.end_statement()
+                Ok(())
             })?;
         }
         Ok(ValueBlock {

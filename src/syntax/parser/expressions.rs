@@ -76,7 +76,14 @@ impl<'a> Parser<'a, '_> {
             if self.accept("*") {
                 (coefficient, atom) = match (atom, self.atom()?) {
                     (Atom::Number(number), other) | (other, Atom::Number(number)) => (Some(number), other),
-                    _ => return Err(self.fail(self.previous, "constraints are linear: one factor must be a number")),
+                    _ => {
+                        let help = "list the products in a `TABLE`, and write an entry such as `product(?x, ?y)`";
+                        return Err(self.refuse(
+                            self.previous,
+                            "constraints are linear: one factor must be a number",
+                            help,
+                        ));
+                    }
                 };
             }
             terms.push(Term {

@@ -2,6 +2,7 @@
 //!
 //! After an error it skips to the next statement, so that one run reports several.
 
+mod advice;
 mod body;
 mod domain;
 mod expressions;
@@ -11,8 +12,10 @@ mod times;
 use super::ast::{Document, Limit, Name, Number, Problem, Reference};
 use super::diagnostic::{Diagnostics, nearest};
 use super::lexer::{Kind, Lexeme, Lexer};
+use super::quoting::Escapes;
 use super::source::{FileId, Source, Span};
 use crate::decimal::{Decimal, PLACES};
+use advice::Form;
 
 /// The longest name, in bytes.
 const LONGEST_NAME: usize = 1000;
@@ -23,14 +26,20 @@ type Parsed<T> = Result<T, Reported>;
 
 struct Parser<'a, 'd> {
     lexer: Lexer<'a>,
+    escapes: &'a Escapes<'a>,
     ahead: [Lexeme<'a>; 3],
     previous: Span,
     /// How many braces are open.
     depth: usize,
+    form: Form,
     diagnostics: &'d mut Diagnostics,
 }
 
-pub(crate) fn parse<'a>(sources: &'a [Source], diagnostics: &mut Diagnostics) -> Document<'a> {
+pub(crate) fn parse<'a>(
+    sources: &'a [Source],
+    escapes: &'a Escapes<'a>,
+    diagnostics: &mut Diagnostics,
+) -> Document<'a> {
     let mut document = Document::default();
     for (file, source) in sources.iter().enumerate() {
         let mut lexer = Lexer::new(source.text(), FileId::new(file));
@@ -42,9 +51,11 @@ pub(crate) fn parse<'a>(sources: &'a [Source], diagnostics: &mut Diagnostics) ->
         };
         let mut parser = Parser {
             lexer,
+            escapes,
             ahead,
             previous,
             depth: 0,
+            form: Form::File,
             diagnostics,
         };
         // What follows a broken head is not worth reading.
@@ -56,7 +67,7 @@ pub(crate) fn parse<'a>(sources: &'a [Source], diagnostics: &mut Diagnostics) ->
 impl<'a> Parser<'a, '_> {
     fn part(&mut self, document: &mut Document<'a>) -> Parsed<()> {
         if self.keyword(&["DOMAIN", "PROBLEM"])? == "DOMAIN" {
-            document.domains.push(self.domain()?);
+            document.domains.push(self.within(Form::Domain, Self::domain)?);
         } else {
             let (name, mut domain) = (self.name("the problem's name")?, None);
             if self.accept("(") {
@@ -72,6 +83,22 @@ impl<'a> Parser<'a, '_> {
         }
         self.accept(";");
         Ok(())
+    }
+
+    /// Reads a construct. An error within it shows how that is written.
+    fn within<T>(&mut self, form: Form, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = std::mem::replace(&mut self.form, form);
+        let parsed = read(self);
+        self.form = outer;
+        parsed
+    }
+
+    /// Reads a statement and its `;`.
+    fn ended<T>(&mut self, form: Form, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.within(form, |parser| {
+            let statement = read(parser)?;
+            parser.end_statement().map(|()| statement)
+        })
     }
 
     fn advance(&mut self) -> Lexeme<'a> {
@@ -124,20 +151,27 @@ impl<'a> Parser<'a, '_> {
         if self.accept(";") {
             return Ok(());
         }
-        if !matches!(self.ahead[0].kind, Kind::Name | Kind::Variable) && !self.at("}") {
+        let could_begin =
+            matches!(self.ahead[0].kind, Kind::Name | Kind::Variable) && !self.at("OR") && !self.at("AND");
+        if !could_begin && !self.at("}") {
             return Err(self.expected("`;`", None));
         }
-        self.diagnostics.error(self.previous, "expected `;` after this");
+        let help = Some("end each statement with `;`".to_owned());
+        self.diagnostics
+            .error_with_help(self.previous, "expected `;` after this", help);
         Ok(())
     }
 
     fn expected(&mut self, what: &str, help: Option<String>) -> Reported {
         let Lexeme { kind, text, span } = self.ahead[0];
+        let advice = self.form.advice(self.lexer.text(self.previous), self.ahead[0]);
+        let help = help.or_else(|| (kind != Kind::UnclosedComment).then(|| advice.to_owned()));
         let (span, message) = match kind {
             Kind::End => (self.previous, format!("expected {what}, but the file ends")),
             Kind::UnclosedComment => (span, "this comment has no closing `*/`".to_owned()),
             _ => {
                 let shown: String = text.chars().take(40).flat_map(char::escape_debug).collect();
+                let shown = shown.replace("\\\"", "\"");
                 (span, format!("expected {what}, found `{shown}`"))
             }
         };
@@ -147,6 +181,11 @@ impl<'a> Parser<'a, '_> {
 
     fn fail(&mut self, span: Span, message: impl Into<String>) -> Reported {
         self.diagnostics.error(span, message);
+        Reported
+    }
+
+    fn refuse(&mut self, span: Span, message: &str, help: &str) -> Reported {
+        self.diagnostics.advise(span, message, help);
         Reported
     }
 
@@ -168,10 +207,15 @@ impl<'a> Parser<'a, '_> {
 
     fn word(&mut self) -> Parsed<Name<'a>> {
         let Lexeme { text, span, .. } = self.advance();
+        let is_quoted = text.starts_with('`');
+        let text = match is_quoted {
+            true => self.escapes.name(text).map_err(|fault| self.fail(span, fault))?,
+            false => text,
+        };
         if text.len() > LONGEST_NAME {
             return Err(self.fail(span, format!("a name may be at most {LONGEST_NAME} bytes long")));
         }
-        Ok(Name { text, span })
+        Ok(Name { text, span, is_quoted })
     }
 
     fn reference(&mut self, what: &str) -> Parsed<Reference<'a>> {

@@ -1,6 +1,6 @@
 //! Ranges of times and of durations, dates, and the clock.
 
-use super::{Parsed, Parser};
+use super::{Form, Parsed, Parser};
 use crate::clock::{Clock, TimeUnit};
 use crate::syntax::ast::{Instant, Interval, Length, Limit, Name, Period};
 use crate::syntax::lexer::Kind;
@@ -14,10 +14,13 @@ impl<'a> Parser<'a, '_> {
             return Err(self.expected("a number", Some(help.to_owned())));
         }
         match self.limit()? {
-            Limit::Finite(n) => n
-                .value
-                .to_whole()
-                .ok_or_else(|| self.fail(n.span, "this must be a whole number")),
+            Limit::Finite(n) => n.value.to_whole().ok_or_else(|| {
+                self.refuse(
+                    n.span,
+                    "this must be a whole number",
+                    "count all times in a finer unit, such as seconds for minutes",
+                )
+            }),
             Limit::Infinite { negative, .. } => Ok(if negative { -INFINITY } else { INFINITY }),
         }
     }
@@ -26,16 +29,18 @@ impl<'a> Parser<'a, '_> {
     fn pair<T>(&mut self, bound: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<([T; 2], Span)> {
         let first = self.ahead[0].span;
         self.expect("[")?;
-        let lo = bound(self)?;
-        self.expect(",")?;
-        let hi = bound(self)?;
-        self.expect("]")?;
-        Ok(([lo, hi], first.to(self.previous)))
+        self.within(Form::Range, |parser| {
+            let lo = bound(parser)?;
+            parser.expect(",")?;
+            let hi = bound(parser)?;
+            parser.expect("]")?;
+            Ok(([lo, hi], first.to(parser.previous)))
+        })
     }
 
     fn check_range(&mut self, lo: Time, hi: Time, span: Span) {
         if lo > hi || lo == INFINITY || hi == -INFINITY {
-            self.diagnostics.error(span, "this range is empty");
+            self.refuse(span, "this range is empty", "write the least first, as in `[5, 10]`");
         }
     }
 
@@ -90,10 +95,10 @@ impl<'a> Parser<'a, '_> {
             let help = "write `CLOCK \"2027-03-01T06:00:00Z\" minute;`";
             return Err(self.expected("a date in quotes", Some(help.to_owned())));
         }
-        let Name { text, span } = self.word()?;
-        match text[1..].strip_suffix('"') {
-            Some(text) => Ok(Name { text, span }),
-            None => Err(self.fail(span, "this date has no closing `\"`")),
+        let date = self.word()?;
+        match date.text[1..].strip_suffix('"') {
+            Some(text) => Ok(Name { text, ..date }),
+            None => Err(self.fail(date.span, "this date has no closing `\"`")),
         }
     }
 

@@ -4,9 +4,8 @@ mod extract;
 mod squeeze;
 
 use crate::flaws::context::Context;
-use crate::flaws::peak::{CriticalSet, Gauge};
 use crate::flaws::resolver::{Finding, Inspection, Resolver, Stage};
-use crate::flexible::{self, Draft, Network, Peak, TokenId};
+use crate::flexible::{self, Draft, Network};
 use crate::objective::{Scores, Solution};
 use extract::Extract;
 use squeeze::Check;
@@ -51,7 +50,7 @@ impl Resolver for Completion {
             return Some(complete(cx, extract.draft, &network));
         }
         seen.peaks
-            .extend(peaks.iter().filter_map(|peak| on_slots(cx, peak, &extract)));
+            .extend(peaks.iter().map(|peak| peak.renamed(|token| extract.slots[token])));
         None
     }
 }
@@ -92,16 +91,5 @@ fn complete(cx: &Context, draft: Draft, network: &Network) -> Finding {
         scores: Scores::of(cx.model(), &draft, network),
         draft,
         is_flexible: true,
-    })
-}
-
-fn on_slots(cx: &Context, peak: &Peak, extract: &Extract) -> Option<CriticalSet> {
-    let slots = |tokens: &[TokenId]| tokens.iter().filter_map(|&token| extract.slots[token]).collect();
-    Some(CriticalSet {
-        gauge: Gauge::new(cx.model(), peak.resource, peak.limit)?,
-        at: peak.at.and_then(|(token, side)| Some((extract.slots[token]?, side))),
-        taken: slots(&peak.taken),
-        given: slots(&peak.given),
-        since: Vec::new(),
     })
 }

@@ -8,9 +8,9 @@ use crate::engine::propagators::Linear;
 use crate::engine::{Lit, Term};
 use crate::flaws::context::{Context, Coverage, Need, Pending};
 use crate::flaws::flaw::{Flaw, FlawKind, Mend, MendKind};
-use crate::flaws::peak::Gauge;
 use crate::flaws::resolver::Resolver;
 use crate::flaws::slot::SlotId;
+use crate::flexible::Gauge;
 use crate::time::{LARGEST, Range};
 
 const CLAIM: &str = "a final level is the initial one and the amounts of the tokens";

@@ -15,9 +15,10 @@ pub(super) use pools::Pools;
 
 use crate::flaws::context::{Context, Need, Pending};
 use crate::flaws::flaw::FlawId;
-use crate::flaws::peak::{CriticalSet, Gauge, Overrun};
+use crate::flaws::peak::{CriticalSet, Overrun};
 use crate::flaws::resolver::{Finding, Inspection, Misfit, Resolver, Stage, SurePeak};
 use crate::flaws::slot::SlotId;
+use crate::flexible::Gauge;
 use crate::model::{ComponentId, Limit};
 use hashbrown::HashMap;
 use keeper::{Keeper, Updates};

@@ -9,9 +9,10 @@ use crate::engine::propagators::{self, Change, Linear};
 use crate::engine::{Lit, PropagatorId, Term};
 use crate::flaws::context::{Context, Coverage, Event, Need};
 use crate::flaws::flaw::{Flaw, FlawId, FlawKind, Mend, MendKind};
-use crate::flaws::peak::{CriticalSet, Gauge, Overrun, Step};
+use crate::flaws::peak::{CriticalSet, Overrun, Step};
 use crate::flaws::resolver::{Demand, Values};
 use crate::flaws::setup::Pruning;
+use crate::flexible::Gauge;
 use hashbrown::HashMap;
 use std::rc::Rc;
 

@@ -8,9 +8,9 @@
 use crate::engine::{Lit, Term};
 use crate::flaws::context::{Context, Coverage, Event, Need};
 use crate::flaws::flaw::{Flaw, FlawKind, Mend, MendKind};
-use crate::flaws::peak::Gauge;
 use crate::flaws::resolvers::summon::{self, Summoned};
 use crate::flaws::slot::SlotId;
+use crate::flexible::Gauge;
 use crate::model::State;
 
 #[derive(Clone, Copy)]
