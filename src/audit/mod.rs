@@ -14,7 +14,7 @@ use crate::options::Options;
 use crate::plan::Plan;
 use crate::search::Budget;
 use crate::search::board::Board;
-use crate::search::refinement::{Refinement, Task};
+use crate::search::refinement::{Refinement, Task, counting};
 use crate::validate::validate;
 
 /// What the complete search came to by itself.
@@ -103,13 +103,23 @@ fn hold(model: &Model, options: &Options, draft: &Draft, plan: &Plan) -> Result<
     Ok(())
 }
 
+/// Whether no numbers of tokens could make a plan. The search asks this only once it has gone without a plan for a while.
+pub fn is_refuted_by_counts(model: &Model, options: &Options) -> bool {
+    let closed = &closed_timelines(model, options);
+    counting::is_refuted(Task { model, options, closed }, &Budget::new(options))
+}
+
+fn closed_timelines(model: &Model, options: &Options) -> Vec<ComponentId> {
+    let is_closed = |&id: &ComponentId| options.closed && model.is_chained(id, options.overlap_functional);
+    model.components.indices().filter(is_closed).collect()
+}
+
 fn least_scores(model: &Model) -> Scores {
     model.objectives.iter().map(|objective| objective.best(model)).collect()
 }
 
 fn run(model: &Model, options: &Options, board: &Board, audit: Audit) -> Verdict {
-    let is_closed = |&id: &ComponentId| options.closed && model.is_chained(id, options.overlap_functional);
-    let closed: Vec<_> = model.components.indices().filter(is_closed).collect();
+    let closed = closed_timelines(model, options);
     let task = Task {
         model,
         options,

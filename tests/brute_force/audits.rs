@@ -61,6 +61,7 @@ fn no_clause_excludes_a_valid_plan() {
             .filter_map(|options| solve(&model, options).answer.plan)
         {
             plans += 1;
+            assert!(!audit::is_refuted_by_counts(&model, &asked), "seed {seed}\n{text}");
             if let Err(culprits) = audit::admits(&model, &asked, &plan) {
                 panic!("seed {seed}: {culprits}\n{plan:?}\n{text}");
             }

@@ -10,7 +10,7 @@ use crate::search::budget::Budget;
 const TERMS_IN_A_STEP: usize = 16;
 
 /// Whether that proves that there is none.
-pub(super) fn is_refuted(task: Task, budget: &Budget) -> bool {
+pub(crate) fn is_refuted(task: Task, budget: &Budget) -> bool {
     let Task { model, options, closed } = task;
     let keeps_choices = options.controllability != Controllability::None && model.has_uncertainty();
     let fillers = Fillers::for_any_gap(model, keeps_choices, |component| closed.contains(&component));

@@ -1,7 +1,7 @@
 //! The complete search: the only strategy whose failure to find a plan proves anything.
 
 mod agenda;
-mod counting;
+pub(crate) mod counting;
 mod following;
 mod relaxation;
 mod schedules;

@@ -157,3 +157,45 @@ fn a_token_that_no_transition_leads_to_with_its_arguments_can_only_be_the_first(
     assert_eq!(proved(&model(1_000_000, &[dial], &goals(2, 3)), &[]), None);
     assert_eq!(proved(&model(1_000_000, &[dial], &goals(1, 3)), &[]), Some(3));
 }
+
+/// One step away from each, there is a plan.
+#[test]
+fn counting_refutes_what_arguments_targets_and_long_durations_rule_out() {
+    let press = |first: &str| {
+        format!(
+            "PAR_TYPE NumericParameterType n = [0, 2];
+             COMP_TYPE SingletonStateVariable T(Load(n), _Cure(), Cool()) {{
+               VALUE Load(?n) [2, 2] MEETS {{ _Cure(); }} VALUE _Cure() [1, 9] MEETS {{ Cool(); }}
+               VALUE Cool() [3, 3] MEETS {{ Load(?m); {first} }} }} COMPONENT Press {{ FLEXIBLE t() }} : T;"
+        )
+    };
+    let twice = "a <goal> Press.t.Load(2); b <goal> Press.t.Load(2);";
+    let power = [
+        resource("Cell", "Consumable(0, 5)"),
+        machine("Fan", &[("Blow", "[1, 3]")]),
+    ]
+    .concat()
+        + &rule("Fan", "Blow()", "draw Cell.t.CONSUMPTION(3); EQUALS draw;");
+    let blown = |relation| power.clone() + &rule("Press", "Load(?n)", &format!("air Fan.t.Blow(); {relation} air;"));
+    let early = "start <fact> Press.t.Load(0) AT [0, 1] [0, +INF] [0, +INF]; a <goal> Press.t.Cool();";
+    let cases = [
+        // Only the first load can have the argument 2.
+        [
+            model(90, &[&press("?m < 2;")], twice),
+            model(90, &[&press("?m <= 2;")], twice),
+        ],
+        // Two loads cannot start with one blow, and there is charge for one.
+        [blown("START-START [0, 0]"), blown("AFTER [0, +INF]")].map(|rules| model(90, &[&press(""), &rules], twice)),
+        // The cure between them must be able to take 9.
+        [15, 16].map(|horizon| model(horizon, &[&press("")], twice)),
+        // The cooling cannot come first, so a cure comes before it.
+        [13, 14].map(|horizon| model(horizon, &[&press("")], early)),
+    ];
+    for (case, models) in cases.iter().enumerate() {
+        let refuted = models
+            .each_ref()
+            .map(|model| audit::is_refuted_by_counts(model, &Options::default()));
+        assert_eq!(refuted, [true, false], "{case}");
+        assert!(solve_with(&models[1], |_| {}).answer.plan.is_some(), "{case}");
+    }
+}

@@ -1,38 +1,24 @@
 //! How many tokens of each value a plan could have, whatever their times and order (van den Briel and others 2007).
 //!
-//! The counts must agree with the transitions, the `<!>` targets, the length of the timelines and the reservoirs' totals.
+//! The counts must agree with the transitions, the targets, the length of the timelines and the reservoirs' totals.
 //! Where no counts do, there is no plan, however deep a search would have to go to see it.
+
+mod chain;
+mod sums;
 
 use super::activities::Activities;
 use super::narrowed::Narrowed;
-use crate::backend::{AmountProblem, VariableId};
-use crate::model::{Body, ComponentId, Effect, Limit, Mark, Model, Node, State, Target};
+use crate::backend::AmountProblem;
+use crate::model::rule_times::RuleTimes;
+use crate::model::{Body, ComponentId, Effect, Limit, Mark, Model, Node, Side, State, Target, TargetId};
 use crate::time::{INFINITY, Range, Time};
-use hashbrown::HashMap;
 use std::collections::BTreeMap;
+use sums::{LARGEST_FACTOR, Sum, Total};
 
 /// No plan has so many tokens of one value: its file could not be read.
 const MOST_TOKENS: i64 = 1 << 40;
 /// A model with more values, alternatives and transitions is not counted.
 const MOST_VARIABLES: usize = 1500;
-/// A row with a larger coefficient is left out, since backends would only stumble over it.
-const LARGEST_FACTOR: i64 = 1_000_000;
-
-/// `constant + terms`
-#[derive(Clone, Default)]
-struct Sum {
-    constant: i128,
-    terms: Vec<(i64, VariableId)>,
-}
-
-/// Bounds on a total. An upper bound that is too large to be of use is left out.
-#[derive(Clone, Default)]
-struct Total {
-    least: Sum,
-    greatest: Sum,
-    is_unbounded: bool,
-}
-
 /// What is known of the tokens of one value.
 #[derive(Default)]
 struct Tally {
@@ -42,54 +28,28 @@ struct Tally {
     /// How many are needed by goals and by targets that take a token for themselves, and how many more optional goals may be.
     owned: Sum,
     optional: i128,
+    /// Facts, goals and `<!>` targets, no two of which are one token, with the ranges of their arguments.
+    distinct: Vec<(Sum, Vec<Range>)>,
+    /// Counts of targets that may share these tokens, each with how many of them one token can serve.
+    sharers: Vec<(Sum, i64)>,
     time: Total,
+    /// Counts of tokens that the world may make longer than `time` has them at least, each with by how much.
+    stretches: Vec<(Sum, Time)>,
     /// On a resource: the amounts of the planned tokens by their own rule, by what asks for them, and those of the facts.
     amounts_by_rule: Total,
     amounts_asked: Total,
     amounts_given: Total,
 }
 
-impl Sum {
-    fn of(variables: impl IntoIterator<Item = VariableId>) -> Self {
-        Self {
-            constant: 0,
-            terms: variables.into_iter().map(|variable| (1, variable)).collect(),
-        }
-    }
-
-    fn constant(constant: impl Into<i128>) -> Self {
-        Self {
-            constant: constant.into(),
-            terms: Vec::new(),
-        }
-    }
-
-    fn add(&mut self, factor: i64, other: &Self) {
-        self.constant += i128::from(factor) * other.constant;
-        self.terms.extend(
-            other
-                .terms
-                .iter()
-                .map(|&(own, variable)| (factor.saturating_mul(own), variable)),
-        );
-    }
-
-    fn plus(mut self, factor: i64, other: &Self) -> Self {
-        self.add(factor, other);
-        self
-    }
-}
-
-impl Total {
-    fn add(&mut self, count: &Sum, each: Range) {
-        self.least.add(each.lo.min(LARGEST_FACTOR), count);
-        self.is_unbounded |= each.hi > LARGEST_FACTOR;
-        self.greatest.add(each.hi.min(LARGEST_FACTOR), count);
+impl Tally {
+    fn count(&self) -> Sum {
+        self.planned.clone().plus(1, &Sum::constant(self.facts))
     }
 }
 
 struct Counting<'m> {
     model: &'m Model,
+    overlap_functional: bool,
     problem: AmountProblem,
     tallies: BTreeMap<State, Tally>,
 }
@@ -120,6 +80,7 @@ pub(crate) fn counts(
     }
     let mut counting = Counting {
         model,
+        overlap_functional,
         problem: AmountProblem::default(),
         tallies: states().map(|state| (state, Tally::default())).collect(),
     };
@@ -133,6 +94,21 @@ pub(crate) fn counts(
         counting.add_levels(id);
     }
     Some(counting.problem)
+}
+
+fn is_sure(target: &Target) -> bool {
+    matches!(target.mark, Mark::Goal | Mark::Fact) && !target.is_optional()
+}
+
+/// What an alternative's relations leave of its own token's durations.
+fn own_durations(model: &Model, body: &Body, durations: Range) -> Range {
+    let of_target =
+        |target: &Target| (!model.is_external(target.state.component)).then(|| model.value(target.state).duration);
+    let Some(times) = RuleTimes::new(body, durations, of_target).filter(RuleTimes::is_consistent) else {
+        return durations;
+    };
+    let [start, end] = Side::BOTH.map(|side| (Node::Own, side));
+    durations.intersect(Range::new(times.least(start, end), -times.least(end, start)))
 }
 
 impl Counting<'_> {
@@ -173,6 +149,10 @@ impl Counting<'_> {
                 .duration
                 .intersect(Range::new(0, model.horizon - model.origin));
             let one = &Sum::constant(1);
+            if is_sure(target) && !model.is_external(target.state.component) {
+                let arguments = known.arguments(Node::Target(id)).to_vec();
+                self.tally(target.state).distinct.push((one.clone(), arguments));
+            }
             match target.mark {
                 _ if model.is_external(target.state.component) => {}
                 Mark::Goal if target.is_optional() => {
@@ -205,9 +185,10 @@ impl Counting<'_> {
             .filter(|rule| !rule.is_empty())
             .unwrap_or(&empty);
         let activity = activities.planned(state);
+        let kept = activities.kept_range(state);
         for (alternative, body) in rule.iter().enumerate() {
             let least = activity.least_by_alternative.get(alternative).copied().unwrap_or(0);
-            let durations = value.duration.intersect(Range::at_least(least));
+            let durations = own_durations(model, body, value.duration.intersect(Range::at_least(least)));
             let Some(known) = Narrowed::new(model, body, arguments.clone(), durations).filter(|_| least < INFINITY)
             else {
                 continue;
@@ -217,6 +198,8 @@ impl Counting<'_> {
             let tally = self.tally(state);
             tally.planned.add(1, &count);
             tally.time.add(&count, known.durations(Node::Own));
+            let stretch = kept.map(|kept| kept.hi - known.durations(Node::Own).lo);
+            tally.stretches.extend(stretch.map(|stretch| (count.clone(), stretch)));
             tally.amounts_by_rule.add(&count, amount(Node::Own));
             for (id, target) in body.targets.iter_enumerated() {
                 let is_resource = model.servers(target.state).all(|state| self.is_resource(state));
@@ -229,9 +212,40 @@ impl Counting<'_> {
                     let tally = self.tally(target.state);
                     tally.owned.add(1, &count);
                     tally.amounts_asked.add(&count, amount(Node::Target(id)));
+                    if !model.is_selector(state.component) {
+                        tally
+                            .distinct
+                            .push((count.clone(), known.arguments(Node::Target(id)).to_vec()));
+                    }
+                } else if let Some(most) = self.most_sharers(state, body, id, known.durations(Node::Own).lo) {
+                    self.tally(target.state).sharers.push((count.clone(), most));
                 }
             }
         }
+    }
+
+    /// How many tokens that take an alternative, and last so long at least, can have one server for a target of it.
+    fn most_sharers(&self, state: State, body: &Body, id: TargetId, least: Time) -> Option<i64> {
+        let (model, theirs) = (self.model, body.targets[id].state.component);
+        if least == 0
+            || !model.is_chained(state.component, self.overlap_functional)
+            || model.is_external(theirs)
+            || model.is_selector(theirs)
+        {
+            return None;
+        }
+        // No two of them start together, or end together.
+        let ends = [Node::Own, Node::Target(id)];
+        let is_pinned = body.differences.iter().any(|difference| {
+            let (from, to) = (difference.from.0, difference.to.0);
+            difference.range.is_point() && [from.min(to), from.max(to)] == ends
+        });
+        Some(if is_pinned {
+            1
+        } else {
+            (model.horizon - model.origin) / least
+        })
+        .filter(|&most| most <= LARGEST_FACTOR)
     }
 
     /// No token serves two owners. On a resource without a rule, and on a selector, each has one.
@@ -244,49 +258,13 @@ impl Counting<'_> {
         } = &self.tallies[&state];
         let (planned, owned, optional) = (planned.clone(), owned.clone(), Sum::constant(*optional));
         self.at_most(&owned, &planned);
+        let count = self.tallies[&state].count();
+        for (sharers, most) in std::mem::take(&mut self.tally(state).sharers) {
+            self.at_most(&sharers, &Sum::default().plus(most, &count));
+        }
         if self.is_resource(state) && self.model.rule(state).is_empty() {
             self.at_most(&planned, &owned.plus(1, &optional));
         }
-    }
-
-    /// Each token but the first is entered by a transition, and each but the last is left by one. They fill at most the
-    /// whole time, and on a closed timeline all of it.
-    fn add_chain(&mut self, component: ComponentId, is_closed: bool) {
-        let model = self.model;
-        let values = &model.components[component].values;
-        let state = |value| State { component, value };
-        let mut entered: HashMap<_, _> = values.indices().map(|value| (value, self.variable(1))).collect();
-        let firsts = values
-            .indices()
-            .fold(Sum::default(), |sum, value| sum.plus(1, &entered[&value]));
-        self.at_most(&firsts, &Sum::constant(1));
-        let span: Time = model.horizon - model.origin;
-        let mut left = Vec::new();
-        for value in values.iter() {
-            let mut successors: Vec<_> = value.transitions.iter().map(|way| way.successor).collect();
-            successors.dedup();
-            let mut leaving = self.variable(1);
-            for successor in successors {
-                let count = self.variable(MOST_TOKENS);
-                leaving.add(1, &count);
-                entered.entry(successor).or_default().add(1, &count);
-            }
-            left.push(leaving);
-        }
-        let mut time = Total::default();
-        for (value, left) in values.indices().zip(left) {
-            let tally = &self.tallies[&state(value)];
-            let count = tally.planned.clone().plus(1, &Sum::constant(tally.facts));
-            time.least.add(1, &tally.time.least);
-            time.greatest.add(1, &tally.time.greatest);
-            time.is_unbounded |= tally.time.is_unbounded;
-            for flow in [&entered[&value], &left] {
-                self.at_most(&count, flow);
-                self.at_most(flow, &count);
-            }
-        }
-        time.is_unbounded |= !is_closed;
-        self.within(&Sum::constant(span), &time);
     }
 
     /// A reservoir's last level is within its limits.
