@@ -1,4 +1,4 @@
-//! Runs the commands that the README and the tutorial show.
+//! Runs the commands that the README and the manual show.
 
 use crate::support::*;
 
@@ -61,10 +61,10 @@ fn each_recipe_of_the_cookbook_does_what_it_says() {
 #[test]
 fn the_readme_does_what_it_says() {
     assert!(follow("README.md", &Folder::with(&[])) >= 2);
-    let first = blocks("README.md").remove(0).1;
+    let first = blocks("README.md").into_iter().find(|block| block.0 == "sh").unwrap().1;
     let solve = first
         .lines()
-        .find_map(|line| line.strip_prefix("cargo run --release -- "))
+        .find_map(|line| line.strip_prefix("cargo run -- "))
         .unwrap();
     let output = Folder::with(&[]).command(solve).current_dir(root("")).output().unwrap();
     assert!(output.status.success() && output.stdout.starts_with(b"status: optimal"));

@@ -125,8 +125,8 @@ class TimeloomEngine(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
         yield self._result(problem, translation, search.result(), output_stream)
 
     def _translate(self, problem: Node) -> Translation:
-        # Asked for by name, an engine is only warned about a kind that it does not support.
-        # The library reports any fluent in a duration as one that may change. The translation refuses those that do.
+        # An engine that is asked for by name may be given any kind. The library reports every fluent in a duration as
+        # one that may change, and the translation refuses those that do.
         if surplus := problem.kind.features - FEATURES - {"FLUENTS_IN_DURATIONS"}:
             raise UnsupportedError(f"the problem has {', '.join(sorted(surplus))}")
         return Translation(problem)
