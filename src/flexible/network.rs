@@ -163,13 +163,34 @@ impl Network {
             if self.earliest(end) < model.horizon {
                 return time(end);
             }
-            let open = open.get_or_insert_with(|| {
+            let (open, least) = open.get_or_insert_with(|| {
                 let is_no_pin = |edge: EdgeId| !matches!(self.whys[edge], Why::Pinned(_));
-                self.graph.tree_to_zero(in_time_order(&self.owners, draft), is_no_pin)
+                let tree = self.graph.tree_to_zero(in_time_order(&self.owners, draft), is_no_pin);
+                (tree, self.least_durations(model, draft))
             });
             let unpinned = open.as_ref().map_or(model.horizon, |tree| -tree.distance[end]);
-            unpinned.max(time(start) + self.asked_durations[token].lo)
+            unpinned.max(time(start) + least[token])
         }
+    }
+
+    /// What the model asks of each token's duration, also by a relation to its end from its start or its predecessor's end.
+    fn least_durations(&self, model: &Model, draft: &Draft) -> IndexVec<TokenId, Time> {
+        let mut least: IndexVec<TokenId, Time> = self.asked_durations.iter().map(|range| range.lo).collect();
+        let mut previous = index_vec![None; least.len()];
+        for (component, line) in draft.lines.iter_enumerated() {
+            if model.is_chained(component, draft.overlap_functional) {
+                line.windows(2)
+                    .for_each(|pair| previous[pair[1]] = Some((pair[0], Side::End)));
+            }
+        }
+        for &Stated { from, to, range } in &self.stated {
+            for (from, (token, side), lag) in [(from, to, range.lo), (to, from, -range.hi)] {
+                if side == Side::End && (from == (token, Side::Start) || Some(from) == previous[token]) {
+                    least[token] = least[token].max(lag);
+                }
+            }
+        }
+        least
     }
 
     pub fn asked_duration(&self, token: TokenId) -> Range {

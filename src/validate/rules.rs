@@ -173,6 +173,7 @@ impl Checker<'_> {
                     point(to, difference.to.1)
                 )
             })?;
+            self.note_durations((from, difference.from.1), (to, difference.to.1), difference.range);
         }
         for cost in &body.costs {
             let cost = cost

@@ -23,7 +23,7 @@ pub(super) struct Entry<'a> {
     pub durations: Range,
     /// Those that its value allows with its arguments.
     pub allowed: Range,
-    /// The least duration that the model asks of it by name.
+    /// The least duration that the model or a relation asks of it by name.
     pub least_duration: Time,
     pub role: Option<TargetId>,
     pub is_fact: bool,
@@ -235,7 +235,7 @@ impl<'a> Checker<'a> {
         for (entry, durations) in entries.iter_mut().zip(network.spans(&pairs)) {
             entry.durations = durations;
         }
-        Ok(Self {
+        let mut checker = Self {
             should_stop: &|| false,
             served: IndexVec::new(),
             cost: 0,
@@ -248,7 +248,24 @@ impl<'a> Checker<'a> {
             network,
             stated,
             unpinned,
-        })
+        };
+        for (from, to, range) in relations {
+            let [from, to] = [from, to].map(|point| (EntryId::new(point / 2), Side::BOTH[point % 2]));
+            checker.note_durations(from, to, range);
+        }
+        Ok(checker)
+    }
+
+    /// Notes a relation, which asks for a least duration if its points are the ends of one token.
+    pub fn note_durations(&mut self, first: (EntryId, Side), second: (EntryId, Side), range: Range) {
+        for (from, (id, side), least) in [(first, second, range.lo), (second, first, -range.hi)] {
+            let component = self.entries[id].state.component;
+            let is_chain = self.timelines[component].is_some_and(|line| !line.overlapping);
+            let is_before = is_chain && from.0 + 1 == id && self.entries[from.0].state.component == component;
+            if side == Side::End && (from == (id, Side::Start) || (is_before && from.1 == Side::End)) {
+                self.entries[id].least_duration = self.entries[id].least_duration.max(least);
+            }
+        }
     }
 
     /// A token's argument as a target sees it.

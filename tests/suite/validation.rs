@@ -165,13 +165,19 @@ fn closing_a_timeline_does_not_hide_what_its_last_token_waits_for() {
 fn a_token_held_to_the_horizon_counts_with_the_least_duration_that_its_rule_asks() {
     let runner = "COMP_TYPE SingletonStateVariable T(Wait(), Run()) {
         VALUE Wait() [1, +INF] MEETS { Run(); } VALUE Run() [2, 8] } COMPONENT L { FLEXIBLE t() } : T;";
-    let model = model(
-        20,
-        &[runner, &rule("L", "Run()", "DURATION() >= 5;")],
-        "g <goal> L.t.Run();",
-    );
-    let plan = solve_with(&model, |options| options.closed = true).answer.plan.unwrap();
-    assert_eq!(plan.makespan, 20 - 8 + 5);
+    for least_of_five in [
+        "DURATION() >= 5;",
+        "DURATION() >= 4; DURATION() != 4;",
+        "own L.t.Run(); START-END [5, +INF] own;",
+        "own L.t.Run(); END-START [-INF, -5] own;",
+        "wait L.t.Wait(); own L.t.Run(); wait END-END [5, +INF] own;",
+    ] {
+        let model = model(20, &[runner, &rule("L", "Run()", least_of_five)], "g <goal> L.t.Run();");
+        let mut plan = solve_with(&model, |options| options.closed = true).answer.plan.unwrap();
+        assert_eq!(plan.makespan, 20 - 8 + 5, "{least_of_five}");
+        (plan.makespan, plan.lower_bound) = (20 - 8 + 2, 0);
+        assert_contains(&validate(&model, &plan).unwrap_err().message, &["makespan"]);
+    }
 }
 
 #[test]
