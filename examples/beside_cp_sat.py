@@ -76,23 +76,31 @@ READERS = {".jss": read_shop, ".fjs": read_shop, ".sm": read_project, ".mm": rea
 
 
 def constraint_model(project: Project) -> cp_model.CpModel:
-    """One optional interval for each mode."""
+    """One optional interval for each mode, if there are several. A machine is a disjunction."""
     model = cp_model.CpModel()
     horizon = sum(max(mode.duration for mode in modes) for modes in project.modes)
     starts = [model.new_int_var(0, horizon, "") for _ in project.modes]
     ends = [model.new_int_var(0, horizon, "") for _ in project.modes]
-    options = []
+    options: list[tuple[Mode, cp_model.IntVar | int, cp_model.IntervalVar]] = []
     for start, end, modes in zip(starts, ends, project.modes, strict=True):
+        if len(modes) == 1:
+            options.append((modes[0], 1, model.new_interval_var(start, modes[0].duration, end, "")))
+            continue
+        length = model.new_int_var_from_domain(cp_model.Domain.from_values([mode.duration for mode in modes]), "")
+        model.new_interval_var(start, length, end, "")
         flags = [model.new_bool_var("") for _ in modes]
         model.add_exactly_one(flags)
-        model.add(end == start + sum(flag * mode.duration for flag, mode in zip(flags, modes, strict=True)))
+        model.add(length == sum(flag * mode.duration for flag, mode in zip(flags, modes, strict=True)))
         for flag, mode in zip(flags, modes, strict=True):
             options.append((mode, flag, model.new_optional_fixed_size_interval_var(start, mode.duration, flag, "")))
     for earlier, later in project.precedences:
         model.add(ends[earlier] <= starts[later])
     for resource, capacity in project.capacities.items():
         uses = [(interval, mode.demands[resource]) for mode, _, interval in options if mode.demands.get(resource)]
-        model.add_cumulative([use[0] for use in uses], [use[1] for use in uses], capacity)
+        if capacity == 1 and all(use[1] == 1 for use in uses):
+            model.add_no_overlap(use[0] for use in uses)
+        else:
+            model.add_cumulative([use[0] for use in uses], [use[1] for use in uses], capacity)
     for resource, budget in project.budgets.items():
         model.add(sum(flag * mode.demands[resource] for mode, flag, _ in options) <= budget)
     makespan = model.new_int_var(0, horizon, "makespan")
@@ -105,7 +113,10 @@ def run_cp_sat(path: Path, limit: float, threads: int) -> Result:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = limit
     solver.parameters.num_workers = threads
-    status = solver.solve(constraint_model(READERS[path.suffix](path)))
+    project = READERS[path.suffix](path)
+    # Its linear relaxation proves much where there are budgets, and only slows it on shops.
+    solver.parameters.linearization_level = 1 if project.budgets else 0
+    status = solver.solve(constraint_model(project))
     makespan = round(solver.objective_value) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
     is_decided = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return Result(makespan, round(solver.best_objective_bound), is_decided, solver.wall_time)
