@@ -177,7 +177,7 @@ fn counting_refutes_what_arguments_targets_and_long_durations_rule_out() {
     .concat()
         + &rule("Fan", "Blow()", "draw Cell.t.CONSUMPTION(3); EQUALS draw;");
     let blown = |relation| power.clone() + &rule("Press", "Load(?n)", &format!("air Fan.t.Blow(); {relation} air;"));
-    let early = "start <fact> Press.t.Load(0) AT [0, 1] [0, +INF] [0, +INF]; a <goal> Press.t.Cool();";
+    let early = "start <fact> Press.t.Load(0) AT [0, 0] [0, +INF] [0, +INF]; a <goal> Press.t.Cool();";
     let cases = [
         // Only the first load can have the argument 2.
         [
