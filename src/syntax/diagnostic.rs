@@ -129,18 +129,23 @@ impl Diagnostics {
             None if known.len() > MOST_CHOICES => format!("write a known {what}, such as `{}`", known[0]),
             None => format!("write a known {what}: `{}`", known.join("`, `")),
         };
-        self.error_with_help(span, format!("unknown {what} `{name}`"), Some(help));
+        self.advise(span, format!("unknown {what} `{name}`"), help);
     }
 
     /// Reports an error, and what to write instead.
-    pub(crate) fn advise(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
+    pub(crate) fn advise(
+        &mut self,
+        span: impl Into<Option<Span>>,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) {
         self.error_with_help(span, message, Some(help.into()));
     }
 
     pub(crate) fn malformed_date(&mut self, span: Span) {
         let help =
             "write the date, the time and the zone, as in \"2027-03-01T06:00:00Z\" or \"2027-03-01T07:00:00+01:00\"";
-        self.error_with_help(span, "this is not an RFC 3339 instant", Some(help.to_owned()));
+        self.advise(span, "this is not an RFC 3339 instant", help);
     }
 
     /// Adds a warning. Those of one `kind` are shown together.

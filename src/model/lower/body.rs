@@ -93,9 +93,9 @@ impl<'a> Lowering<'a, '_> {
     fn refuse_strays(&mut self, written: &ast::Body, setting: Setting) {
         if setting == Setting::Problem {
             for cost in &written.costs {
-                let help = Some("move it into an alternative of a rule, whose tokens then pay it".to_owned());
+                let help = "move it into an alternative of a rule, whose tokens then pay it";
                 self.diagnostics
-                    .error_with_help(cost.span, "a problem has no `COST` of its own", help);
+                    .advise(cost.span, "a problem has no `COST` of its own", help);
             }
             return;
         }
@@ -212,9 +212,9 @@ impl<'a> Lowering<'a, '_> {
         self.finish(scope, &sum, Comparison::AtLeast, expression.span);
         let cost = sum.in_millionths(expression.span);
         if cost.is_none() {
-            let help = Some("state the costs in another unit".to_owned());
+            let help = "state the costs in another unit";
             let message = "a cost may need at most six decimal places, and its factors at most nine digits";
-            self.diagnostics.error_with_help(expression.span, message, help);
+            self.diagnostics.advise(expression.span, message, help);
         }
         cost.map(Cost)
     }

@@ -89,8 +89,7 @@ impl<'a> Lowering<'a, '_> {
         }
         let help = "declare an `EnumerationParameterType` with a symbol for each member";
         let message = format!("a family needs an enumeration, and `{}` is numeric", name.text);
-        self.diagnostics
-            .error_with_help(name.span, message, Some(help.to_owned()));
+        self.diagnostics.advise(name.span, message, help);
         None
     }
 
@@ -143,7 +142,7 @@ impl<'a> Lowering<'a, '_> {
                 ),
             ),
         };
-        self.diagnostics.error_with_help(span, message, Some(help));
+        self.diagnostics.advise(span, message, help);
         None
     }
 
@@ -155,7 +154,7 @@ impl<'a> Lowering<'a, '_> {
                 let help = format!("name one, as in `{}`", self.components[group.first].name);
                 let span = reference.index.unwrap_or(reference.name).span;
                 let message = format!("{what} cannot be about any member of a family");
-                self.diagnostics.error_with_help(span, message, Some(help));
+                self.diagnostics.advise(span, message, help);
                 None
             }
         }

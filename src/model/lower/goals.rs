@@ -38,8 +38,7 @@ impl Lowering<'_, '_> {
         };
         let Some(clock) = self.clock else {
             let help = "say when time 0 is, as in `CLOCK \"2027-03-01T06:00:00Z\" minute;`";
-            self.diagnostics
-                .error_with_help(date.span, "a date needs a `CLOCK`", Some(help.to_owned()));
+            self.diagnostics.advise(date.span, "a date needs a `CLOCK`", help);
             return None;
         };
         match clock.time(date.text) {
@@ -77,13 +76,12 @@ impl Lowering<'_, '_> {
                     "a rule's target"
                 }
             );
-            self.diagnostics.error_with_help(span, message, Some(help.to_owned()));
+            self.diagnostics.advise(span, message, help);
             return Wish::default();
         }
         if let Some((span, _)) = weight.filter(|_| due.is_none()) {
-            let help =
-                Some("it weighs lateness, so add `DUE time`; or write `REWARD` for what the goal is worth".to_owned());
-            self.diagnostics.error_with_help(span, "`WEIGHT` needs a `DUE`", help);
+            let help = "it weighs lateness, so add `DUE time`; or write `REWARD` for what the goal is worth";
+            self.diagnostics.advise(span, "`WEIGHT` needs a `DUE`", help);
         }
         let reward = reward.or(priority).map(|_| Reward {
             amount: self.size(reward, "reward"),
@@ -98,9 +96,9 @@ impl Lowering<'_, '_> {
                 0
             };
             if !(least..=LARGEST).contains(&time) {
-                let help = Some("leave `DUE` out if the goal has no due time".to_owned());
+                let help = "leave `DUE` out if the goal has no due time";
                 self.diagnostics
-                    .error_with_help(span, "a due time must be finite and not negative", help);
+                    .advise(span, "a due time must be finite and not negative", help);
                 return None;
             }
             let weight = self.size(weight, "weight");
@@ -114,9 +112,9 @@ impl Lowering<'_, '_> {
         match clause {
             Some((_, number)) if number.value.millionths >= 0 => return number.value,
             Some((_, number)) => {
-                let help = Some("for what is to be avoided, write a `COST` in a rule".to_owned());
+                let help = "for what is to be avoided, write a `COST` in a rule";
                 self.diagnostics
-                    .error_with_help(number.span, format!("a {what} cannot be negative"), help);
+                    .advise(number.span, format!("a {what} cannot be negative"), help);
             }
             None => {}
         }
@@ -127,9 +125,9 @@ impl Lowering<'_, '_> {
         let priority = number.value.to_whole().and_then(|whole| u32::try_from(whole).ok());
         let priority = priority.filter(|&priority| priority > 0);
         if priority.is_none() {
-            let help = Some("1 is the highest priority, 2 the next, and so on".to_owned());
+            let help = "1 is the highest priority, 2 the next, and so on";
             self.diagnostics
-                .error_with_help(number.span, "a priority is a whole number from 1", help);
+                .advise(number.span, "a priority is a whole number from 1", help);
         }
         priority
     }
@@ -164,10 +162,10 @@ impl Lowering<'_, '_> {
                 .filter(|sum| sum.operands().any(|operand| operand == first))
                 .count();
             if body.constraints.len() + uses * all.len() > MOST_COPIES {
-                let help = Some("let a goal that cannot be dropped, or a fact, hold the variable too".to_owned());
+                let help = "let a goal that cannot be dropped, or a fact, hold the variable too";
                 return self
                     .diagnostics
-                    .error_with_help(span, "too many optional goals share this variable", help);
+                    .advise(span, "too many optional goals share this variable", help);
             }
             body.constraints = body.constraints.iter().flat_map(copies).collect();
             let of_levels = |of: &FinalConstraint| {

@@ -98,8 +98,8 @@ struct Lowering<'a, 'd> {
 pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagnostics) -> Option<Model> {
     let problem = document.problems.first();
     let Some(domain) = document.domains.first() else {
-        let help = Some("give the domain's file as well".to_owned());
-        diagnostics.error_with_help(problem.map(|problem| problem.name.span), "no DOMAIN is given", help);
+        let help = "give the domain's file as well";
+        diagnostics.advise(problem.map(|problem| problem.name.span), "no DOMAIN is given", help);
         return None;
     };
     let clocks = || {
@@ -164,10 +164,10 @@ pub(super) fn lower<'a>(document: &'a ast::Document<'a>, diagnostics: &mut Diagn
     let objectives = problem.iter().flat_map(|problem| &problem.body.objectives);
     let formulas = objectives.filter_map(|written| lowering.formula(written)).collect();
     let Some(module) = domain.modules.first() else {
-        let help = Some("add `TEMPORAL_MODULE time = [0, 100], 0;` with your origin and horizon".to_owned());
+        let help = "add `TEMPORAL_MODULE time = [0, 100], 0;` with your origin and horizon";
         lowering
             .diagnostics
-            .error_with_help(domain.name.span, "the domain has no TEMPORAL_MODULE", help);
+            .advise(domain.name.span, "the domain has no TEMPORAL_MODULE", help);
         return None;
     };
     let Some((origin, horizon)) = module.range.lower().zip(module.range.upper()) else {

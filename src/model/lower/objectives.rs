@@ -80,7 +80,7 @@ impl Lowering<'_, '_> {
             _ => format!("the measures are `{}(Reservoir)`", MEASURES.join("`, `")),
         };
         self.diagnostics
-            .error_with_help(atom.span(), "this is not a measure of a plan", Some(help));
+            .advise(atom.span(), "this is not a measure of a plan", help);
         None
     }
 
@@ -94,9 +94,9 @@ impl Lowering<'_, '_> {
         match id.map(|id| (id, &self.components[id].kind)) {
             Some((id, Kind::Resource(of))) if !of.discrete => Some((id, Decimal::from_units(1, of.places))),
             _ => {
-                let help = Some("name a component whose type is a `ConsumableResource`".to_owned());
+                let help = "name a component whose type is a `ConsumableResource`";
                 self.diagnostics
-                    .error_with_help(span, "only a reservoir has a final level", help);
+                    .advise(span, "only a reservoir has a final level", help);
                 None
             }
         }
@@ -114,7 +114,7 @@ pub(super) fn settle(model: &mut Model, mut formulas: Vec<Formula>, diagnostics:
         let text = formula.text.clone().unwrap_or_else(|| diagnostics.quote(formula.span));
         let outcome = formula.objective(model, text, has_costs);
         outcome
-            .map_err(|(message, help)| diagnostics.error_with_help(formula.span, message, Some(help)))
+            .map_err(|(message, help)| diagnostics.advise(formula.span, message, help))
             .ok()
     };
     let objectives: Vec<_> = formulas.iter().filter_map(objective).collect();

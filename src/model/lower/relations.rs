@@ -122,9 +122,9 @@ impl Lowering<'_, '_> {
         let Some(&(name, meaning)) = RELATIONS.iter().find(|known| is(known.0)) else {
             match MEANINGLESS.iter().find(|known| is(known.0)) {
                 Some((name, instead)) => {
-                    let help = Some(format!("write `{instead}` instead"));
+                    let help = format!("write `{instead}` instead");
                     self.diagnostics
-                        .error_with_help(span, format!("the relation `{name}` has no meaning"), help);
+                        .advise(span, format!("the relation `{name}` has no meaning"), help);
                 }
                 None => self
                     .diagnostics
@@ -136,7 +136,7 @@ impl Lowering<'_, '_> {
         if wanted != relation.ranges.len() {
             let message = format!("`{name}` takes {}", ["no range", "one range", "two ranges"][wanted]);
             let help = format!("write `{name}{} {}`", " [0, +INF]".repeat(wanted), relation.target.text);
-            self.diagnostics.error_with_help(relation.span, message, Some(help));
+            self.diagnostics.advise(relation.span, message, help);
             return None;
         }
         Some(meaning)

@@ -205,8 +205,7 @@ impl<'a> Lowering<'a, '_> {
             return Some(sum);
         };
         let message = format!("{what} cannot hold {fault}");
-        self.diagnostics
-            .error_with_help(expression.span, message, Some(help.to_owned()));
+        self.diagnostics.advise(expression.span, message, help);
         None
     }
 
@@ -219,34 +218,38 @@ impl<'a> Lowering<'a, '_> {
                 None => "a variable must be an argument of some token here".to_owned(),
             };
             let message = format!("unknown variable `{}`", name.text);
-            self.diagnostics.error_with_help(name.span, message, Some(help));
+            self.diagnostics.advise(name.span, message, help);
         }
         scope.variables.entries.get(name.text)
     }
 
     pub(super) fn symbol(&mut self, name: Name) -> Option<SymbolId> {
-        if !self.symbol_ids.entries.contains_key(name.text) {
-            let text = name.text;
-            if self.groups.entries.contains_key(text) {
-                let help = format!(
-                    "write `INIT {text} = 4;` for a reservoir's initial level, or `FINAL({text})` for its last"
-                );
-                self.diagnostics
-                    .advise(name.span, format!("`{text}` is a component, not a symbol"), help);
-            } else if self.parameter_types.entries.contains_key(text) {
-                let help = format!("write a variable, as in `?{text}`");
-                self.diagnostics
-                    .advise(name.span, format!("`{text}` is a type, not a symbol"), help);
-            } else if nearest(text, self.symbol_ids.entries.keys().copied()).is_none() {
-                let help = format!("add it to an `EnumerationParameterType`, or write `?{text}` for a variable");
-                self.diagnostics
-                    .advise(name.span, format!("unknown symbol `{text}`"), help);
-            }
+        if let Some((message, help)) = self.mistaken_symbol(name.text) {
+            self.diagnostics.advise(name.span, message, help);
+            return None;
         }
-        // A place gets one error, so this adds none to those above.
         let id = *self.symbol_ids.find(name, self.diagnostics)?;
         self.named_symbols.push(id);
         Some(id)
+    }
+
+    /// A message and its help for a name that is no symbol, unless it looks like a misspelt one.
+    fn mistaken_symbol(&self, text: &str) -> Option<(String, String)> {
+        if self.symbol_ids.entries.contains_key(text) {
+            None
+        } else if self.groups.entries.contains_key(text) {
+            let help =
+                format!("write `INIT {text} = 4;` for a reservoir's initial level, or `FINAL({text})` for its last");
+            Some((format!("`{text}` is a component, not a symbol"), help))
+        } else if self.parameter_types.entries.contains_key(text) {
+            let help = format!("write a variable, as in `?{text}`");
+            Some((format!("`{text}` is a type, not a symbol"), help))
+        } else if nearest(text, self.symbol_ids.entries.keys().copied()).is_none() {
+            let help = format!("add it to an `EnumerationParameterType`, or write `?{text}` for a variable");
+            Some((format!("unknown symbol `{text}`"), help))
+        } else {
+            None
+        }
     }
 
     fn add_atom(&mut self, scope: &Scope, sum: &mut Sum, factor: i128, atom: &Atom) -> Option<()> {
@@ -257,7 +260,7 @@ impl<'a> Lowering<'a, '_> {
             {
                 let help = format!("write its keys after it, as in `{}(?x)`", name.text);
                 self.diagnostics
-                    .error_with_help(name.span, format!("`{}` is a table", name.text), Some(help));
+                    .advise(name.span, format!("`{}` is a table", name.text), help);
                 return None;
             }
             Atom::Symbol(name) => sum.add(Part::Constant, factor, i64::from(self.symbol(name)?.raw()).into(), true),
@@ -273,9 +276,9 @@ impl<'a> Lowering<'a, '_> {
             }
             Atom::Call(name, ref keys, span) if name.is("FINAL") && !self.tables.entries.contains_key(name.text) => {
                 if scope.setting != Setting::Problem {
-                    let help = Some("move this constraint into the problem".to_owned());
+                    let help = "move this constraint into the problem";
                     self.diagnostics
-                        .error_with_help(span, "only a problem can speak of a final level", help);
+                        .advise(span, "only a problem can speak of a final level", help);
                     return None;
                 }
                 let (id, step) = self.final_level(keys, span)?;
@@ -303,7 +306,7 @@ impl<'a> Lowering<'a, '_> {
                         let message = format!("`{}` is not of the type `{}`", variable.text, key_type.0.text);
                         let types: Vec<_> = declared.key_types.iter().map(|of| of.0.text).collect();
                         let help = format!("the keys are `{}({})`", name.text, types.join(", "));
-                        self.diagnostics.error_with_help(variable.span, message, Some(help));
+                        self.diagnostics.advise(variable.span, message, help);
                         return None;
                     }
                     binding.meaning

@@ -31,7 +31,7 @@ impl<'a> Lowering<'a, '_> {
                 if !written.key_types.iter().map(|of| of.text).eq(types.iter().copied()) {
                     let help = format!("write `TABLE {}({})`, as the domain does", name.text, types.join(", "));
                     let message = "a table that replaces the domain's must keep its key types";
-                    self.diagnostics.error_with_help(name.span, message, Some(help));
+                    self.diagnostics.advise(name.span, message, help);
                 }
             }
             let table = self.table(written);
@@ -44,8 +44,7 @@ impl<'a> Lowering<'a, '_> {
         if written.key_types.is_empty() || name.is("DURATION") {
             let help = "give it a name of its own and its keys' types, as in `TABLE travel(site, site)`";
             let message = format!("`{}()` cannot be a table", name.text);
-            self.diagnostics
-                .error_with_help(name.span, message, Some(help.to_owned()));
+            self.diagnostics.advise(name.span, message, help);
             return None;
         }
         let find = |&of: &Name<'a>| Some((of, self.parameter_types.find(of, self.diagnostics)?.clone()));
@@ -66,9 +65,9 @@ impl<'a> Lowering<'a, '_> {
             if seen.insert(keys.clone()) {
                 entries.push((keys, self.units(entry.value, places)));
             } else {
-                let help = Some("keep one of the two entries".to_owned());
+                let help = "keep one of the two entries";
                 self.diagnostics
-                    .error_with_help(entry.span, "these keys already have an entry", help);
+                    .advise(entry.span, "these keys already have an entry", help);
             }
         }
         let default = written.default.map(|number| self.units(number, places));
@@ -85,7 +84,7 @@ impl<'a> Lowering<'a, '_> {
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("`{}` takes {wanted} key{plural}, not {given}", table.text);
             let help = format!("write one for each type in `TABLE {}(...)`", table.text);
-            self.diagnostics.error_with_help(span, message, Some(help));
+            self.diagnostics.advise(span, message, help);
         }
         (wanted == given).then_some(())
     }
@@ -105,7 +104,7 @@ impl<'a> Lowering<'a, '_> {
                 _ => format!("write a whole number in {}", key_type.range()),
             };
             let message = format!("this key is not of the type `{}`", name.text);
-            self.diagnostics.error_with_help(atom.span(), message, Some(help));
+            self.diagnostics.advise(atom.span(), message, help);
         }
         key
     }

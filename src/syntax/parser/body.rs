@@ -116,9 +116,9 @@ impl<'a> Parser<'a, '_> {
                 _ => clauses.weight.replace((span, self.number()?)).is_some(),
             };
             if is_repeated {
-                let help = Some("keep one of them".to_owned());
+                let help = "keep one of them";
                 self.diagnostics
-                    .error_with_help(span, format!("`{keyword}` is given twice"), help);
+                    .advise(span, format!("`{keyword}` is given twice"), help);
             }
         }
         Ok(clauses)

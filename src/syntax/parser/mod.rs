@@ -156,9 +156,8 @@ impl<'a> Parser<'a, '_> {
         if !could_begin && !self.at("}") {
             return Err(self.expected("`;`", None));
         }
-        let help = Some("end each statement with `;`".to_owned());
-        self.diagnostics
-            .error_with_help(self.previous, "expected `;` after this", help);
+        let help = "end each statement with `;`";
+        self.diagnostics.advise(self.previous, "expected `;` after this", help);
         Ok(())
     }
 
