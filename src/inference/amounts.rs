@@ -1,4 +1,4 @@
-//! A bound on single amounts.
+//! Bounds on single amounts, and on the amounts that take effect during one token.
 //!
 //! Changes at one instant are summed, so an amount may exceed its reservoir's whole capacity. But
 //! where no production can coincide with a consumption, it may not, and then total demand forces a
@@ -73,4 +73,26 @@ pub(crate) fn greatest_amount(model: &Model, activities: &mut Activities, compon
             && activities.set_up(&first, &second).is_some_and(|set_up| set_up > 0)
     };
     pairs.all(never_coincide).then_some(capacity)
+}
+
+/// Whether no token of a reservoir's value can take effect while a timeline holds a value, its first and last instants included.
+pub(crate) fn never_changes_during(model: &Model, activities: &mut Activities, change: State, held: State) -> bool {
+    let stay = activities.bare(held);
+    hosts(model, activities, change).is_some_and(|hosts| {
+        hosts.into_iter().all(|host| {
+            let other = activities.planned(host);
+            let set_ups = [activities.set_up(&stay, &other), activities.set_up(&other, &stay)];
+            host != held && set_ups.iter().all(|set_up| set_up.is_some_and(|time| time > 0))
+        })
+    })
+}
+
+/// Whether every token of a reservoir's value takes effect while a timeline holds a value.
+pub(crate) fn only_changes_during(model: &Model, activities: &mut Activities, change: State, held: State) -> bool {
+    let hosts = hosts(model, activities, change);
+    hosts.is_some_and(|hosts| {
+        hosts
+            .into_iter()
+            .all(|host| activities.planned(host).held().any(|state| state == held))
+    })
 }

@@ -79,7 +79,7 @@ impl Grounding {
             effort: Cell::new(0),
         };
         for (value, &least) in values.iter().zip(&stays) {
-            let ranges: Vec<_> = value.parameters.iter().map(|parameter| parameter.range()).collect();
+            let ranges = value.argument_ranges();
             if Range::volume(&ranges).saturating_add(grounding.stays.len()) > MOST_GROUND_VALUES {
                 return None;
             }

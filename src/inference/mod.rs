@@ -13,7 +13,7 @@ mod sightings;
 pub(crate) mod workload;
 
 pub(crate) use activities::{Activities, Activity};
-pub(crate) use amounts::greatest_amount;
+pub(crate) use amounts::{greatest_amount, never_changes_during, only_changes_during};
 pub(crate) use counts::counts;
 pub(crate) use fillers::{Fillers, Runs, USUAL_ROUTES, idle_alternative};
 pub(crate) use grounding::Pattern;

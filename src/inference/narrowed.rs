@@ -29,10 +29,7 @@ impl Narrowed {
             durations: vec![durations.intersect(any_length)],
         };
         for target in &body.targets {
-            let parameters = model.value(target.state).parameters.iter();
-            known
-                .arguments
-                .push(parameters.map(|parameter| parameter.range()).collect());
+            known.arguments.push(model.value(target.state).argument_ranges());
             known.durations.push(any_length);
         }
         // What ties an optional goal to another token says nothing of that one.

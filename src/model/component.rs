@@ -116,6 +116,11 @@ impl Value {
         self.is_uncontrollable
     }
 
+    /// The range of each parameter.
+    pub fn argument_ranges(&self) -> Vec<Range> {
+        self.parameters.iter().map(Parameter::range).collect()
+    }
+
     /// The durations of a token with these arguments. There is no such token if the range is empty.
     pub fn durations(&self, arguments: &[i64]) -> Range {
         self.durations_within(|at| Range::point(arguments[at]))

@@ -21,6 +21,7 @@ use crate::decimal::Decimal;
 use crate::syntax::diagnostic::Diagnostics;
 use crate::syntax::source::{Source, Span};
 use crate::time::{Range, Time};
+use hashbrown::HashSet;
 use index_vec::IndexVec;
 use std::path::Path;
 use std::sync::Arc;
@@ -212,6 +213,23 @@ impl Model {
                 .collect::<Vec<_>>()
         };
         self.components.iter_enumerated().flat_map(of)
+    }
+
+    /// The values that the problem or some rule has a target for.
+    pub(crate) fn asked_values(&self) -> HashSet<State> {
+        let triggers = self.triggers().filter(|state| !self.is_selector(state.component));
+        let bodies = triggers.flat_map(|state| self.rule(state)).chain([&self.problem]);
+        let targets = bodies.flat_map(|body| &body.targets);
+        targets.flat_map(|target| self.servers(target.state)).collect()
+    }
+
+    /// For a value of a reservoir, the limit that its tokens move the level towards.
+    pub(crate) fn harmed_limit(&self, state: State) -> Option<Limit> {
+        match self.value(state).effect? {
+            Effect::Consumption => Some(Limit::Least),
+            Effect::Production => Some(Limit::Greatest),
+            Effect::Requirement => None,
+        }
     }
 
     pub(crate) fn resource(&self, component: ComponentId) -> Option<&Resource> {

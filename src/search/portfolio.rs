@@ -90,7 +90,7 @@ pub(crate) fn find_from(
     let bounds = Bounds::new(model, options.overlap_functional);
     let board = Board::for_any_plan(
         model,
-        bounds.scores(),
+        bounds.scores,
         options.first || options.search != Search::Learning,
     );
     if let Some((start, scores)) = start.and_then(|start| Some((start, start.scores.clone()?))) {
@@ -114,7 +114,7 @@ pub(crate) fn find_from(
         herald,
         board: &board,
         budget,
-        least_makespan: bounds.makespan(),
+        least_makespan: bounds.makespan,
     };
     let (statistics, obstacles) = std::thread::scope(|scope| {
         let spawn = |variant| {

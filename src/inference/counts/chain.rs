@@ -2,7 +2,7 @@
 
 use super::sums::{LARGEST_FACTOR, Sum, Total};
 use super::{Counting, MOST_TOKENS, is_sure};
-use crate::model::{ComponentId, Constraint, Node, Side, State, Test, Transition, Value, ValueId};
+use crate::model::{ComponentId, Constraint, Node, Side, State, Test, Transition, ValueId};
 use crate::time::Range;
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
@@ -21,10 +21,6 @@ fn may_join(transition: &Transition, from: &[Range], to: &[Range]) -> bool {
         .constraints
         .iter()
         .all(|constraint| constraint.timed_node().is_some() || may_hold(constraint))
-}
-
-fn any_arguments(value: &Value) -> Vec<Range> {
-    value.parameters.iter().map(|parameter| parameter.range()).collect()
 }
 
 /// How many tokens of a value start, or end, the timeline; and how many have each neighbour on that side.
@@ -65,7 +61,7 @@ impl Counting<'_> {
                 let to = ways[0].successor;
                 if ways
                     .iter()
-                    .any(|way| may_join(way, &any_arguments(value), &any_arguments(&values[to])))
+                    .any(|way| may_join(way, &value.argument_ranges(), &values[to].argument_ranges()))
                 {
                     let count = self.variable(MOST_TOKENS);
                     for (side, own, other) in [(Side::Start, to, from), (Side::End, from, to)] {
@@ -141,7 +137,7 @@ impl Counting<'_> {
     fn add_neighbours(&mut self, state: State, side: Side, flows: &Flows) {
         let values = &self.model.components[state.component].values;
         let fits = |neighbour: ValueId, own: &[Range]| {
-            let other = any_arguments(&values[neighbour]);
+            let other = values[neighbour].argument_ranges();
             let (from, to, ranges) = match side {
                 Side::Start => (neighbour, state.value, [&other[..], own]),
                 Side::End => (state.value, neighbour, [own, &other[..]]),

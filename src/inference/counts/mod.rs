@@ -179,7 +179,7 @@ impl Counting<'_> {
     fn add_value(&mut self, state: State, activities: &mut Activities) {
         let model = self.model;
         let value = model.value(state);
-        let arguments: Vec<_> = value.parameters.iter().map(|parameter| parameter.range()).collect();
+        let arguments = value.argument_ranges();
         let empty = [Body::empty(value.span)];
         let rule = Some(model.rule(state))
             .filter(|rule| !rule.is_empty())

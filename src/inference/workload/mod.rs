@@ -1,43 +1,27 @@
-//! What a goal needs for itself alone: time on timelines and discrete resources, and costs.
-//!
-//! No token serves two goals or `<!>` targets, and a resource target always gets a token of its own. So what one goal needs
-//! through such targets can be added to what any other needs. So can a shared token whose arguments are fixed, if only one goal
-//! counts it and no token of its value is anyone's own.
+//! What a goal needs for itself alone: time on timelines and discrete resources, amounts of reservoirs, and costs. It can be
+//! added to what any other goal needs.
+
+mod census;
+mod way;
+
+pub(crate) use census::{Census, Sharing};
+pub(crate) use way::{Load, Tally, Way, common};
 
 use super::narrowed::Narrowed;
 use super::sightings::Sightings;
 use crate::model::rule_times::RuleTimes;
-use crate::model::{Body, ComponentId, Mark, Model, Node, Side, State, Target};
+use crate::model::{Body, ComponentId, Model, Node, Side, State, Target};
 use crate::time::{INFINITY, Range, Time};
+use census::owns;
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
+use way::Fit;
 
 /// Rules are followed this deep, and this many alternatives are looked at in all.
 const DEEPEST: usize = 8;
 const MOST_ALTERNATIVES: usize = 200_000;
 /// With more ways than this, only what they have in common is kept.
 const MOST_WAYS: usize = 128;
-
-/// Time on a chained timeline, with the rest that must follow each token; or time by amount on a discrete resource.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Load {
-    pub lane: ComponentId,
-    pub whole: i128,
-    /// The part that is over when the goal is.
-    pub by_end: i128,
-}
-
-/// One way to meet a goal, at the least.
-#[derive(Clone, Debug)]
-pub(crate) struct Way {
-    /// In the model's steps of cost.
-    pub cost: i128,
-    pub duration: Time,
-    /// The token starts no sooner, for the observations that it needs.
-    pub release: Time,
-    /// In the order of their lanes.
-    pub loads: Vec<Load>,
-}
 
 /// A token, as far as it is known.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -50,11 +34,9 @@ struct Wanted {
 pub(crate) struct Workloads<'m> {
     model: &'m Model,
     overlap_functional: bool,
-    /// By value: the least time from its token's end to the start of any token that a goal has for itself.
-    rests: HashMap<State, Time>,
-    /// The values whose shared tokens may be counted, and the tokens that have been.
-    claimable: HashSet<State>,
-    claimed: HashSet<(State, Vec<Range>)>,
+    pub census: Census,
+    /// The shared tokens that have been counted. `None` once no more may be.
+    claimed: Option<HashSet<(State, Vec<Range>)>>,
     sightings: Sightings,
     /// Ways that claim a token are not kept, since they hold for one goal only.
     known: HashMap<Wanted, Rc<[Way]>>,
@@ -62,21 +44,17 @@ pub(crate) struct Workloads<'m> {
 }
 
 impl<'m> Workloads<'m> {
-    pub fn new(model: &'m Model, overlap_functional: bool) -> Self {
+    pub fn new(model: &'m Model, overlap_functional: bool, sharing: Sharing) -> Self {
         // In a resumed plan, a token of the past may serve any target.
         let is_resumed = model.is_relaxed() || model.now > model.origin;
-        let [mut counted, claimable] = if is_resumed {
-            Default::default()
-        } else {
-            owned_and_claimable(model)
-        };
-        counted.extend(&claimable);
         Self {
             model,
             overlap_functional,
-            rests: rests(model, &counted),
-            claimable,
-            claimed: HashSet::new(),
+            census: match is_resumed {
+                true => Census::default(),
+                false => Census::new(model, overlap_functional, sharing),
+            },
+            claimed: Some(HashSet::new()),
             sightings: Sightings::new(model),
             known: HashMap::new(),
             alternatives_left: if is_resumed { 0 } else { MOST_ALTERNATIVES },
@@ -99,10 +77,7 @@ impl<'m> Workloads<'m> {
             .values
             .indices()
             .map(|value| State { component: lane, value });
-        states
-            .filter_map(|state| self.rests.get(&state).copied())
-            .max()
-            .unwrap_or(0)
+        states.map(|state| self.census.rest(state)).max().unwrap_or(0)
     }
 
     /// Every plan gives a planned token at least one of these. There may be none.
@@ -115,6 +90,23 @@ impl<'m> Workloads<'m> {
             },
             0,
         )
+    }
+
+    /// The ways that are asked for from now on hold for any number of tokens, and so claim none.
+    pub fn stop_claiming(&mut self) {
+        self.claimed = None;
+    }
+
+    /// No token of a reservoir's value has a greater amount, by its rule alone.
+    pub fn greatest_by_rule(&self, state: State) -> i64 {
+        let any = self.model.value(state).argument_ranges();
+        let narrowed = |body| Narrowed::new(self.model, body, any.clone(), Range::NOT_NEGATIVE);
+        let amounts = self.model.rule(state).iter().filter_map(narrowed);
+        amounts.map(|known| known.argument(Node::Own, 0).hi).max().unwrap_or(0)
+    }
+
+    fn claims(&self) -> usize {
+        self.claimed.as_ref().map_or(0, HashSet::len)
     }
 
     fn ways_at(&mut self, wanted: Wanted, depth: usize) -> Rc<[Way]> {
@@ -130,7 +122,7 @@ impl<'m> Workloads<'m> {
             .max(wanted.least)
             .min(self.model.horizon - self.model.origin + 1);
         let rule = self.model.rule(wanted.state);
-        let claims = self.claimed.len();
+        let claims = self.claims();
         let mut ways = Vec::new();
         if rule.is_empty() || depth >= DEEPEST || self.alternatives_left < rule.len() {
             ways.push(self.itself(&wanted, least));
@@ -145,36 +137,70 @@ impl<'m> Workloads<'m> {
         } else {
             ways.into()
         };
-        if self.claimed.len() == claims {
+        if self.claims() == claims {
             self.known.insert(wanted, ways.clone());
         }
         ways
     }
 
+    /// What a token needs without its rule's targets.
     fn itself(&self, wanted: &Wanted, duration: Time) -> Way {
-        let lane = wanted.state.component;
-        let amount = if self.model.resource(lane).is_some() {
-            wanted.arguments[0].lo
-        } else {
-            1
+        let Wanted { state, .. } = *wanted;
+        let mut way = Way::lasting(duration);
+        let mut add_load = |lane, whole| {
+            way.add_load(Load {
+                lane,
+                whole,
+                by_end: whole,
+            })
         };
-        let rest = i128::from(self.rests.get(&wanted.state).copied().unwrap_or(0));
-        let whole = i128::from(amount) * i128::from(duration) + rest;
-        let load = Load {
-            lane,
-            whole,
-            by_end: whole,
-        };
-        Way {
-            cost: 0,
-            release: -INFINITY,
-            duration,
-            loads: self
-                .capacity(lane)
-                .filter(|_| whole > 0)
-                .map(|_| load)
-                .into_iter()
-                .collect(),
+        let duration = i128::from(duration);
+        let amount = self
+            .model
+            .resource(state.component)
+            .map(|_| i128::from(wanted.arguments[0].lo));
+        if self.capacity(state.component).is_some() {
+            let rest = i128::from(self.census.rest(state));
+            add_load(state.component, amount.unwrap_or(1) * duration + rest);
+        }
+        for host in self.planned_hosts(state) {
+            add_load(
+                host.component,
+                duration + i128::from(self.census.rest_within(state, host)),
+            );
+        }
+        if !self.census.hosts(state).is_empty() {
+            way.add_tally(Tally::Guests(state), 1);
+        }
+        if let Some(amount) = amount.filter(|_| self.model.harmed_limit(state).is_some()) {
+            way.add_tally(Tally::Amount(state), amount);
+        }
+        way
+    }
+
+    fn planned_hosts(&self, guest: State) -> impl Iterator<Item = State> {
+        let hosts = self.census.hosts(guest).iter().copied();
+        hosts.filter(|host| !self.model.is_external(host.component))
+    }
+
+    /// Adds the amounts that take effect during a guest, and so during its hosts.
+    fn add_amounts_during(&self, way: &mut Way, guest: State, body: &Body, known: &Narrowed, times: &RuleTimes) {
+        for host in self.planned_hosts(guest) {
+            for (id, target) in body
+                .targets
+                .iter_enumerated()
+                .filter(|(_, of)| self.model.harmed_limit(of.state).is_some())
+            {
+                let node = Node::Target(id);
+                let is_inside = |&(side, _): &(Side, i64)| {
+                    let event = (node, side);
+                    times.least((Node::Own, Side::Start), event) >= 0 && times.least(event, (Node::Own, Side::End)) >= 0
+                };
+                let change = target.state;
+                if self.model.value(change).events().iter().all(is_inside) {
+                    way.add_tally(Tally::AmountDuring { change, host }, known.argument(node, 0).lo.into());
+                }
+            }
         }
     }
 
@@ -183,7 +209,10 @@ impl<'m> Workloads<'m> {
         let model = self.model;
         let own_durations = Range::at_least(least);
         let known = Narrowed::new(model, body, wanted.arguments.clone(), own_durations)?;
-        let times = known.times(body).filter(RuleTimes::is_consistent);
+        let times = known.times(body);
+        if times.as_ref().is_some_and(|times| !times.is_consistent()) {
+            return None;
+        }
         let length = |node| {
             times
                 .as_ref()
@@ -194,6 +223,9 @@ impl<'m> Workloads<'m> {
             ..*wanted
         };
         let mut first = self.itself(&own, known.durations(Node::Own).lo.max(length(Node::Own)));
+        if let Some(times) = &times {
+            self.add_amounts_during(&mut first, wanted.state, body, &known, times);
+        }
         for cost in &body.costs {
             first.cost += cost.0.excess_within(|node, at| known.argument(node, at))?[0].max(0);
         }
@@ -229,21 +261,18 @@ impl<'m> Workloads<'m> {
                 arguments: known.arguments(node).to_vec(),
                 least: known.durations(node).lo.max(length(node)),
             };
-            let is_over_by_end = times
-                .as_ref()
-                .is_some_and(|times| times.least((node, Side::End), (Node::Own, Side::End)) >= 0);
-            let is_within = times.as_ref().is_some_and(|times| times.is_within(node, Node::Own));
-            let lead = lead(node, Side::Start);
+            let fit = Fit {
+                is_over_by_end: times
+                    .as_ref()
+                    .is_some_and(|times| times.least((node, Side::End), (Node::Own, Side::End)) >= 0),
+                is_within: times.as_ref().is_some_and(|times| times.is_within(node, Node::Own)),
+                lead: lead(node, Side::Start),
+            };
             let mut parts = self.ways_at(part, depth + 1);
             if ways.len() * parts.len() > MOST_WAYS {
                 parts = [common(&parts)].into();
             }
-            let with = |way: &Way| {
-                parts
-                    .iter()
-                    .map(|part| way.with(part, is_over_by_end, is_within, lead))
-                    .collect::<Vec<_>>()
-            };
+            let with = |way: &Way| parts.iter().map(|part| way.with(part, fit)).collect::<Vec<_>>();
             ways = ways.iter().flat_map(with).collect();
         }
         Some(ways)
@@ -251,113 +280,8 @@ impl<'m> Workloads<'m> {
 
     /// Whether the token of a shared target is one that no goal has counted yet.
     fn claim(&mut self, target: &Target, arguments: &[Range]) -> bool {
-        self.claimable.contains(&target.state)
+        self.census.is_claimable(target.state)
             && arguments.iter().all(|range| range.lo == range.hi)
-            && self.claimed.insert((target.state, arguments.to_vec()))
+            && (self.claimed.as_mut()).is_some_and(|claimed| claimed.insert((target.state, arguments.to_vec())))
     }
-}
-
-impl Way {
-    pub fn load_on(&self, lane: ComponentId) -> Option<Load> {
-        let at = self.loads.binary_search_by_key(&lane, |load| load.lane).ok()?;
-        Some(self.loads[at])
-    }
-
-    fn delay_until(&mut self, time: Time, lead: Time) {
-        if time > -INFINITY && lead > -INFINITY {
-            self.release = self.release.max((time + lead).min(INFINITY));
-        }
-    }
-
-    /// The part starts at least `lead` before the whole.
-    fn with(&self, part: &Self, is_over_by_end: bool, is_within: bool, lead: Time) -> Self {
-        let mut sum = self.clone();
-        sum.delay_until(part.release, lead);
-        sum.cost += part.cost;
-        sum.duration = if is_within {
-            sum.duration.max(part.duration)
-        } else {
-            sum.duration
-        };
-        for &load in &part.loads {
-            let by_end = if is_over_by_end { load.by_end } else { 0 };
-            match sum.loads.binary_search_by_key(&load.lane, |own| own.lane) {
-                Ok(at) => {
-                    sum.loads[at].whole += load.whole;
-                    sum.loads[at].by_end += by_end;
-                }
-                Err(at) => sum.loads.insert(at, Load { by_end, ..load }),
-            }
-        }
-        sum
-    }
-}
-
-/// What each of some ways needs. There must be one.
-pub(crate) fn common(ways: &[Way]) -> Way {
-    let least = |first: &Load| {
-        ways.iter().try_fold(*first, |least, way| {
-            let load = way.load_on(first.lane)?;
-            Some(Load {
-                whole: least.whole.min(load.whole),
-                by_end: least.by_end.min(load.by_end),
-                ..least
-            })
-        })
-    };
-    Way {
-        cost: ways.iter().map(|way| way.cost).min().unwrap_or(0),
-        duration: ways.iter().map(|way| way.duration).min().unwrap_or(0),
-        release: ways.iter().map(|way| way.release).min().unwrap_or(-INFINITY),
-        loads: ways[0].loads.iter().filter_map(least).collect(),
-    }
-}
-
-/// Whether a target in a rule of the component gets a token that nothing else has for itself.
-fn owns(model: &Model, component: ComponentId, target: &Target) -> bool {
-    let is_resource = model
-        .servers(target.state)
-        .all(|state| model.resource(state.component).is_some());
-    target.mark == Mark::Own || is_resource || model.is_selector(component)
-}
-
-/// The values that have goals or owned tokens; and those without any or facts, whose tokens shared targets tell apart by their arguments.
-fn owned_and_claimable(model: &Model) -> [HashSet<State>; 2] {
-    let marked = |mark| {
-        let targets = model.problem.targets.iter().filter(move |target| target.mark == mark);
-        targets
-            .flat_map(|target| model.servers(target.state))
-            .collect::<HashSet<_>>()
-    };
-    let [mut owned, given] = [Mark::Goal, Mark::Fact].map(marked);
-    let mut claimable = HashSet::new();
-    for trigger in model.triggers() {
-        for target in model.rule(trigger).iter().flat_map(|body| &body.targets) {
-            if owns(model, trigger.component, target) {
-                owned.extend(model.servers(target.state));
-            } else if !model.is_selector(target.state.component) && !model.value(target.state).parameters.is_empty() {
-                claimable.insert(target.state);
-            }
-        }
-    }
-    claimable.retain(|state| !owned.contains(state) && !given.contains(state));
-    [owned, claimable]
-}
-
-fn rests(model: &Model, counted: &HashSet<State>) -> HashMap<State, Time> {
-    let rest = |&state: &State| {
-        let successors = model.value(state).transitions.iter().map(|way| State {
-            value: way.successor,
-            ..state
-        });
-        let stay = |next: State| {
-            if counted.contains(&next) {
-                0
-            } else {
-                model.value(next).duration.lo
-            }
-        };
-        (state, successors.map(stay).min().unwrap_or(0))
-    };
-    counted.iter().map(rest).collect()
 }

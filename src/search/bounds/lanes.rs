@@ -1,6 +1,6 @@
 //! Timelines and discrete resources, alone or as a set of alternatives, with the load that each goal puts on them.
 
-use super::Demand;
+use super::{Demand, ROUNDING};
 use crate::inference::workload::{Load, Way, Workloads, common};
 use crate::model::{ComponentId, Model, Objective};
 use crate::time::{INFINITY, LARGEST, Time};
@@ -11,8 +11,6 @@ use std::collections::{BTreeMap, BTreeSet};
 const MOST_SETS: usize = 24;
 /// Goals are sorted into so many layers by their fines for each unit of load.
 const MOST_LAYERS: usize = 128;
-/// This share of a sum's terms is given up for errors of rounding.
-const ROUNDING: f64 = 1e-9;
 
 /// The least that one goal needs of some lanes.
 #[derive(Clone, Copy)]
@@ -26,6 +24,7 @@ struct Share {
 }
 
 pub(super) struct Lanes {
+    members: Vec<ComponentId>,
     capacity: i128,
     /// The load that need not fit, since it is the rest after a lane's last token.
     slack: i128,
@@ -33,6 +32,14 @@ pub(super) struct Lanes {
     opens: Time,
     closes: Time,
     shares: Vec<Share>,
+}
+
+/// The part of a token's load that is over by the makespan, given whether the token itself is. Tokens that load a timeline always are.
+pub(super) fn before_makespan(model: &Model, load: &Load, is_counted: bool) -> i128 {
+    match model.resource(load.lane) {
+        None => load.whole,
+        Some(_) => load.by_end * i128::from(is_counted),
+    }
 }
 
 impl Lanes {
@@ -43,15 +50,11 @@ impl Lanes {
                 let total = |way: &Way| way.loads.iter().filter(|load| is_in(load.lane)).map(part).sum::<i128>();
                 ways.iter().map(total).min().unwrap_or(0).min(LARGEST.into())
             };
-            let counted = |load: &Load| match model.resource(load.lane) {
-                None => load.whole,
-                Some(_) => load.by_end * i128::from(demands[at].is_counted),
-            };
             Share {
                 demand: at,
                 whole: least(&|load| load.whole),
                 by_end: least(&|load| load.by_end),
-                counted: least(&counted),
+                counted: least(&|load| before_makespan(model, load, demands[at].is_counted)),
             }
         };
         let mut shares: BTreeMap<Vec<ComponentId>, Vec<Share>> = BTreeMap::new();
@@ -105,6 +108,7 @@ impl Lanes {
                 opens,
                 closes,
                 shares,
+                members: set,
             }
         };
         shares
@@ -112,6 +116,11 @@ impl Lanes {
             .map(of_set)
             .filter(|lanes| lanes.capacity > 0 && !lanes.shares.is_empty())
             .collect()
+    }
+
+    /// In order.
+    pub fn members(&self) -> &[ComponentId] {
+        &self.members
     }
 
     /// The places of the demands that need them.

@@ -1,15 +1,34 @@
-//! Bounds that cost no search: what the goals need for themselves must fit into the lanes that they need it from.
+//! Bounds that cost no search: what the goals need for themselves must fit into the lanes, windows and reservoirs that they need
+//! it from.
 
 mod lanes;
 mod refills;
+mod stays;
+mod supplies;
+mod windows;
+mod work;
 
-use crate::inference::workload::{Way, Workloads};
+use crate::inference::workload::{Sharing, Tally, Way, Workloads, common};
+use crate::inference::{Activities, Fillers};
 use crate::model::{Constraint, Mark, Model, Node, Objective, Operand, Target, TargetId};
 use crate::objective::{Score, Scores};
 use crate::time::{LARGEST, Range, Time, add_lengths};
 use hashbrown::HashMap;
 use lanes::Lanes;
+use std::collections::BTreeMap;
 use std::rc::Rc;
+use supplies::Supplies;
+
+/// This share of a sum's terms is given up for errors of rounding.
+const ROUNDING: f64 = 1e-9;
+
+pub(super) struct Bounds {
+    pub makespan: Time,
+    pub scores: Scores,
+}
+
+/// What the goals that must be kept need in all, whichever ways they take.
+type Totals = BTreeMap<Tally, i128>;
 
 /// What a goal asks for.
 struct Demand<'m> {
@@ -23,18 +42,40 @@ struct Demand<'m> {
     is_counted: bool,
 }
 
-pub(super) struct Bounds<'m> {
+/// What all goals ask for, by one way of counting.
+struct Needs<'m> {
     model: &'m Model,
     overlap_functional: bool,
+    workloads: Workloads<'m>,
     demands: Vec<Demand<'m>>,
     lanes: Vec<Lanes>,
 }
 
-impl<'m> Bounds<'m> {
-    pub fn new(model: &'m Model, overlap_functional: bool) -> Self {
+impl Bounds {
+    pub fn new(model: &Model, overlap_functional: bool) -> Self {
+        let mut counts = vec![Needs::new(model, overlap_functional, Sharing::Hosted)];
+        if counts[0].workloads.census.could_claim_more {
+            counts.push(Needs::new(model, overlap_functional, Sharing::Claimed));
+        }
+        let makespan = counts.iter_mut().map(Needs::makespan).fold(model.origin, Time::max);
+        let span = makespan.min(model.horizon + 1) - model.origin;
+        let bound = |objective: &Objective| {
+            let of_goals = counts.iter().map(|needs| needs.score_of_goals(objective)).max();
+            let of_goals = of_goals.unwrap_or(0).min(LARGEST.into()) as i64;
+            Score::new(objective.best(model).value() + objective.makespan * span + of_goals)
+        };
+        Self {
+            makespan,
+            scores: model.objectives.iter().map(bound).collect(),
+        }
+    }
+}
+
+impl<'m> Needs<'m> {
+    fn new(model: &'m Model, overlap_functional: bool, sharing: Sharing) -> Self {
         let constraints = model.problem.constraints.iter();
         let fixings: HashMap<_, _> = constraints.filter_map(Constraint::as_fixing).collect();
-        let mut workloads = Workloads::new(model, overlap_functional);
+        let mut workloads = Workloads::new(model, overlap_functional, sharing);
         let demand = |(id, goal): (TargetId, &'m Target)| {
             let fixed = |at| fixings.get(&Operand::Argument(Node::Target(id), at));
             let parameters = model.value(goal.state).parameters.iter().enumerate();
@@ -64,16 +105,44 @@ impl<'m> Bounds<'m> {
         Self {
             model,
             overlap_functional,
+            workloads,
             demands,
             lanes,
         }
     }
 
-    pub fn makespan(&self) -> Time {
+    fn makespan(&mut self) -> Time {
+        let by_load = self.lanes.iter().map(|lanes| lanes.makespan(&self.demands));
+        let by_load = by_load.fold(self.makespan_in_turn(), Time::max);
+        by_load
+            .max(refills::makespan(self.model, &self.demands))
+            .max(self.makespan_by_totals())
+    }
+
+    fn makespan_by_totals(&mut self) -> Time {
         let model = self.model;
-        // The goals of one timeline come one at a time, each after its window has opened.
+        let kept: Vec<_> = self.demands.iter().filter(|demand| demand.must_be_met()).collect();
+        if model.is_relaxed() || model.now > model.origin {
+            return model.origin;
+        }
+        let mut totals = Totals::new();
+        for (tally, number) in kept.iter().flat_map(|demand| common(&demand.ways).tallies) {
+            *totals.entry(tally).or_default() += number;
+        }
+        let mut activities = Activities::new(model, Fillers::new(model, false), self.overlap_functional);
+        let supplies = Supplies::new(model, &mut self.workloads, &mut activities, &kept);
+        let census = &self.workloads.census;
+        let changeovers = stays::changeovers(model, census, &mut activities, &totals, &supplies);
+        let choices = self.lanes.iter().map(Lanes::members);
+        let by_work = work::makespan(model, &self.workloads, &kept, choices, &supplies, &changeovers);
+        by_work.max(windows::makespan(model, census, &totals))
+    }
+
+    /// The goals of one timeline come one at a time, each after its window has opened.
+    fn makespan_in_turn(&self) -> Time {
+        let model = self.model;
         let mut free_from = HashMap::new();
-        let mut bound = refills::makespan(model, &self.demands);
+        let mut bound = model.origin;
         for demand in self
             .demands
             .iter()
@@ -89,20 +158,7 @@ impl<'m> Bounds<'m> {
             }
             bound = bound.max(end);
         }
-        self.lanes
-            .iter()
-            .map(|lanes| lanes.makespan(&self.demands))
-            .fold(bound, Time::max)
-    }
-
-    pub fn scores(&self) -> Scores {
-        let model = self.model;
-        let makespan = self.makespan().min(model.horizon + 1);
-        let bound = |objective: &Objective| {
-            let of_goals = self.score_of_goals(objective).min(LARGEST.into()) as i64;
-            Score::new(objective.best(model).value() + objective.makespan * (makespan - model.origin) + of_goals)
-        };
-        model.objectives.iter().map(bound).collect()
+        bound
     }
 
     /// What each goal adds even if it is alone, and what crowding adds to that on lanes that share no goal.
@@ -129,6 +185,10 @@ impl<'m> Bounds<'m> {
 }
 
 impl Demand<'_> {
+    fn must_be_met(&self) -> bool {
+        !self.goal.is_optional() && !self.ways.is_empty()
+    }
+
     fn length(&self) -> Time {
         self.ways.iter().map(|way| way.duration).min().unwrap_or(0)
     }

@@ -32,8 +32,23 @@ pub(super) fn makespan(model: &Model, demands: &[Demand]) -> Time {
     draws.into_iter().filter_map(last_refill).fold(model.origin, Time::max)
 }
 
-/// Whether each production is over by the makespan, since its rule has a token that counts and ends no sooner.
+/// Whether each production is over by the makespan.
 fn is_refilled_by_work(model: &Model, component: ComponentId) -> bool {
+    let is_given = |state| {
+        let mut facts = model.problem.targets.iter().filter(|target| target.mark != Mark::Goal);
+        facts.any(|fact| model.servers(fact.state).any(|server| server == state))
+    };
+    let states = model.components[component]
+        .values
+        .indices()
+        .map(|value| State { component, value });
+    states
+        .filter(|&state| model.value(state).effect == Some(Effect::Production))
+        .all(|state| !is_given(state) && ends_with_work(model, state))
+}
+
+/// Whether each token of a resource's value is over by the makespan, since its rule has a token that counts and ends no sooner.
+pub(super) fn ends_with_work(model: &Model, state: State) -> bool {
     let needs_work = |body: &Body| {
         let Some(times) = RuleTimes::new(body, Range::NOT_NEGATIVE, |_| Some(Range::NOT_NEGATIVE)) else {
             return false;
@@ -46,15 +61,5 @@ fn is_refilled_by_work(model: &Model, component: ComponentId) -> bool {
                 && times.least((Node::Own, Side::End), (Node::Target(id), Side::End)) >= 0
         })
     };
-    let is_given = |state| {
-        let mut facts = model.problem.targets.iter().filter(|target| target.mark != Mark::Goal);
-        facts.any(|fact| model.servers(fact.state).any(|server| server == state))
-    };
-    let states = model.components[component]
-        .values
-        .indices()
-        .map(|value| State { component, value });
-    states
-        .filter(|&state| model.value(state).effect == Some(Effect::Production))
-        .all(|state| !is_given(state) && !model.rule(state).is_empty() && model.rule(state).iter().all(needs_work))
+    !model.rule(state).is_empty() && model.rule(state).iter().all(needs_work)
 }
