@@ -4,6 +4,7 @@
 //! until they stop being negative; that shortcut becomes a new edge. A point met on the way is finished first. To meet
 //! one that is still in progress is to close a semi-reducible negative cycle, and then no strategy exists.
 
+use super::implied::implied;
 use super::{Conflict, Edge, EdgeId, LinkId, PointId, Stnu};
 use crate::time::{INFINITY, Time};
 use hashbrown::HashMap;
@@ -12,6 +13,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 define_index_type! { struct StepId = u32; }
+
+/// With fewer points, looking for implied precedences costs more than following them.
+const FEWEST_THINNED: usize = 400;
 
 #[derive(Clone, Copy)]
 enum Origin {
@@ -107,9 +111,12 @@ impl Graph {
             steps: IndexVec::new(),
             closure,
         };
-        stnu.edges
-            .iter_enumerated()
-            .for_each(|(id, edge)| graph.add(edge.from, edge.to, edge.most, Origin::Requirement(id)));
+        let implied = (stnu.points >= FEWEST_THINNED).then(|| implied(stnu));
+        for (id, edge) in stnu.edges.iter_enumerated() {
+            if !implied.as_ref().is_some_and(|implied| implied[id]) {
+                graph.add(edge.from, edge.to, edge.most, Origin::Requirement(id));
+            }
+        }
         // Each link is split into its sure part and a part that may take no time.
         for (id, link) in stnu.links.iter_enumerated() {
             let (soonest, sure) = (PointId::new(stnu.points + id.index()), link.duration.lo);

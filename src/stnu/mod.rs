@@ -3,6 +3,7 @@
 mod backpropagation;
 mod bounds;
 mod dispatch;
+mod implied;
 #[cfg(test)]
 pub(crate) mod tests;
 

@@ -266,3 +266,43 @@ fn dispatching_a_controllable_network_meets_every_requirement() {
         }
     }
 }
+
+#[test]
+fn implied_precedences_change_no_verdict() {
+    let mut thinned = 0;
+    for seed in 0..6000 {
+        let mut stnu = random_network(seed);
+        let mut rng = Rng::with_seed(seed);
+        for _ in 0..2 {
+            let [first, second] = [(); 2].map(|()| PointId::new(rng.usize(..stnu.points)));
+            stnu.require(first, second, Range::NOT_NEGATIVE);
+        }
+        let implied = super::implied::implied(&stnu);
+        let kept = stnu.edges.iter().zip(&implied).filter(|(_, is_implied)| !**is_implied);
+        let thin = Stnu {
+            edges: kept.map(|(&edge, _)| edge).collect(),
+            ..stnu.clone()
+        };
+        assert_eq!(thin.check().is_ok(), stnu.check().is_ok(), "seed {seed}: {stnu:?}");
+        thinned += u32::from(thin.edges.len() < stnu.edges.len() && stnu.check().is_ok());
+    }
+    assert!(thinned > 200, "{thinned}");
+}
+
+#[test]
+fn a_chain_of_needless_precedences_leaves_the_closure_linear() {
+    let mut stnu = Stnu {
+        points: 1,
+        ..Stnu::default()
+    };
+    let mut last = Stnu::ORIGIN;
+    for _ in 0..1000 {
+        let [start, end] = [(); 2].map(|()| stnu.add_point());
+        stnu.require(last, start, Range::at_least(1));
+        stnu.leave_to_world(start, end, Range::new(2, 5));
+        stnu.require(last, end, Range::NOT_NEGATIVE);
+        last = end;
+    }
+    let closure = super::backpropagation::close(&stnu, true).unwrap();
+    assert!(closure.len() < 10 * stnu.points, "{}", closure.len());
+}
