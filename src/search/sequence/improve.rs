@@ -146,6 +146,9 @@ impl Improver {
                     *next_tidying += (TRIES_PER_TIDYING * self.best.records.len() as u64 + 1) as f64;
                     walk.tidy(context, false);
                     walk.tidy(context, true);
+                    if self.gauge.is_span {
+                        walk.settle_supplies(context);
+                    }
                 }
                 let left = (1.0 - *tries / *length).max(0.0);
                 let is_tried = walk.try_one(context, choices, *temperature * left * left, self.best.makespan);

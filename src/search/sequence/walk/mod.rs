@@ -146,6 +146,28 @@ impl Walk {
         }
     }
 
+    /// Has each supply ask at once for all that was drawn from it in the end, if that gains. A supply that only grows later finds
+    /// the earliest room in its reservoir taken by those after it, and must wait for more.
+    pub fn settle_supplies(&mut self, context: &mut Context) {
+        let length = self.current.records.len();
+        self.seek(context.sketch, length);
+        let mut change = Change::of(&self.current.records, 0, length);
+        for (at, step) in change.steps.iter_mut().enumerate() {
+            if let (Job::Supply(supply), Some(drawn)) = (&mut step.job, context.sketch.drawn_from(at)) {
+                supply.amount = supply.amount.max(drawn);
+            }
+        }
+        change.trim(&self.current.records);
+        if change.from < change.to {
+            let terms = Terms {
+                allowance: -self.baseline.gauge.negligible(),
+                ..self.at_no_loss()
+            };
+            self.seek(context.sketch, change.from);
+            self.attempt(context, &change, 0, terms);
+        }
+    }
+
     fn manner(&self, change: &Change, noise: Time) -> Manner {
         let free_first = change.free_first;
         Manner {
