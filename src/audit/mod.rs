@@ -14,7 +14,7 @@ use crate::options::Options;
 use crate::plan::Plan;
 use crate::search::Budget;
 use crate::search::board::Board;
-use crate::search::refinement::{Refinement, Task, counting};
+use crate::search::refinement::{Refinement, Seat, Task, counting};
 use crate::validate::validate;
 
 /// What the complete search came to by itself.
@@ -128,7 +128,7 @@ fn run(model: &Model, options: &Options, board: &Board, audit: Audit) -> Verdict
     let budget = Budget::new(options);
     let search = loop {
         let rank = board.rank();
-        let mut search = Refinement::audited(task, board, 0, &|_| true, audit);
+        let mut search = Refinement::audited(task, board, Seat::ALONE, &|_| true, audit);
         search.advance(board, &budget, u64::MAX);
         if board.is_done() || board.rank() == rank {
             break search;

@@ -1,13 +1,12 @@
 //! The branching order: the literals that were most active in recent conflicts come first.
 //!
-//! Invariant: a pair of atoms that has ever been bumped is in the heap, or in `taken`, or settled
-//! at the root.
+//! Invariant: a literal that has ever been bumped is in the heap, or in `taken`, or settled at the root.
 
-use super::atoms::{Atom, Atoms};
 use super::guide::Guide;
 use super::heap::Heap;
 use super::literal::{Lit, Term, Var};
 use super::store::Store;
+use hashbrown::HashMap;
 
 /// What a conflict's bumps are worth after one more conflict.
 const DECAY: f64 = 0.95;
@@ -28,9 +27,9 @@ pub(crate) enum Branching {
     Split,
 }
 
-/// A pair of atoms that was taken off the heap at a level.
+/// A literal that was taken off the heap at a level.
 struct Taken {
-    pair: u32,
+    number: u32,
     level: usize,
 }
 
@@ -39,7 +38,9 @@ pub(super) struct Activity {
     branching: Vec<Branching>,
     /// The value that a Boolean last had.
     last_value: Vec<Option<bool>>,
-    /// Of pairs of atoms.
+    /// The lower bounds that have been bumped, by their numbers in the heap. Each stands for its negation too.
+    literals: Vec<Lit>,
+    numbers: HashMap<Lit, u32>,
     heap: Heap,
     taken: Vec<Taken>,
     bump: f64,
@@ -50,6 +51,8 @@ impl Default for Activity {
         Self {
             branching: Vec::new(),
             last_value: Vec::new(),
+            literals: Vec::new(),
+            numbers: HashMap::new(),
             heap: Heap::default(),
             taken: Vec::new(),
             bump: 1.0,
@@ -73,10 +76,16 @@ impl Activity {
     }
 
     #[inline]
-    pub fn bump(&mut self, lit: Lit, atoms: &mut Atoms) {
-        if !matches!(self.branching[lit.var.number()], Branching::Never) {
-            self.heap.raise(atoms.intern(lit).pair(), self.bump);
+    pub fn bump(&mut self, lit: Lit) {
+        if matches!(self.branching[lit.var.number()], Branching::Never) {
+            return;
         }
+        let lit = if lit.var.is_negated() { !lit } else { lit };
+        let number = *self.numbers.entry(lit).or_insert_with(|| {
+            self.literals.push(lit);
+            self.literals.len() as u32 - 1
+        });
+        self.heap.raise(number, self.bump);
     }
 
     pub fn decay(&mut self) {
@@ -90,19 +99,19 @@ impl Activity {
     pub fn undo_to(&mut self, level: usize) {
         // One that was taken at this very level was decided, or its guard was still open.
         while let Some(taken) = self.taken.pop_if(|taken| taken.level >= level) {
-            self.heap.insert(taken.pair);
+            self.heap.insert(taken.number);
         }
     }
 
     /// The most active open literal, in the sense that the guide, or else the last attempt, had it.
-    pub fn pick(&mut self, atoms: &Atoms, store: &Store, guide: &Guide) -> Option<Lit> {
-        while let Some(pair) = self.heap.pop() {
-            let lit = atoms.literals[Atom::of_pair(pair)];
+    pub fn pick(&mut self, store: &Store, guide: &Guide) -> Option<Lit> {
+        while let Some(number) = self.heap.pop() {
+            let lit = self.literals[number as usize];
             if store.is_always(lit) || store.is_never(lit) {
                 continue;
             }
             let level = store.level();
-            self.taken.push(Taken { pair, level });
+            self.taken.push(Taken { number, level });
             if store.is_open(lit) && self.matters(lit.var, store) {
                 return Some(if self.prefers(lit, store, guide) { lit } else { !lit });
             }

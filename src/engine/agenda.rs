@@ -17,9 +17,10 @@ define_index_type! {
 const MOST_RUNS: u32 = 200;
 /// Up to this level, where the search's assumptions are made, no propagator rests.
 const EAGER_LEVELS: usize = 2;
-/// A costly propagator rests one call longer for so many runs without a conflict, up to the longest. A conflict halves its rest.
-const RUNS_FOR_A_REST: u32 = 8;
-const LONGEST_REST: u32 = 2000;
+/// A costly propagator rests one call longer for so many ticks that it has spent without a conflict, up to the longest. A conflict
+/// halves its rest.
+const TICKS_FOR_A_REST: u64 = 12_000;
+const LONGEST_REST: u64 = 250;
 
 /// A constraint that has to be looked at although no bound has changed.
 #[derive(Clone, Copy)]
@@ -36,9 +37,9 @@ struct Runs {
     round: u64,
     count: u32,
     is_costly: bool,
-    /// For a costly one: how many calls it passes over after each run, and how many of those are left.
-    rest: u32,
-    resting: u32,
+    /// For a costly one: the ticks that it has spent in vain, and how many calls it has yet to pass over.
+    wasted: u64,
+    resting: u64,
 }
 
 #[derive(Default)]
@@ -136,16 +137,16 @@ impl Agenda {
         None
     }
 
-    /// Notes whether a run found a conflict.
-    pub fn report(&mut self, id: PropagatorId, has_failed: bool) {
+    /// Notes what a run took, and whether it found a conflict.
+    pub fn report(&mut self, id: PropagatorId, ticks: u64, has_failed: bool) {
         let runs = &mut self.runs[id];
         if runs.is_costly {
-            runs.rest = if has_failed {
-                runs.rest / 2
+            runs.wasted = if has_failed {
+                runs.wasted / 2
             } else {
-                (runs.rest + 1).min(LONGEST_REST)
+                (runs.wasted + ticks).min(LONGEST_REST * TICKS_FOR_A_REST)
             };
-            runs.resting = runs.rest / RUNS_FOR_A_REST;
+            runs.resting = runs.wasted / TICKS_FOR_A_REST;
         }
     }
 

@@ -8,7 +8,6 @@
 //! clause.
 
 use super::activity::Activity;
-use super::atoms::Atoms;
 use super::clauses::Clauses;
 use super::differences::Differences;
 use super::literal::Lit;
@@ -93,7 +92,6 @@ pub(super) struct Learned {
 /// All that a reason may point into.
 pub(super) struct Sources<'e> {
     pub store: &'e Store,
-    pub atoms: &'e Atoms,
     pub clauses: &'e Clauses,
     pub differences: &'e Differences,
 }
@@ -105,7 +103,7 @@ impl Sources<'_> {
         match reason {
             Reason::Decision => {}
             Reason::Clause(clause) => {
-                let literals = self.clauses.atoms(clause).iter().map(|&atom| self.atoms.literals[atom]);
+                let literals = self.clauses.literals(clause);
                 reasons.extend(literals.filter(|other| other.var != lit.var).map(|other| !other));
             }
             Reason::Arc(arc) => {
@@ -126,7 +124,6 @@ pub(super) struct Analyser<'e> {
     pub store: &'e Store,
     pub differences: &'e Differences,
     pub clauses: &'e mut Clauses,
-    pub atoms: &'e mut Atoms,
     pub activity: &'e mut Activity,
     /// The conflict's number.
     pub conflict: u32,
@@ -178,7 +175,6 @@ impl Analyser<'_> {
     fn explain(&mut self, lit: Lit, reason: Reason) {
         let sources = Sources {
             store: self.store,
-            atoms: self.atoms,
             clauses: self.clauses,
             differences: self.differences,
         };
@@ -225,7 +221,7 @@ impl Analyser<'_> {
             }
             let lit = self.needed(cursor);
             let reason = trail[cursor].reason;
-            self.activity.bump(lit, self.atoms);
+            self.activity.bump(lit);
             if let Reason::Clause(clause) = reason {
                 self.clauses.touch(clause, self.conflict);
             }
@@ -252,7 +248,7 @@ impl Analyser<'_> {
                 } else {
                     Part::Droppable { bound, event }
                 };
-                self.activity.bump(lit, self.atoms);
+                self.activity.bump(lit);
                 strongest.push(at);
             }
         }

@@ -1,13 +1,14 @@
 //! Clauses, propagated by two watched literals.
 //!
 //! Invariants:
-//! - A clause watches its first two atoms, and has at most one atom on each signed variable.
-//! - At a fixed point, a watched atom is false only if the clause is true.
+//! - A clause watches its first two literals, and has at most one literal on each signed variable.
+//! - At a fixed point, a watched literal is false only if the clause is true.
 
-use super::atoms::{Atom, Atoms};
+use super::literal::{Lit, Var};
 use super::origin::OriginId;
 use super::reason::{ClauseId, Reason};
-use super::store::{Conflict, Store};
+use super::store::{Conflict, Event, Store};
+use super::triggers::Triggers;
 use index_vec::IndexVec;
 use std::ops::Range;
 
@@ -32,72 +33,97 @@ impl Worth {
     }
 }
 
+/// A literal without its padding. Propagation mostly waits for memory.
 #[derive(Clone, Copy)]
-struct Header {
-    start: u32,
-    length: u32,
-    worth: Worth,
+#[repr(Rust, packed(4))]
+struct Packed {
+    var: Var,
+    bound: i64,
 }
 
-impl Header {
-    /// Where its atoms are in the arena.
-    fn atoms(self) -> Range<usize> {
+impl Packed {
+    #[inline]
+    fn new(Lit { var, bound }: Lit) -> Self {
+        Self { var, bound }
+    }
+
+    #[inline]
+    fn lit(self) -> Lit {
+        self.var.at_least(self.bound)
+    }
+}
+
+/// Where a clause's literals are in the arena.
+#[derive(Clone, Copy)]
+struct Span {
+    start: u32,
+    length: u32,
+}
+
+impl Span {
+    #[inline]
+    fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.length as usize
     }
 }
 
 #[derive(Clone, Copy)]
+struct Header {
+    span: Span,
+    worth: Worth,
+    origin: OriginId,
+}
+
+#[derive(Clone, Copy)]
 struct Watch {
     clause: ClauseId,
-    /// Another atom of the clause: if it is true, the clause need not be read.
-    blocker: Atom,
+    span: Span,
+    /// Another literal of the clause: if it is true, the clause need not be read.
+    blocker: Packed,
 }
 
 #[derive(Default)]
 pub(super) struct Clauses {
     headers: IndexVec<ClauseId, Header>,
-    /// Apart from the headers, since propagation never reads them.
-    origins: IndexVec<ClauseId, OriginId>,
-    arena: Vec<Atom>,
-    /// The clauses to visit when an atom becomes true.
-    watches: IndexVec<Atom, Vec<Watch>>,
+    arena: Vec<Packed>,
+    /// The clauses to visit when a literal becomes true.
+    watches: Triggers<Watch>,
     forgettable: usize,
 }
 
 impl Clauses {
-    /// Watches the first two atoms.
-    pub fn add(&mut self, atoms: &[Atom], worth: Worth, origin: OriginId) -> ClauseId {
-        let clause = self.headers.push(Header {
+    pub fn add_var(&mut self) {
+        self.watches.add_var();
+    }
+
+    /// Watches the first two literals.
+    pub fn add(&mut self, literals: &[Lit], worth: Worth, origin: OriginId) -> ClauseId {
+        let span = Span {
             start: self.arena.len() as u32,
-            length: atoms.len() as u32,
-            worth,
-        });
-        self.origins.push(origin);
-        self.arena.extend(atoms);
+            length: literals.len() as u32,
+        };
+        let clause = self.headers.push(Header { span, worth, origin });
+        self.arena.extend(literals.iter().copied().map(Packed::new));
         if worth.is_forgettable() {
             self.forgettable += 1;
         }
-        let pairs = atoms.iter().map(|atom| atom.pair() as usize + 1).max().unwrap_or(0);
-        if self.watches.len() < 2 * pairs {
-            self.watches.resize(2 * pairs, Vec::new());
-        }
-        if let [first, second, ..] = *atoms {
-            self.watch(clause, first, second);
-            self.watch(clause, second, first);
+        if let [first, second, ..] = *literals {
+            for (watched, other) in [(first, second), (second, first)] {
+                let blocker = Packed::new(other);
+                self.watches.add(!watched, Watch { clause, span, blocker });
+            }
         }
         clause
     }
 
-    fn watch(&mut self, clause: ClauseId, atom: Atom, blocker: Atom) {
-        self.watches[atom.negated()].push(Watch { clause, blocker });
-    }
-
-    pub fn atoms(&self, clause: ClauseId) -> &[Atom] {
-        &self.arena[self.headers[clause].atoms()]
+    #[inline]
+    pub fn literals(&self, clause: ClauseId) -> impl Iterator<Item = Lit> + Clone {
+        let packed = &self.arena[self.headers[clause].span.range()];
+        packed.iter().map(|packed| packed.lit())
     }
 
     pub fn origin(&self, clause: ClauseId) -> OriginId {
-        self.origins[clause]
+        self.headers[clause].origin
     }
 
     pub fn count(&self) -> usize {
@@ -114,64 +140,71 @@ impl Clauses {
         self.headers[clause].worth.used = conflict;
     }
 
-    /// Visits the clauses that watch the negation of an atom that has become true.
+    /// Visits the clauses that watch a literal that an event has made false.
     #[inline]
-    pub fn on_true(&mut self, atom: Atom, atoms: &Atoms, store: &mut Store) -> Result<(), Conflict> {
-        if self.watches.get(atom).is_none_or(Vec::is_empty) {
-            return Ok(());
+    pub fn on_event(&mut self, event: Event, store: &mut Store) -> Result<(), Conflict> {
+        // A watch only ever moves to another variable, so these places stay as they are.
+        for at in self.watches.of(event.var).passed(event.old, event.new) {
+            let waiting = &mut self.watches.of_mut(event.var).waiting[at];
+            if !waiting.is_empty() {
+                let mut watches = std::mem::take(waiting);
+                let outcome = self.visit(&mut watches, -event.var, store);
+                self.watches.of_mut(event.var).waiting[at] = watches;
+                outcome?;
+            }
         }
-        let literals = &atoms.literals;
-        let mut watches = std::mem::take(&mut self.watches[atom]);
+        Ok(())
+    }
+
+    /// Each of the watches is on a false literal of `var`, and leaves the list if its clause has another to watch.
+    #[inline]
+    fn visit(&mut self, watches: &mut Vec<Watch>, var: Var, store: &mut Store) -> Result<(), Conflict> {
         store.spend(watches.len());
         let mut outcome = Ok(());
-        // A watch leaves this list when its clause finds another atom to watch.
         watches.retain_mut(|watch| {
-            if outcome.is_err() || store.is_true(literals[watch.blocker]) {
+            if outcome.is_err() || store.is_true(watch.blocker.lit()) {
                 return true;
             }
-            let clause = &mut self.arena[self.headers[watch.clause].atoms()];
-            if clause[0] == atom.negated() {
+            let clause = &mut self.arena[watch.span.range()];
+            if clause[0].lit().var == var {
                 clause.swap(0, 1);
             }
-            debug_assert_eq!(clause[1], atom.negated());
+            debug_assert!(clause[1].lit().var == var && store.is_false(clause[1].lit()));
             watch.blocker = clause[0];
-            if store.is_true(literals[clause[0]]) {
+            if store.is_true(clause[0].lit()) {
                 return true;
             }
-            if let Some(free) = (2..clause.len()).find(|&at| !store.is_false(literals[clause[at]])) {
+            if let Some(free) = (2..clause.len()).find(|&at| !store.is_false(clause[at].lit())) {
                 clause.swap(1, free);
-                self.watches[clause[1].negated()].push(*watch);
+                self.watches.add(!clause[1].lit(), *watch);
                 return false;
             }
-            outcome = store.set(literals[clause[0]], Reason::Clause(watch.clause));
+            outcome = store.set(clause[0].lit(), Reason::Clause(watch.clause));
             true
         });
-        debug_assert!(self.watches[atom].is_empty());
-        self.watches[atom] = watches;
         outcome
     }
 
     /// Drops the half of the learned clauses that has been idle longest, and all that the root has
     /// settled. Every clause gets a new id.
-    pub fn reduce(&mut self, atoms: &Atoms, store: &Store) {
+    pub fn reduce(&mut self, store: &Store) {
         debug_assert_eq!(store.level(), 0, "no clause is the reason of anything at the root");
         let median_use = self.median_use();
         let headers = std::mem::take(&mut self.headers);
-        let origins = std::mem::take(&mut self.origins);
         let arena = std::mem::take(&mut self.arena);
-        self.watches.iter_mut().for_each(Vec::clear);
+        self.watches.clear();
         self.forgettable = 0;
         let mut open = Vec::new();
-        for (header, origin) in headers.into_iter().zip(origins) {
-            let clause = &arena[header.atoms()];
-            let is_idle = header.worth.is_forgettable() && header.worth.used < median_use;
-            if is_idle || clause.iter().any(|&atom| store.is_true(atoms.literals[atom])) {
+        for Header { span, worth, origin } in headers {
+            let clause = arena[span.range()].iter().map(|packed| packed.lit());
+            let is_idle = worth.is_forgettable() && worth.used < median_use;
+            if is_idle || clause.clone().any(|lit| store.is_true(lit)) {
                 continue;
             }
             open.clear();
-            open.extend(clause.iter().filter(|&&atom| !store.is_false(atoms.literals[atom])));
+            open.extend(clause.filter(|&lit| !store.is_false(lit)));
             debug_assert!(open.len() >= 2, "the root is at its fixed point");
-            self.add(&open, header.worth, origin);
+            self.add(&open, worth, origin);
         }
     }
 

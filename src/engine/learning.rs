@@ -28,10 +28,11 @@ impl Engine {
             levels: clause.chunk_by(|a, b| a.level == b.level).count() as u32,
             used: self.conflicts as u32,
         };
-        let atoms: Vec<_> = clause.iter().map(|of| self.atoms.intern(of.lit)).collect();
-        let id = self.clauses.add(&atoms, worth, origin);
+        let literals: Vec<_> = clause.iter().map(|of| of.lit).collect();
+        let id = self.clauses.add(&literals, worth, origin);
+        self.outbox.offer(&literals, worth.levels);
         #[cfg(test)]
-        self.learned.push(clause.iter().map(|of| of.lit).collect());
+        self.learned.push(literals);
         debug_assert!(self.is_open(clause[0].lit));
         self.store.set(clause[0].lit, Reason::Clause(id)).is_ok()
     }
@@ -46,7 +47,6 @@ impl Engine {
             store: &self.store,
             differences: &self.differences,
             clauses: &mut self.clauses,
-            atoms: &mut self.atoms,
             activity: &mut self.activity,
             conflict: self.conflicts as u32,
         };

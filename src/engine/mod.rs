@@ -6,17 +6,17 @@
 //!
 //! From the bottom up: `literal` and `origin` are the vocabulary; `store` holds the bounds and
 //! their trail; `clauses`, `differences` and `propagators` tighten them; `solver` owns all of
-//! these; and `posting`, `propagation` and `learning` are what can be done with it.
+//! these; and `posting`, `propagation`, `learning` and `lemmas` are what can be done with it.
 
 mod activity;
 mod agenda;
 mod analysis;
-mod atoms;
 mod clauses;
 mod differences;
 mod guide;
 mod heap;
 mod learning;
+mod lemmas;
 mod literal;
 mod origin;
 mod posting;
@@ -30,11 +30,13 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod tracing;
+mod triggers;
 
 pub(crate) use activity::Branching;
 pub(crate) use agenda::AlarmId;
 pub(crate) use differences::Path;
 pub(crate) use guide::Guide;
+pub(crate) use lemmas::{Footing, Lemma};
 pub(crate) use literal::{Lit, Term, Var};
 pub(crate) use origin::Origin;
 pub(crate) use posting::Poster;

@@ -3,6 +3,7 @@
 use super::agenda::Work;
 use super::clauses::Worth;
 use super::differences::Edge;
+use super::lemmas::Lemma;
 use super::literal::{Lit, Term};
 use super::origin::{Origin, OriginId};
 use super::propagator::{Propagator, PropagatorId};
@@ -41,6 +42,19 @@ impl Poster<'_> {
 
     /// One of the literals holds.
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        self.clause_of_worth(literals, Worth::GIVEN);
+    }
+
+    /// Takes in what another engine of the same footing has learned. It may be forgotten like any learned clause.
+    pub fn lemma(&mut self, lemma: &Lemma) {
+        let worth = Worth {
+            levels: lemma.levels,
+            used: self.engine.conflicts as u32,
+        };
+        self.clause_of_worth(lemma.literals.iter().copied(), worth);
+    }
+
+    fn clause_of_worth(&mut self, literals: impl IntoIterator<Item = Lit>, worth: Worth) {
         let store = &self.engine.store;
         // A trace follows false literals back, so with history they stay.
         let may_matter = |&lit: &Lit| !store.is_never(lit) || store.keeps_history();
@@ -58,8 +72,7 @@ impl Poster<'_> {
 
         let origin = self.origin_id();
         let engine = &mut *self.engine;
-        let atoms: Vec<_> = literals.iter().map(|&lit| engine.atoms.intern(lit)).collect();
-        let clause = engine.clauses.add(&atoms, Worth::GIVEN, origin);
+        let clause = engine.clauses.add(&literals, worth, origin);
         if acts_now {
             engine.agenda.added.push_back(Work::Clause(clause));
         }

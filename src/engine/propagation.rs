@@ -44,21 +44,33 @@ impl Engine {
                 sweep(self.agenda.edges.make_contiguous(), &self.differences, &mut self.store)?;
                 continue;
             }
-            if let Some(edge) = self.agenda.edges.pop_front() {
-                self.differences.switch_on(edge, &mut self.store)?;
+            if !self.agenda.edges.is_empty() {
+                self.switch_on_edges(pause_at)?;
             } else if let Some(var) = self.agenda.next_review() {
                 self.differences.rule_out(var, &mut self.store)?;
             } else if let Some(id) = self.agenda.next_propagator(self.store.level()) {
                 let posted = &mut self.propagators[id];
                 self.store.author = posted.origin;
+                let began = self.store.effort();
                 let outcome = posted.propagator.propagate(&mut self.store);
-                self.agenda.report(id, outcome.is_err());
+                self.agenda.report(id, self.store.effort() - began, outcome.is_err());
                 outcome?;
             } else {
                 debug_assert!(self.is_at_fixed_point());
                 return Ok(Progress::FixedPoint);
             }
         }
+    }
+
+    /// Edges are cheaper than clauses, so all that wait go first.
+    fn switch_on_edges(&mut self, pause_at: u64) -> Result<(), Conflict> {
+        let events = self.store.trail.len();
+        while self.effort() + (self.store.trail.len() - events) as u64 <= pause_at
+            && let Some(edge) = self.agenda.edges.pop_front()
+        {
+            self.differences.switch_on(edge, &mut self.store)?;
+        }
+        Ok(())
     }
 
     /// Lets a constraint act that no change of bounds will wake.
@@ -74,9 +86,8 @@ impl Engine {
     }
 
     fn take_up_clause(&mut self, clause: ClauseId) -> Result<(), Conflict> {
-        let atoms = self.clauses.atoms(clause);
-        let literals = atoms.iter().map(|&atom| self.atoms.literals[atom]);
-        let mut possible = literals.clone().filter(|&lit| !self.store.is_false(lit));
+        let literals: Vec<_> = self.clauses.literals(clause).collect();
+        let mut possible = literals.iter().copied().filter(|&lit| !self.store.is_false(lit));
         let first = possible.next();
         if possible.next().is_some() {
             // From here on its watches serve.
@@ -87,7 +98,7 @@ impl Engine {
             Some(only) => self.store.set(only, Reason::Clause(clause)),
             None => {
                 self.store.author = self.clauses.origin(clause);
-                self.store.fail(literals.map(|lit| !lit).collect())
+                self.store.fail(literals.iter().map(|&lit| !lit).collect())
             }
         }
     }
@@ -97,16 +108,15 @@ impl Engine {
         while let Some(&event) = self.store.trail.get(self.agenda.head) {
             self.agenda.head += 1;
             self.store.spend(EVENT_TICKS);
-            for atom in self.atoms.crossed(event.var, event.old, event.new) {
-                for &effect in self.effects.get(atom).into_iter().flatten() {
-                    match effect {
-                        Effect::Edge(edge) => self.agenda.edges.push_back(edge),
-                        Effect::Alarm(alarm) if self.alarms[alarm].is_none() => {}
-                        Effect::Alarm(alarm) => self.agenda.ringing.push_back(alarm),
-                    }
+            let effects = self.effects.of(event.var);
+            for &effect in effects.waiting[effects.passed(event.old, event.new)].iter().flatten() {
+                match effect {
+                    Effect::Edge(edge) => self.agenda.edges.push_back(edge),
+                    Effect::Alarm(alarm) if self.alarms[alarm].is_none() => {}
+                    Effect::Alarm(alarm) => self.agenda.ringing.push_back(alarm),
                 }
-                self.clauses.on_true(atom, &self.atoms, &mut self.store)?;
             }
+            self.clauses.on_event(event, &mut self.store)?;
             for &id in &self.wakes[event.var.index()] {
                 self.agenda.wake(id);
             }

@@ -3,15 +3,16 @@
 use super::activity::{Activity, Branching};
 use super::agenda::{Agenda, AlarmId};
 use super::analysis::Analysis;
-use super::atoms::{Atom, Atoms};
 use super::clauses::Clauses;
 use super::differences::{Differences, Path};
 use super::guide::Guide;
+use super::lemmas::Outbox;
 use super::literal::{Lit, Var};
 use super::origin::{Origin, OriginId};
 use super::propagator::{Propagator, PropagatorId};
 use super::reason::{EdgeId, Reason};
 use super::store::Store;
+use super::triggers::Triggers;
 use crate::time::Range;
 use index_vec::IndexVec;
 
@@ -19,7 +20,7 @@ use index_vec::IndexVec;
 const VARIABLE_TICKS: usize = 30;
 const REDUCING_TICKS: usize = 5;
 
-/// What an atom sets off, besides clauses.
+/// What a literal sets off, besides clauses.
 #[derive(Clone, Copy)]
 pub(super) enum Effect {
     Edge(EdgeId),
@@ -34,12 +35,11 @@ pub(super) struct Posted {
 /// Reads as its [`Store`].
 pub(crate) struct Engine {
     pub(super) store: Store,
-    pub(super) atoms: Atoms,
     pub(super) clauses: Clauses,
     pub(super) differences: Differences,
     pub(super) propagators: IndexVec<PropagatorId, Posted>,
     pub(super) origins: IndexVec<OriginId, Origin>,
-    pub(super) effects: IndexVec<Atom, Vec<Effect>>,
+    pub(super) effects: Triggers<Effect>,
     /// By `Var::index`: the propagators that a rise of the lower bound wakes.
     pub(super) wakes: Vec<Vec<PropagatorId>>,
     /// The literal of each alarm that has not rung.
@@ -47,6 +47,7 @@ pub(crate) struct Engine {
     pub(super) agenda: Agenda,
     pub(super) activity: Activity,
     pub(super) analysis: Analysis,
+    pub(super) outbox: Outbox,
     /// Whether a conflict has been met that no decision is to blame for.
     pub(super) is_refuted: bool,
     pub(super) conflicts: u64,
@@ -68,17 +69,17 @@ impl Engine {
     pub fn new() -> Self {
         let mut engine = Self {
             store: Store::default(),
-            atoms: Atoms::default(),
             clauses: Clauses::default(),
             differences: Differences::default(),
             propagators: IndexVec::new(),
             origins: IndexVec::new(),
-            effects: IndexVec::new(),
+            effects: Triggers::default(),
             wakes: Vec::new(),
             alarms: IndexVec::new(),
             agenda: Agenda::default(),
             activity: Activity::default(),
             analysis: Analysis::default(),
+            outbox: Outbox::default(),
             is_refuted: false,
             conflicts: 0,
             culprits: Vec::new(),
@@ -91,7 +92,8 @@ impl Engine {
     }
 
     fn make_room_for_var(&mut self) {
-        self.atoms.add_var();
+        self.clauses.add_var();
+        self.effects.add_var();
         self.differences.add_var();
         self.activity.add_var();
         self.agenda.add_var();
@@ -136,9 +138,7 @@ impl Engine {
 
     pub(super) fn add_effect(&mut self, lit: Lit, effect: Effect) {
         if !self.is_always(lit) {
-            let atom = self.atoms.intern(lit);
-            self.effects.resize(self.atoms.literals.len(), Vec::new());
-            self.effects[atom].push(effect);
+            self.effects.add(lit, effect);
         }
     }
 
@@ -177,7 +177,7 @@ impl Engine {
 
     /// The most active open literal, in the sense that the guide has it.
     pub fn most_active(&mut self, guide: &Guide) -> Option<Lit> {
-        self.activity.pick(&self.atoms, &self.store, guide)
+        self.activity.pick(&self.store, guide)
     }
 
     /// At the root's fixed point, forgets idle learned clauses if there are more than `most`. Says
@@ -187,7 +187,7 @@ impl Engine {
         let is_due = self.clauses.forgettable() > most && may_forget;
         if is_due {
             self.store.spend(REDUCING_TICKS * self.clauses.count());
-            self.clauses.reduce(&self.atoms, &self.store);
+            self.clauses.reduce(&self.store);
         }
         is_due
     }

@@ -58,7 +58,6 @@ impl Engine {
         let mut premises = Vec::new();
         let sources = Sources {
             store: &self.store,
-            atoms: &self.atoms,
             clauses: &self.clauses,
             differences: &self.differences,
         };

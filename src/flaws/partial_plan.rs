@@ -14,7 +14,7 @@ use super::resolvers;
 use super::setup::Setup;
 use super::slot::SlotId;
 use crate::backend::Confirmed;
-use crate::engine::{Engine, Guide, Lit, Var};
+use crate::engine::{Engine, Guide, Lemma, Lit, Var};
 use crate::flexible::Draft;
 use crate::objective::Score;
 use index_vec::IndexVec;
@@ -31,6 +31,8 @@ pub(crate) struct PartialPlan<'a> {
     resolvers: Vec<Box<dyn Resolver>>,
     /// How many of the context's tokens the resolvers have been told of.
     noted: usize,
+    /// The steps of growth so far.
+    grown: u64,
     beyond: Option<Lit>,
     put_off: Vec<Pending>,
     known: Option<KnownPlan<'a>>,
@@ -43,6 +45,7 @@ impl<'a> PartialPlan<'a> {
             context: Owned(Context::new(setup)),
             resolvers: resolvers::all(),
             noted: 0,
+            grown: 0,
             beyond: None,
             put_off: Vec::new(),
             known: setup.audit.known.map(KnownPlan::new),
@@ -124,6 +127,7 @@ impl<'a> PartialPlan<'a> {
             steps += 1;
             self.take_up(pending, depth);
         }
+        self.grown += steps;
         if steps > 0 {
             self.hold_to_known_plan();
             return steps;
@@ -141,6 +145,19 @@ impl<'a> PartialPlan<'a> {
     /// How many slots may be tokens.
     pub fn token_count(&self) -> usize {
         self.context.0.tokens().len()
+    }
+
+    /// A number that rises whenever the pool of slots grows or has been asked to.
+    pub fn growth(&self) -> u64 {
+        self.grown + (self.context.0.slots().len() + self.token_count()) as u64
+    }
+
+    /// Takes in what another search has learned that had this pool, and wanted no less.
+    pub fn adopt(&mut self, lemma: &Lemma) {
+        self.context
+            .0
+            .post("another thread has learned this", None)
+            .lemma(lemma);
     }
 
     /// The values that a plan gives the variables that there are now.

@@ -79,11 +79,13 @@ pub enum Pruning {
     Energy,
     /// What a token takes whichever alternative it has, and totals of what is never given back.
     Usages,
+    /// The goals' alternatives, precedences, budgets and loads as one linear program.
+    Tradeoffs,
 }
 
 impl Pruning {
     /// Every one.
-    pub const ALL: [Self; 20] = [
+    pub const ALL: [Self; 21] = [
         Self::Symmetry,
         Self::Activities,
         Self::SharedTerms,
@@ -104,6 +106,7 @@ impl Pruning {
         Self::EdgeFinding,
         Self::Energy,
         Self::Usages,
+        Self::Tradeoffs,
     ];
 }
 

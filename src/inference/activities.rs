@@ -56,6 +56,23 @@ pub(crate) struct Activities<'m> {
     groundings: HashMap<ComponentId, Option<Rc<Grounding>>>,
 }
 
+/// The least duration that an alternative's constraints leave to its own token, whatever the arguments are.
+fn least_by_constraints(model: &Model, own: State, body: &Body) -> Time {
+    let argument = |node, at: usize| {
+        let state = match node {
+            Node::Own => own,
+            Node::Target(id) => body.targets[id].state,
+        };
+        model.value(state).parameters[at].range()
+    };
+    let constraints = body.constraints.iter();
+    let timed = constraints.filter(|of| of.timed_node() == Some(Node::Own));
+    timed
+        .map(|of| of.durations_within(argument).lo.min(INFINITY))
+        .max()
+        .unwrap_or(0)
+}
+
 impl<'m> Activities<'m> {
     pub fn new(model: &'m Model, fillers: Fillers<'m>, overlap_functional: bool) -> Self {
         let states = |marked: fn(Mark) -> bool| {
@@ -214,7 +231,9 @@ impl<'m> Activities<'m> {
         let mut common: Option<Vec<(State, Grip)>> = None;
         for body in self.model.rule(state) {
             let (least, held) = self.infer_alternative(state, body, depth);
-            activity.least_by_alternative.push(least);
+            activity
+                .least_by_alternative
+                .push(least.max(least_by_constraints(self.model, state, body)));
             let shared = |hold: &(State, Grip)| {
                 let grip = held.iter().find(|other| other.0 == hold.0)?.1;
                 Some((hold.0, if grip == hold.1 { grip } else { Grip::Shared }))

@@ -1,6 +1,7 @@
 //! The limits on a search, shared by all of its parts.
 
 use crate::options::Options;
+use std::cell::Cell;
 use std::fmt;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -28,6 +29,11 @@ pub enum Stop {
     Cancelled,
     /// It tried all that it could, but had left something out, such as a resolver or endless recursion.
     Incomplete,
+}
+
+thread_local! {
+    /// The steps that this thread has spent, of any budget.
+    static OWN_WORK: Cell<u64> = const { Cell::new(0) };
 }
 
 pub(crate) struct Budget<'a> {
@@ -61,6 +67,13 @@ impl<'a> Budget<'a> {
         self.work.load(Relaxed)
     }
 
+    /// Runs a task, and returns the steps that it spent too. Those of other threads do not count.
+    pub fn metered<T>(&self, task: impl FnOnce() -> T) -> (T, u64) {
+        let before = OWN_WORK.get();
+        let outcome = task();
+        (outcome, OWN_WORK.get() - before)
+    }
+
     pub fn stop(&self) -> Option<Stop> {
         self.stop.get().copied()
     }
@@ -80,6 +93,7 @@ impl<'a> Budget<'a> {
 
     /// Counts steps of work. `false` once any limit is reached.
     pub fn spend(&self, steps: u64) -> bool {
+        OWN_WORK.set(OWN_WORK.get() + steps);
         let work = self.work.fetch_add(steps, Relaxed) + steps;
         if let Some(stop) = self.limit_reached(work) {
             self.stop.get_or_init(|| stop);

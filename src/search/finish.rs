@@ -4,7 +4,7 @@ mod overtime;
 
 use super::board::Board;
 use super::budget::Budget;
-use super::refinement::{Refinement, Task};
+use super::refinement::{Refinement, Seat, Task};
 use super::statistics::Statistics;
 use crate::backend::Confirmed;
 use crate::flexible::{self, Draft, Network};
@@ -149,7 +149,7 @@ fn bound_of_open_plans(model: &Model, options: &Options, plan: &Plan, overtime: 
         options,
         closed: &[],
     };
-    Refinement::new(task, &board, 0, &|_| true).advance(&board, &Budget::new(options), PROVING_WORK);
+    Refinement::new(task, &board, Seat::ALONE, &|_| true).advance(&board, &Budget::new(options), PROVING_WORK);
     board.bounds()[0].value()
 }
 
@@ -193,7 +193,7 @@ fn close_within(model: &Model, options: &Options, budget: &Budget, mut draft: Dr
             closed: &closed,
         };
         let board = Board::for_one_as_good(model, &scores);
-        Refinement::new(task, &board, 0, &|_| true).advance(&board, budget, CLOSING_WORK);
+        Refinement::new(task, &board, Seat::ALONE, &|_| true).advance(&board, budget, CLOSING_WORK);
         if let Some(solution) = board.take_best() {
             let found = flexible_draft(model, options, solution);
             draft = flexible::without_idle_tokens(model, &found, options, &is_late).unwrap_or(found);

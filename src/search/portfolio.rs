@@ -5,10 +5,10 @@ use super::bounds::Bounds;
 use super::budget::{Budget, Stop};
 use super::finish::write_checked;
 use super::herald::Herald;
-use super::refinement::{Refinement, Task, Turn, Vet};
+use super::refinement::{Exchange, Refinement, Seat, Task, Turn, Vet};
 use super::reschedule::Rescheduler;
 use super::sequence::Sequencer;
-use super::shares::{Shares, Strategy};
+use super::shares::{Role, Shares, Strategy};
 use super::statistics::Statistics;
 use super::stuck::Obstacles;
 use crate::backend::Confirmed;
@@ -57,9 +57,13 @@ pub(crate) struct Start {
 struct Portfolio<'a> {
     task: Task<'a>,
     start: Option<&'a Start>,
+    /// The board's version while it holds that plan, if it was valid.
+    start_version: Option<u64>,
     vet: Vet<'a>,
     herald: Option<&'a Herald<'a>>,
     board: &'a Board,
+    /// There is none for one thread.
+    exchange: Option<&'a Exchange>,
     budget: &'a Budget<'a>,
     /// What is known of the makespan without any search.
     least_makespan: Time,
@@ -107,12 +111,15 @@ pub(crate) fn find_from(
     let vet = |solution: &Solution| {
         !must_vet || write_checked(model, options, &solution.draft, 0, &Confirmed::new(&*options.backend)).is_ok()
     };
+    let exchange = (options.threads > 1).then(Exchange::default);
     let portfolio = Portfolio {
         task,
         start,
+        start_version: board.has_plan().then_some(version_at_start),
         vet: &vet,
         herald,
         board: &board,
+        exchange: exchange.as_ref(),
         budget,
         least_makespan: bounds.makespan,
     };
@@ -163,10 +170,11 @@ impl<'a> Portfolio<'a> {
         let is_usual = options.resolvers == Options::USUAL_RESOLVERS
             && options.flaw_order.is_none_or(|order| order == FlawOrder::Earliest);
         let mut shares = Shares::after_head_start(
+            Role::of(variant, options.threads),
             if is_usual { 0 } else { HEAD_START_BY_REQUEST },
             task.model.problem.targets.len(),
         );
-        let mut rescheduler = Rescheduler::new(task, variant);
+        let mut rescheduler = Rescheduler::new(task, variant, self.start_version);
         let mut complete = CompleteSearch::default();
         complete.turn_to(board.rank());
         while is_wanted() && budget.spend(0) {
@@ -174,8 +182,12 @@ impl<'a> Portfolio<'a> {
                 complete.turn_to(board.rank());
                 shares.give_head_start();
             }
+            if board.has_plan() && options.threads > 1 {
+                shares.note_plan();
+            }
             let has_later = board.has_plan() && complete.rank < Some(task.model.objectives.len() - 1);
             let strategy = match (has_sequences && !sequencer.is_exhausted(), complete.is_over) {
+                (true, false) if rescheduler.wants_first_look(board) => Strategy::Sequences,
                 (true, false) => shares.next(),
                 (false, false) => Strategy::Complete,
                 // What the complete search has left out, a long search over sequences is unlikely to find.
@@ -283,19 +295,18 @@ impl<'a> CompleteSearch<'a> {
             vet,
             board,
             budget,
+            exchange,
             ..
         } = portfolio;
-        let before = budget.work();
-        let new = || Refinement::new(task, board, variant, vet);
+        let new = || Refinement::new(task, board, Seat { variant, exchange }, vet);
         let refinement = self.refinement.get_or_insert_with(new);
-        let turn = refinement.advance(board, budget, COMPLETE_TURN);
+        let (turn, steps) = budget.metered(|| refinement.advance(board, budget, COMPLETE_TURN));
         let is_too_large = board.has_plan() && refinement.size() > LARGEST_BESIDE_A_PLAN;
         self.has_tried_all = turn == Turn::Incomplete;
         if turn != Turn::Paused || is_too_large {
             self.retire();
         }
-        // Other threads spend from the same budget.
-        let steps = ((budget.work() - before) / task.options.threads.max(1) as u64).max(COMPLETE_TURN);
+        let steps = steps.max(COMPLETE_TURN);
         self.spent += steps;
         steps
     }

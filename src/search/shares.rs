@@ -27,8 +27,31 @@ pub(super) enum Strategy {
     Complete,
 }
 
+/// What a thread puts first once there is a plan.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It is the only one.
+    #[default]
+    Both,
+    /// It leaves the sequences to others, until a proof has become unlikely.
+    Prover,
+    /// It gives the complete search no head start.
+    Improver,
+}
+
+impl Role {
+    pub fn of(variant: u64, threads: usize) -> Self {
+        match variant % 2 {
+            _ if threads <= 1 => Self::Both,
+            0 => Self::Prover,
+            _ => Self::Improver,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Shares {
+    role: Role,
     /// The steps that the sequences have taken in all, and until their best plan.
     spent: u64,
     spent_until_best: u64,
@@ -44,8 +67,9 @@ pub(super) struct Shares {
 
 impl Shares {
     /// For a problem with so many facts and goals. The complete search goes first, for this many steps.
-    pub fn after_head_start(steps: u64, targets: usize) -> Self {
+    pub fn after_head_start(role: Role, steps: u64, targets: usize) -> Self {
         Self {
+            role,
             first_try: FIRST_TRY * (targets as u64).pow(2),
             lead: steps as f64 * WITHOUT_PLAN,
             ..Self::default()
@@ -83,17 +107,33 @@ impl Shares {
 
     /// The complete search has a new bound to prove.
     pub fn give_head_start(&mut self) {
-        self.lead = HEAD_START as f64 * self.share();
+        if self.role != Role::Improver {
+            self.lead = HEAD_START as f64 * self.share();
+        }
     }
 
     fn share(&self) -> f64 {
         let patience = PATIENCE * self.spent_until_best as f64 / (self.spent + 1) as f64;
         let proving = self.proving as f64;
         let least = IN_THE_END * proving / (proving + LONG_PROOF);
-        match self.leader {
+        let alone = match self.leader {
             None => (WITHOUT_PLAN * self.first_try as f64 / (self.spent + 1) as f64).clamp(2.0 * LEAST, WITHOUT_PLAN),
             Some(Strategy::Sequences) => (WHILE_IMPROVING * patience).clamp(LEAST, WHILE_IMPROVING).max(least),
             Some(Strategy::Complete) => least.max(2.0 * LEAST),
+        };
+        match self.role {
+            Role::Prover if self.leader.is_some() => alone * (proving + 1.0) / (proving + LONG_PROOF),
+            _ => alone,
+        }
+    }
+
+    /// Another thread has found the first plan.
+    pub fn note_plan(&mut self) {
+        if self.leader.is_none() {
+            self.leader = Some(Strategy::Sequences);
+            self.spent_until_best = self.spent.max(HEAD_START);
+            self.lead = 0.0;
+            self.give_head_start();
         }
     }
 }

@@ -399,3 +399,66 @@ fn work_that_can_pause_fills_each_shift_to_its_end() {
         900 + 37 + 1 + 1
     );
 }
+
+#[test]
+fn jobs_move_between_machines_by_alternative_and_by_family() {
+    const MACHINES: usize = 4;
+    let mut rng = fastrand::Rng::with_seed(3);
+    let lengths: Vec<_> = (0..36).map(|_| [(); MACHINES].map(|()| rng.u8(5..40))).collect();
+    let shop = |has_family: bool| {
+        let mut domain =
+            "PAR_TYPE EnumerationParameterType lathe = { a, b, c, d }; COMP_TYPE RenewableResource LatheType(1)
+            COMPONENT Lathe[lathe] { FLEXIBLE t() } : LatheType;"
+                .to_owned();
+        let mut problem = String::new();
+        for (job, lengths) in lengths.iter().enumerate() {
+            let name = format!("Job{job}");
+            let each = ["a", "b", "c", "d"].into_iter().zip(lengths);
+            let turn = |lathe: &str, length: &dyn std::fmt::Display| {
+                rule(
+                    &name,
+                    "Turn()",
+                    &format!("l Lathe[{lathe}].t.REQUIREMENT(1); EQUALS l; DURATION() = {length};"),
+                )
+            };
+            domain += &machine(&name, &[("Turn", "[1, 40]")]);
+            if has_family {
+                let entries: Vec<_> = each.map(|(lathe, length)| format!("({lathe}) = {length}")).collect();
+                domain += &format!("TABLE length{job}(lathe) = {{ {} }};", entries.join(", "));
+                domain += &turn("?l", &format!("length{job}(?l)"));
+            } else {
+                domain.extend(each.map(|(lathe, length)| turn(lathe, length)));
+            }
+            problem += &format!(
+                "g{job} <goal> {name}.t.Turn() AT [{}, +INF] [0, 300] [0, +INF];",
+                job % 5
+            );
+            if job % 3 > 0 {
+                problem += &format!("g{} BEFORE [2, +INF] g{job};", job - 1);
+            }
+        }
+        model(2000, &[&domain], &problem)
+    };
+    // No plan is shorter than the shortest lengths shared out evenly.
+    let least = lengths
+        .iter()
+        .map(|each| i64::from(*each.iter().min().unwrap()))
+        .sum::<i64>()
+        / MACHINES as i64;
+    for has_family in [false, true] {
+        let first = solve_with(&shop(has_family), |options| options.first = true)
+            .answer
+            .plan
+            .unwrap();
+        let soon = solve_with(&shop(has_family), |options| options.work_limit = Some(8000))
+            .answer
+            .plan
+            .unwrap();
+        assert!(
+            100 * first.makespan > 112 * least && 100 * soon.makespan < 112 * least,
+            "{least}, {}, {}",
+            first.makespan,
+            soon.makespan
+        );
+    }
+}

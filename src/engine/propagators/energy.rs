@@ -35,8 +35,53 @@ pub(crate) struct Energy {
     capacity: i64,
     /// The latest to start first.
     jobs: Vec<Job>,
+    profile: Profile,
     deadlines: Vec<(i64, i64)>,
     reasons: Vec<Lit>,
+}
+
+/// From this time on the sure parts have this height. They have had this energy before.
+#[derive(Clone, Copy)]
+struct Corner {
+    time: i64,
+    height: i64,
+    energy: i64,
+}
+
+/// The sum of the sure parts, by its corners in order.
+#[derive(Default)]
+struct Profile(Vec<Corner>);
+
+impl Corner {
+    fn energy_before(self, time: i64) -> i64 {
+        self.energy + self.height * (time - self.time)
+    }
+}
+
+impl Profile {
+    fn fill(&mut self, parts: impl Iterator<Item = (Stretch, i64)>) {
+        let change = |time, height| Corner {
+            time,
+            height,
+            energy: 0,
+        };
+        self.0.clear();
+        for (part, height) in parts {
+            self.0.extend([change(part.from, height), change(part.to, -height)]);
+        }
+        self.0.sort_unstable_by_key(|corner| corner.time);
+        for at in 1..self.0.len() {
+            let last = self.0[at - 1];
+            let corner = &mut self.0[at];
+            corner.height += last.height;
+            corner.energy = last.energy_before(corner.time);
+        }
+    }
+
+    fn energy_before(&self, time: i64) -> i64 {
+        let passed = &self.0[..self.0.partition_point(|corner| corner.time <= time)];
+        passed.last().map_or(0, |corner| corner.energy_before(time))
+    }
 }
 
 fn overlap(a: Stretch, b: Stretch) -> Stretch {
@@ -77,6 +122,7 @@ impl Energy {
             uses,
             capacity,
             jobs: Vec::new(),
+            profile: Profile::default(),
             deadlines: Vec::new(),
             reasons: Vec::new(),
         })
@@ -109,17 +155,9 @@ impl Energy {
             });
         }
         self.jobs.sort_unstable_by_key(|job| -job.window.from);
-        let sure: Vec<_> = self
-            .jobs
-            .iter()
-            .filter(|job| job.is_present && !job.sure.is_empty())
-            .map(|job| (job.sure, job.height))
-            .collect();
-        let before = |time: i64| {
-            sure.iter()
-                .map(|(part, height)| height * (time.min(part.to) - part.from).max(0))
-                .sum()
-        };
+        let sure = self.jobs.iter().filter(|job| job.is_present && !job.sure.is_empty());
+        self.profile.fill(sure.map(|job| (job.sure, job.height)));
+        let before = |time: i64| self.profile.energy_before(time);
         self.jobs.retain_mut(|job| {
             job.sure_before = [job.window.from, job.window.to].map(before);
             !job.window.is_empty()

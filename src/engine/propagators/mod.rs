@@ -5,8 +5,10 @@ mod energy;
 mod interval;
 mod linear;
 mod lookup;
+mod relaxation;
 mod reservoir;
 mod sequence;
+mod simplex;
 #[cfg(test)]
 mod tests;
 mod theta;
@@ -17,6 +19,7 @@ pub(crate) use energy::Energy;
 pub(crate) use interval::Interval;
 pub(crate) use linear::Linear;
 pub(crate) use lookup::Lookup;
+pub(crate) use relaxation::Relaxation;
 pub(crate) use reservoir::{Change, Reservoir};
 pub(crate) use sequence::{Job, Sequence};
 pub(crate) use unary::Unary;

@@ -32,6 +32,7 @@ pub(super) fn all() -> Vec<Box<dyn Resolver>> {
         Box::new(completion::Completion),
         Box::<resources::Resources>::default(),
         Box::<resources::Pools>::default(),
+        Box::<resources::Tradeoffs>::default(),
         Box::<overlap::Overlaps>::default(),
         Box::<gap::Gaps>::default(),
     ]

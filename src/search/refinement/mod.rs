@@ -2,13 +2,17 @@
 
 mod agenda;
 pub(crate) mod counting;
+mod exchange;
 mod following;
 mod relaxation;
 mod schedules;
 mod search;
 mod task;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use search::{Turn, Vet};
+pub(crate) use exchange::Exchange;
+pub(crate) use search::{Seat, Turn, Vet};
 pub(crate) use task::Task;
 
 use super::board::Board;
@@ -35,16 +39,16 @@ pub(crate) struct Refinement<'a> {
 }
 
 impl<'a> Refinement<'a> {
-    /// A search for the objective that the board is at. Each `variant` searches in its own way.
-    pub fn new(task: Task<'a>, board: &Board, variant: u64, vet: Vet<'a>) -> Self {
-        Self::audited(task, board, variant, vet, Audit::default())
+    /// A search for the objective that the board is at.
+    pub fn new(task: Task<'a>, board: &Board, seat: Seat, vet: Vet<'a>) -> Self {
+        Self::audited(task, board, seat, vet, Audit::default())
     }
 
     /// The same, as a test would have it.
-    pub fn audited(task: Task<'a>, board: &Board, variant: u64, vet: Vet<'a>, audit: Audit<'a>) -> Self {
+    pub fn audited(task: Task<'a>, board: &Board, seat: Seat, vet: Vet<'a>, audit: Audit<'a>) -> Self {
         Self {
             task,
-            core: Core::new(task, board, variant, vet, audit),
+            core: Core::new(task, board, seat, vet, audit),
             relaxation: None,
             fruitless: 0,
             tried_alone: 0,

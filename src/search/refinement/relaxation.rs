@@ -5,7 +5,7 @@
 //! a token that is held to the horizon counts with the end that it would have in an open timeline, of which the resolvers
 //! know only a lower bound, so a closed search can end without a proof.
 
-use super::search::{Core, Turn};
+use super::search::{Core, Seat, Turn};
 use super::task::Task;
 use crate::flaws::Audit;
 use crate::model::ComponentId;
@@ -23,7 +23,7 @@ impl<'a> Relaxation<'a> {
     pub fn new(task: Task<'a>, closed: &'a [ComponentId], board: &Board, stop_at_first: bool) -> Self {
         let own = Board::new(board.bounds(), board.ceiling(), stop_at_first);
         Self {
-            search: Core::new(Task { closed, ..task }, &own, 0, &|_| true, Audit::default()),
+            search: Core::new(Task { closed, ..task }, &own, Seat::ALONE, &|_| true, Audit::default()),
             board: own,
         }
     }

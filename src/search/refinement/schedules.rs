@@ -9,7 +9,7 @@ const RESTART_UNIT: u64 = 100;
 /// One in this many runs does not follow the best plan: for the first variant of the search, and
 /// for the others.
 const FIRST_ROAMS_ONE_IN: u8 = 8;
-const OTHERS_ROAM_ONE_IN: u8 = 2;
+const OTHERS_ROAM_ONE_IN: u8 = 4;
 /// The recursion that is allowed at first.
 const FIRST_DEPTH: u32 = 1;
 /// Conflicts before the depth is raised without a proof that it is too small.

@@ -5,6 +5,7 @@
 //! alone.
 
 use super::agenda::Agenda;
+use super::exchange::{Exchange, Outset, Port};
 use super::following::Following;
 use super::schedules::{Depth, Memory, Restarts};
 use super::task::Task;
@@ -25,7 +26,7 @@ use std::ops::RangeInclusive;
 /// Conflicts between two decisions that are left to the resolvers. Activity alone could chase one
 /// peak for ever.
 const INSPECTION_INTERVAL: u64 = 32;
-/// Of this many conflicts, one goes into raising the lower bound; in every other thread, about half do.
+/// Of this many conflicts, one goes into raising the lower bound; in every other thread, one of twice as many.
 const CONFLICTS_FOR_ONE_FROM_BELOW: u64 = 5;
 /// Steps of growth between two propagations. The more tokens there are, the more a propagation
 /// costs, so a batch has a step for every few of them, within this range.
@@ -51,6 +52,21 @@ pub(crate) enum Turn {
 
 /// Says whether a complete plan may be offered.
 pub(crate) type Vet<'a> = &'a (dyn Fn(&Solution) -> bool + Sync);
+
+/// A search's place among those of other threads.
+#[derive(Clone, Copy)]
+pub(crate) struct Seat<'e> {
+    /// Each searches in its own way.
+    pub variant: u64,
+    pub exchange: Option<&'e Exchange>,
+}
+
+impl Seat<'_> {
+    pub const ALONE: Self = Self {
+        variant: 0,
+        exchange: None,
+    };
+}
 
 /// What the search takes for granted until it is refuted, the most basic first.
 #[derive(Clone, Copy)]
@@ -91,6 +107,7 @@ pub(super) struct Core<'a> {
     /// The least score within the present depth, as far as probes have shown.
     assumed_lower: Score,
     following: Following,
+    port: Option<Port>,
     inspects_next: bool,
     restarts: Restarts,
     depth: Depth,
@@ -102,20 +119,26 @@ pub(super) struct Core<'a> {
 }
 
 impl<'a> Core<'a> {
-    pub fn new(task: Task<'a>, board: &Board, variant: u64, vet: Vet<'a>, audit: Audit<'a>) -> Self {
+    pub fn new(task: Task<'a>, board: &Board, seat: Seat, vet: Vet<'a>, audit: Audit<'a>) -> Self {
+        let Seat { variant, exchange } = seat;
         let options = task.options;
         let order = Order::new(task.model, options);
         let approach = match options.search {
             Search::Greedy => Approach::Ascend,
-            _ if variant % 2 == 1 => Approach::Descend(1),
+            _ if variant % 2 == 1 => Approach::Descend(2 * CONFLICTS_FOR_ONE_FROM_BELOW),
             _ => Approach::Descend(CONFLICTS_FOR_ONE_FROM_BELOW),
         };
         let rank = board.rank().unwrap_or(0);
         let ties: Scores = board.ceiling()[..rank].iter().copied().collect();
-        let wanted = board.wanted(rank);
+        let own = Outset {
+            lower: board.bounds()[rank],
+            wanted: board.wanted(rank),
+        };
+        let (port, outset) = exchange.map(|exchange| exchange.join(rank, variant, own)).unzip();
+        let Outset { lower, wanted } = outset.unwrap_or(own);
         let limits: Vec<_> = ties.iter().copied().chain([wanted]).collect();
         let mut plan = PartialPlan::new(task.setup(rank, &order, audit), &limits);
-        plan.know_at_least(board.bounds()[rank]);
+        plan.know_at_least(lower);
         Self {
             plan,
             options,
@@ -126,8 +149,9 @@ impl<'a> Core<'a> {
             ties,
             wanted,
             probe: Probe::new(approach),
-            assumed_lower: board.bounds()[rank],
+            assumed_lower: lower,
             following: Following::new(),
+            port,
             inspects_next: false,
             restarts: Restarts::new(options.seed, variant),
             depth: Depth::new(),
@@ -181,7 +205,7 @@ impl<'a> Core<'a> {
     /// Goes as far as the next decision or conflict, or until it is time to look at the limits.
     fn step(&mut self, board: &Board, backend: &Confirmed) -> Step {
         let wanted = board.wanted(self.rank());
-        if wanted < self.wanted {
+        if wanted < self.wanted && self.port.as_ref().is_none_or(Port::is_open) {
             self.restart();
             self.wanted = wanted;
             self.plan.want_at_most(self.wanted);
@@ -202,6 +226,13 @@ impl<'a> Core<'a> {
             if self.plan.engine().level() == 0 {
                 board.prove(self.rank(), self.standing().lower);
                 self.memory.forget_if_due(self.plan.engine_mut());
+                if self
+                    .port
+                    .as_mut()
+                    .is_some_and(|port| port.trade(&mut self.plan, self.wanted))
+                {
+                    return Step::PLAIN;
+                }
             }
             if let Some(step) = self.assume() {
                 return step;

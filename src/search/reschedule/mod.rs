@@ -1,7 +1,8 @@
-//! Improves a plan by changing only when things happen. Its tokens and choices stay, which leaves a project of jobs on
+//! Improves a plan by changing only when things happen, and on which machines. Its tokens stay, which leaves a project of jobs on
 //! discrete resources, and a schedule of that costs a hundredth of a sequence. It proves nothing.
 
 mod breeding;
+mod machines;
 mod project;
 mod reading;
 mod serial;
@@ -11,8 +12,8 @@ use super::board::Board;
 use super::budget::Budget;
 use super::refinement::Task;
 use super::vet;
-use crate::flexible::{self, Draft};
-use crate::model::Model;
+use crate::flexible::{self, Network};
+use crate::objective::{Scores, Solution};
 use crate::plan::Controllability;
 use crate::time::Time;
 use breeding::Breeding;
@@ -22,7 +23,10 @@ use tabu::Tabu;
 
 /// The engine's ticks in a step of search.
 const TICKS_IN_A_STEP: u64 = 1500;
-/// A turn takes at least so many steps for each token, since it ends with a check.
+/// Reading a plan and checking a schedule take a step for so many tokens.
+const TOKENS_IN_A_STEP: u64 = 4;
+/// A first look takes a step for so many tokens. A later turn takes so many steps for each, if that is more than it is given.
+const TOKENS_FOR_A_FIRST_STEP: u64 = 2;
 const TURN_PER_TOKEN: u64 = 4;
 /// It gives up after so many plans that it could not read, or schedules that were refused.
 const MOST_FAILURES: u32 = 3;
@@ -51,6 +55,14 @@ impl Method {
         }
     }
 
+    /// The project of its last schedule, if it can put jobs on other machines.
+    fn changed_project(&self) -> Option<&Project> {
+        match self {
+            Self::Tabu(tabu) => Some(&tabu.project),
+            Self::Breeding(_) => None,
+        }
+    }
+
     /// Takes a step, and may return a schedule.
     fn advance(&mut self, best: &Starts, rng: &mut fastrand::Rng) -> Option<Starts> {
         match self {
@@ -65,6 +77,8 @@ struct Line {
     reading: Reading,
     method: Method,
     best: Starts,
+    /// With the machines of the best schedule.
+    project: Project,
     makespan: Time,
 }
 
@@ -74,6 +88,10 @@ pub(super) struct Rescheduler<'a> {
     line: Option<Line>,
     /// The version of the board's plan that was last seen.
     version: u64,
+    /// The version of a plan that the search started from. Its draft is only an outline.
+    outline: Option<u64>,
+    /// Whether the line was read from that.
+    is_from_outline: bool,
     failures: u32,
     /// Whether the plan has tokens or choices that another search could change for the better.
     has_choices: bool,
@@ -83,17 +101,8 @@ pub(super) struct Rescheduler<'a> {
     pub plans: u64,
 }
 
-fn has_choices(model: &Model, draft: &Draft) -> bool {
-    let mut named = vec![None; model.components.len()];
-    let shares_its_line = |token: crate::flexible::TokenId| {
-        let first = named[draft.tokens[token].state.component.index()].get_or_insert(token);
-        *first != token
-    };
-    draft.tokens.iter().any(|token| model.rule(token.state).len() > 1) || draft.counted(model).any(shares_its_line)
-}
-
 impl<'a> Rescheduler<'a> {
-    pub fn new(task: Task<'a>, variant: u64) -> Self {
+    pub fn new(task: Task<'a>, variant: u64, outline: Option<u64>) -> Self {
         let Task { model, options, closed } = task;
         let leaves_choices = options.controllability != Controllability::None && model.has_uncertainty();
         let applies = model.wants_only_makespan() && closed.is_empty() && !leaves_choices && !model.is_relaxed();
@@ -102,6 +111,8 @@ impl<'a> Rescheduler<'a> {
             rng: fastrand::Rng::with_seed(options.seed.wrapping_add(variant)),
             line: None,
             version: 0,
+            outline,
+            is_from_outline: false,
             failures: if applies { 0 } else { MOST_FAILURES },
             has_choices: true,
             is_gaining: false,
@@ -116,17 +127,27 @@ impl<'a> Rescheduler<'a> {
         self.failures < MOST_FAILURES && (has_news || self.is_gaining || (self.line.is_some() && !self.has_choices))
     }
 
-    /// Takes a turn of about this many steps, and returns how many it took.
+    /// Whether it has yet to look at any plan. A short look takes off most of what a first plan wastes, and so saves the complete
+    /// search many dives.
+    pub fn wants_first_look(&self, board: &Board) -> bool {
+        self.failures < MOST_FAILURES && self.spent == 0 && board.has_plan()
+    }
+
+    /// Takes a turn of about this many steps, or its first look, and returns how many it took.
     pub fn advance(&mut self, board: &Board, budget: &Budget, steps: u64) -> u64 {
         let tokens = self.catch_up(board);
-        let mut spent = 1 + tokens / TURN_PER_TOKEN;
+        let mut spent = 1 + tokens / TOKENS_IN_A_STEP;
         budget.spend(spent);
         self.is_gaining = false;
         if let Some(line) = &mut self.line {
             let (ceiling, bound) = (board.ceiling()[0].value(), board.bounds()[0].value());
-            let turn = steps.max(TURN_PER_TOKEN * tokens);
+            let turn = match self.spent {
+                0 => spent + tokens / TOKENS_FOR_A_FIRST_STEP,
+                _ => steps.max(TURN_PER_TOKEN * tokens),
+            };
+            let least = line.reading.least_makespan(self.task.model);
             let mut charged = line.method.work();
-            while spent < turn && line.makespan > bound {
+            while spent < turn && line.makespan > bound.max(least) {
                 line.try_one(&mut self.rng);
                 let steps = (line.method.work() - charged) / TICKS_IN_A_STEP;
                 charged += steps * TICKS_IN_A_STEP;
@@ -137,8 +158,6 @@ impl<'a> Rescheduler<'a> {
             }
             if line.makespan < ceiling {
                 self.offer(board, budget);
-                spent += tokens;
-                budget.spend(tokens);
             }
         }
         self.spent += spent;
@@ -153,21 +172,42 @@ impl<'a> Rescheduler<'a> {
         if std::mem::replace(&mut self.version, version) == version {
             return best.draft.tokens.len() as u64;
         }
-        self.has_choices = has_choices(model, &best.draft);
+        self.is_from_outline = self.outline == Some(version);
         let reading = reading::is_readable(model, &best.draft).then(|| Reading::new(model, best.draft.clone()));
         self.line = reading.flatten().map(|reading| Line::new(reading, self.line.take()));
+        self.has_choices = self
+            .line
+            .as_ref()
+            .is_none_or(|line| line.reading.has_other_choices(model));
         self.failures += u32::from(self.line.is_none());
         best.draft.tokens.len() as u64
     }
 
     fn offer(&mut self, board: &Board, budget: &Budget) {
-        let Some(Line { reading, best, .. }) = &self.line else {
+        let Some(Line {
+            reading, best, project, ..
+        }) = &self.line
+        else {
             return;
         };
-        let mut draft = reading.draft_at(best);
-        draft.orderings = flexible::chain(self.task.model, &draft, &reading.network, self.task.options.profile);
+        let model = self.task.model;
+        let mut draft = reading.draft_at(project, best);
+        // Other times for a valid plan need only a check of the times, at a small part of the cost.
+        let solution = if self.is_from_outline || *project != reading.project {
+            budget.spend(draft.tokens.len() as u64);
+            Network::new(model, &draft).and_then(|network| {
+                draft.orderings = flexible::chain(model, &draft, &network, self.task.options.profile);
+                vet::solution(self.task, budget, draft)
+            })
+        } else {
+            reading.allows(model, &draft).then(|| Solution {
+                scores: Scores::of_schedule(model, &draft),
+                draft,
+                is_flexible: false,
+            })
+        };
         let version = board.version();
-        self.is_gaining = vet::solution(self.task, budget, draft).is_some_and(|solution| board.offer(solution));
+        self.is_gaining = solution.is_some_and(|solution| board.offer(solution));
         if self.is_gaining {
             self.plans += 1;
             self.version += u64::from(self.version == version);
@@ -196,6 +236,7 @@ impl Line {
         };
         Self {
             makespan: reading.project.makespan(&best),
+            project: reading.project.clone(),
             reading,
             method,
             best,
@@ -206,8 +247,12 @@ impl Line {
         let Some(starts) = self.method.advance(&self.best, rng) else {
             return;
         };
-        let makespan = self.reading.project.makespan(&starts);
+        let changed = self.method.changed_project();
+        let makespan = changed.unwrap_or(&self.project).makespan(&starts);
         if makespan < self.makespan {
+            if let Some(changed) = changed {
+                self.project.clone_from(changed);
+            }
             self.makespan = makespan;
             self.best = starts;
         }
@@ -258,5 +303,45 @@ mod tests {
             }
             assert_eq!(project.makespan(&best), least, "seed {seed}");
         }
+    }
+
+    #[test]
+    fn tabu_search_finds_the_best_machines_of_small_shops() {
+        let mut gained = 0;
+        for seed in 0..60 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut project = Project::random(seed, true);
+            let choosers: Vec<_> = project.jobs.indices().take(3).collect();
+            for &id in &choosers {
+                let job = &mut project.jobs[id];
+                let machine = job.demands[0].0;
+                let modes = [(machine, job.length), (1 - machine, rng.i64(1..6))];
+                job.modes = modes.map(|(machine, length)| project::Mode { machine, length }).into();
+            }
+            let mut starts: Starts = (0..project.jobs.len() as Time).collect();
+            let with_machines = |set: usize| {
+                let mut project = project.clone();
+                for (at, &id) in choosers.iter().enumerate() {
+                    project.assign(id, set >> at & 1);
+                }
+                least_makespan(&project, &mut starts.clone(), 0)
+            };
+            let least = (0..1 << choosers.len()).map(with_machines).min().unwrap();
+            gained += u32::from(least < least_makespan(&project, &mut starts.clone(), 0));
+            Serial::default().schedule(&project, &mut starts);
+            let mut best = project.makespan(&starts);
+            let mut tabu = Tabu::new(&project, &starts);
+            for _ in 0..20_000 {
+                if best == least {
+                    break;
+                }
+                if let Some(starts) = tabu.advance(&mut rng).cloned() {
+                    assert!(tabu.project.allows(&starts), "seed {seed}");
+                    best = best.min(tabu.project.makespan(&starts));
+                }
+            }
+            assert_eq!(best, least, "seed {seed}");
+        }
+        assert!(gained > 20, "{gained}");
     }
 }

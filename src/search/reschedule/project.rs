@@ -15,6 +15,13 @@ pub(super) type Starts = IndexVec<JobId, Time>;
 /// Another job, and the least time from the start of the earlier of the two to that of the later.
 pub(super) type Lag = (JobId, Time);
 
+/// A resource that a job could hold in place of its own, and how long it would then last.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Mode {
+    pub machine: usize,
+    pub length: Time,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Job {
     pub length: Time,
@@ -25,6 +32,8 @@ pub(super) struct Job {
     pub demands: SmallVec<[(usize, i64); 4]>,
     pub before: SmallVec<[Lag; 2]>,
     pub after: SmallVec<[Lag; 2]>,
+    /// If it has a choice, all of them, one to a machine. It then has one demand, and those after it wait for its end.
+    pub modes: Vec<Mode>,
 }
 
 /// Invariant: the lags have no cycle, and no demand is above its capacity.
@@ -42,6 +51,24 @@ impl Project {
             .zip(starts)
             .map(|(job, start)| start + job.length + job.tail);
         ends.max().unwrap_or(0)
+    }
+
+    /// Puts a job on another machine, if it has a mode for that.
+    pub fn assign(&mut self, id: JobId, machine: usize) {
+        let job = &mut self.jobs[id];
+        let Some(&Mode { length, .. }) = job.modes.iter().find(|mode| mode.machine == machine) else {
+            return;
+        };
+        job.demands[0].0 = machine;
+        let change = length - std::mem::replace(&mut job.length, length);
+        for at in 0..self.jobs[id].after.len() {
+            let (later, lag) = &mut self.jobs[id].after[at];
+            *lag += change;
+            let later = *later;
+            for lag in self.jobs[later].before.iter_mut().filter(|lag| lag.0 == id) {
+                lag.1 += change;
+            }
+        }
     }
 
     /// The same project with time reversed.

@@ -1,13 +1,14 @@
-//! Reads a plan as a project: its tokens, choices and timelines stay as they are, and only the times are open.
+//! Reads a plan as a project: its tokens and timelines stay as they are, and only the times and the choices of machines are open.
 //!
 //! Points that keep a fixed distance from each other make one job. A use of a resource keeps the length that it has.
 
-use super::project::{Job, JobId, Project, Starts};
-use crate::flexible::{Draft, Network};
-use crate::model::{ComponentId, Model, Side};
-use crate::stnu::PointId;
+use super::machines::{Choice, Chooser};
+use super::project::{Job, JobId, Mode, Project, Starts};
+use crate::flexible::{Draft, Network, TokenId};
+use crate::model::{ComponentId, Model, Resource, Side};
+use crate::stnu::{Edge, PointId};
 use crate::time::{INFINITY, Time};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
@@ -21,9 +22,11 @@ pub(super) struct Reading {
     pub project: Project,
     /// Without orderings.
     draft: Draft,
-    pub network: Network,
+    network: Network,
     /// Each point's job, and how long after that job's start it is.
     places: IndexVec<PointId, (JobId, Time)>,
+    /// The token of each job that has modes. Its choices are in the order of those.
+    choosers: BTreeMap<JobId, Chooser>,
 }
 
 /// Whether only discrete resources depend on when things happen.
@@ -94,12 +97,16 @@ impl Reading {
             draft,
             network,
             places,
+            choosers: BTreeMap::new(),
         };
         for ([start, _], length, demand) in uses {
             reading.add_use(start, length, demand)?;
         }
         reading.add_lags(&lags);
         reading.add_tails(model);
+        if reading.project.is_shop() {
+            reading.add_modes(model, &resources, &lags);
+        }
         (resources.len() <= MOST_RESOURCES && !reading.has_cycle()).then_some(reading)
     }
 
@@ -124,8 +131,9 @@ impl Reading {
             *known = (lag + from - to).max(*known);
         }
         let jobs = &mut self.project.jobs;
-        for (point, &(id, offset)) in self.places.iter_enumerated().skip(1) {
-            jobs[id].release = jobs[id].release.max(self.network.earliest(point) - offset);
+        for (&[_, point], &lag) in lags.iter().filter(|([from, to], _)| *from == ZERO && *to != ZERO) {
+            let (id, offset) = self.places[point];
+            jobs[id].release = jobs[id].release.max(lag - offset);
         }
         for ([first, second], lag) in between.into_iter().filter(|([first, second], _)| first != second) {
             jobs[first].after.push((second, lag));
@@ -142,6 +150,82 @@ impl Reading {
         // What does not count is taken to, but for its length. That keeps the mirrored project within bounds.
         for job in self.project.jobs.iter_mut().filter(|job| job.tail == -INFINITY / 4) {
             job.tail = -job.length;
+        }
+    }
+
+    /// The jobs that could not simply change their length: something waits for other than their end, or holds back other than
+    /// their start.
+    fn jobs_of_fixed_length(&self, model: &Model, lags: &BTreeMap<[PointId; 2], Time>) -> HashSet<JobId> {
+        let is_start = |point: PointId| self.places[point].1 == 0;
+        let is_end = |point: PointId| self.places[point].1 == self.project.jobs[self.places[point].0].length;
+        let inner = self
+            .places
+            .indices()
+            .skip(1)
+            .filter(|&point| !is_start(point) && !is_end(point));
+        let mut points: Vec<_> = inner.collect();
+        for (&[from, to], &lag) in lags {
+            if from == ZERO {
+                points.extend((lag > model.origin && !is_start(to)).then_some(to));
+            } else if to != ZERO && self.places[from].0 != self.places[to].0 {
+                points.extend((!is_end(from)).then_some(from));
+                points.extend((!is_start(to)).then_some(to));
+            }
+        }
+        points.into_iter().map(|point| self.places[point].0).collect()
+    }
+
+    fn add_modes(&mut self, model: &Model, resources: &[ComponentId], lags: &BTreeMap<[PointId; 2], Time>) {
+        let fixed = self.jobs_of_fixed_length(model, lags);
+        for mut chooser in self
+            .draft
+            .tokens
+            .indices()
+            .filter_map(|token| Chooser::new(model, &self.draft, token))
+        {
+            let (id, _) = self.places[self.network.point((chooser.token, Side::Start))];
+            let job = &mut self.project.jobs[id];
+            let amount = self.draft.tokens[chooser.holding].arguments[0];
+            let mode = |choice: &Choice| {
+                let machine = resources.binary_search(&choice.state.component).ok()?;
+                let fills = (amount..2 * amount).contains(&self.project.capacities[machine]);
+                let length = choice.length;
+                (fills && (length == job.length || !fixed.contains(&id))).then_some(Mode { machine, length })
+            };
+            chooser.choices.retain(|choice| mode(choice).is_some());
+            let modes: Vec<_> = chooser.choices.iter().filter_map(mode).collect();
+            // A job that lasts longer than it must is left alone, since it could not come back to that.
+            let is_own = |mode: &Mode| job.demands[..] == [(mode.machine, amount)] && mode.length == job.length;
+            if modes.len() > 1 && modes.iter().any(is_own) && job.modes.is_empty() {
+                job.modes = modes;
+                self.choosers.insert(id, chooser);
+            }
+        }
+    }
+
+    /// Whether the plan has tokens or choices that the project leaves as they are, and another search could change.
+    pub fn has_other_choices(&self, model: &Model) -> bool {
+        let draft = &self.draft;
+        let open: HashSet<_> = self.choosers.values().map(|chooser| chooser.token).collect();
+        let has_choice = |token: TokenId| {
+            let rule = model.rule(draft.tokens[token].state);
+            let mut targets = rule.iter().flat_map(|body| &body.targets);
+            (rule.len() > 1 || targets.any(|target| model.is_selector(target.state.component)))
+                && !open.contains(&token)
+        };
+        let mut named = vec![None; model.components.len()];
+        let shares_its_line = |token: TokenId| {
+            let first = named[draft.tokens[token].state.component.index()].get_or_insert(token);
+            *first != token
+        };
+        draft.tokens.indices().any(has_choice) || draft.counted(model).any(shares_its_line)
+    }
+
+    /// No schedule of the project is shorter.
+    pub fn least_makespan(&self, model: &Model) -> Time {
+        match self.choosers.is_empty() {
+            true => self.network.makespan(model, &self.draft),
+            false => model.origin,
         }
     }
 
@@ -163,12 +247,49 @@ impl Reading {
         starts
     }
 
-    /// The draft with another schedule.
-    pub fn draft_at(&self, starts: &Starts) -> Draft {
+    /// Whether a [draft](Self::draft_at) with another schedule and the same machines meets every constraint and capacity. This does not look at the
+    /// project, which leaves out deadlines.
+    pub fn allows(&self, model: &Model, draft: &Draft) -> bool {
+        let mut times = index_vec![0; self.network.point_count()];
+        for point in draft
+            .tokens
+            .indices()
+            .flat_map(|token| Side::BOTH.map(|side| (token, side)))
+        {
+            times[self.network.point(point)] = draft.time(point);
+        }
+        let fits = |(id, resource): (ComponentId, &Resource)| {
+            let uses = draft.lines[id].iter().map(|&token| &draft.tokens[token]);
+            let mut changes: Vec<_> = uses
+                .flat_map(|of| [(of.times[0], of.arguments[0]), (of.times[1], -of.arguments[0])])
+                .collect();
+            changes.sort_unstable();
+            let mut load = 0;
+            changes.into_iter().all(|(_, change)| {
+                load += i128::from(change);
+                resource.greatest.is_none_or(|capacity| load <= capacity.into())
+            })
+        };
+        let is_met = |edge: Edge| times[edge.to] - times[edge.from] <= edge.most;
+        self.network.edges().all(is_met) && model.resources().filter(|(_, resource)| resource.discrete).all(fits)
+    }
+
+    /// The draft with another schedule, of the project with its jobs on these machines.
+    pub fn draft_at(&self, project: &Project, starts: &Starts) -> Draft {
         let mut draft = self.draft.clone();
+        for (&id, chooser) in &self.choosers {
+            let job = &project.jobs[id];
+            if let Some(at) = job.modes.iter().position(|mode| mode.machine == job.demands[0].0) {
+                chooser.choose(&mut draft, chooser.choices[at]);
+            }
+        }
+        let time = |(job, offset): (JobId, Time)| match offset == self.project.jobs[job].length {
+            true => starts[job] + project.jobs[job].length,
+            false => starts[job] + offset,
+        };
         for (id, token) in draft.tokens.iter_mut_enumerated() {
             let places = Side::BOTH.map(|side| self.places[self.network.point((id, side))]);
-            token.times = places.map(|(job, offset)| starts[job] + offset);
+            token.times = places.map(time);
         }
         draft
     }

@@ -24,6 +24,8 @@ pub(super) struct Discrete {
     usages: Usages,
     /// How many of the resource's slots have been paired with each other.
     paired: usize,
+    /// Whether all have been, and no two fit together.
+    is_machine: bool,
     flaws: HashMap<CriticalSet, FlawId>,
 }
 
@@ -47,6 +49,7 @@ impl Keeper for Discrete {
         };
         let apart = never_together(cx, members.iter().map(|&id| plain(cx, id)).collect(), self.gauge.room);
         let is_unary = apart.len() == members.len();
+        self.is_machine = is_unary && may_pair;
         let uses = match cx.uses(Pruning::Usages) {
             true => self.usages.uses(cx, self.gauge.resource, plain),
             false => members.iter().map(|&id| plain(cx, id)).collect(),
@@ -74,6 +77,10 @@ impl Keeper for Discrete {
         }
     }
 
+    fn has_all_orders(&self) -> bool {
+        self.is_machine
+    }
+
     fn sure_overrun(&self, cx: &Context) -> Option<Overrun> {
         self.gauge.first_overrun(cx, |step| cx.lower(cx[step.slot].amount()))
     }
@@ -98,6 +105,7 @@ impl Discrete {
             propagators: [None; 3],
             usages: Usages::default(),
             paired: 0,
+            is_machine: false,
             flaws: HashMap::new(),
         }
     }

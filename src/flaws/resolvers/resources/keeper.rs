@@ -28,6 +28,11 @@ pub(super) trait Keeper {
         None
     }
 
+    /// Whether every peak is one of two tokens whose order has a literal already. Deciding times then adds nothing.
+    fn has_all_orders(&self) -> bool {
+        false
+    }
+
     /// Whether a plan could have helpful events that no slot stands for yet.
     fn may_gain_events(&self) -> bool {
         false

@@ -9,9 +9,11 @@ mod pools;
 mod precedences;
 mod reservoir;
 mod supply;
+mod tradeoffs;
 
 pub(super) use finals::FinalLevels;
 pub(super) use pools::Pools;
+pub(super) use tradeoffs::Tradeoffs;
 
 use crate::flaws::context::{Context, Need, Pending};
 use crate::flaws::flaw::FlawId;
@@ -91,7 +93,7 @@ impl Resolver for Resources {
         for watched in self.limits.iter_mut().filter(|watched| watched.is_stale) {
             watched.keeper.refresh(cx, &mut self.updates);
             watched.is_stale = false;
-            if watched.may_fix_times(cx) {
+            if watched.may_fix_times(cx) && !watched.keeper.has_all_orders() {
                 for slot in cx.members(watched.gauge.resource).to_vec() {
                     for time in cx[slot].times {
                         cx.allow_splitting(time.var);

@@ -1,5 +1,8 @@
 //! Tabu search over the orders on machines that do one job at a time. It moves a job to either end of its block on a critical
 //! path, or one at an end into the block, and judges moves by an estimate (Balas and Vazacopoulos 1998; Zhang and others 2007).
+//! A job of that path that has a choice of machines may also be [transferred](transfers).
+
+mod transfers;
 
 use super::project::{JobId, Project, Starts};
 use crate::time::Time;
@@ -27,8 +30,12 @@ struct Move {
 
 type Orders = Vec<Vec<JobId>>;
 
+/// The estimate of a move, and a random number for ties. The least is best.
+type Rank = (Time, u32);
+
 pub(super) struct Tabu {
-    project: Project,
+    /// With each job on the machine that it has now.
+    pub project: Project,
     orders: Orders,
     /// Each job's machine and its place there.
     places: IndexVec<JobId, Option<(usize, usize)>>,
@@ -38,6 +45,8 @@ pub(super) struct Tabu {
     makespan: Time,
     /// Until which move the first of two jobs may not be put before the second.
     barred: HashMap<[JobId; 2], u64>,
+    /// Until which move a job may not be transferred.
+    settled: IndexVec<JobId, u64>,
     moves: u64,
     /// The best orders of this run, with their makespan and the move that found them; and those to start the next run from.
     record: (Time, Orders, u64),
@@ -46,6 +55,8 @@ pub(super) struct Tabu {
     sorted: Vec<JobId>,
     waits: IndexVec<JobId, usize>,
     candidates: Vec<Move>,
+    /// The jobs of the critical path that have a choice of machines.
+    movable: Vec<JobId>,
     segment: Vec<(JobId, Time)>,
     /// In the engine's ticks.
     pub work: u64,
@@ -68,6 +79,7 @@ impl Tabu {
             tails: index_vec![0; count],
             makespan: Time::MAX,
             barred: HashMap::new(),
+            settled: index_vec![0; count],
             moves: 0,
             record: (Time::MAX, orders.clone(), 0),
             home: (Time::MAX, orders.clone()),
@@ -75,6 +87,7 @@ impl Tabu {
             sorted: Vec::new(),
             waits: index_vec![0; count],
             candidates: Vec::new(),
+            movable: Vec::new(),
             segment: Vec::new(),
             work: 0,
         };
@@ -90,10 +103,10 @@ impl Tabu {
     fn take_up(&mut self, orders: Orders) {
         self.orders = orders;
         for (machine, order) in self.orders.iter().enumerate() {
-            order
-                .iter()
-                .enumerate()
-                .for_each(|(at, &id)| self.places[id] = Some((machine, at)));
+            for (at, &id) in order.iter().enumerate() {
+                self.places[id] = Some((machine, at));
+                self.project.assign(id, machine);
+            }
         }
         self.barred.clear();
         self.evaluate();
@@ -106,8 +119,17 @@ impl Tabu {
             self.begin_run(rng);
         }
         self.list_moves(rng);
-        if let Some(chosen) = self.choose(rng) {
-            let until = self.moves + TENURE + rng.u64(..=TENURE);
+        let chosen = self.choose(rng);
+        let transfer = self.choose_transfer(rng);
+        let until = self.moves + TENURE + rng.u64(..=TENURE);
+        if let Some((_, transfer)) = transfer.filter(|transfer| chosen.is_none_or(|chosen| transfer.0 < chosen.0)) {
+            // The more jobs could go, the longer each stays.
+            self.settled[transfer.job] = until + rng.u64(..=self.movable.len() as u64 / 2);
+            self.try_transfer(transfer);
+        } else if let Some(chosen) = chosen
+            .map(|chosen| chosen.1)
+            .or_else(|| rng.choice(&self.candidates).copied())
+        {
             let pairs: Vec<_> = self.reversed(chosen).collect();
             self.barred.extend(pairs.into_iter().map(|pair| (pair, until)));
             self.try_move(chosen);
@@ -128,7 +150,12 @@ impl Tabu {
         self.take_up(self.home.1.clone());
         for _ in 0..rng.usize(2..=MOST_SHAKES) {
             self.list_moves(rng);
-            if let Some(&shake) = rng.choice(&self.candidates) {
+            if let Some(shake) = self
+                .any_transfer(rng)
+                .filter(|_| self.candidates.is_empty() || rng.bool())
+            {
+                self.try_transfer(shake);
+            } else if let Some(&shake) = rng.choice(&self.candidates) {
                 self.try_move(shake);
             }
         }
@@ -202,6 +229,7 @@ impl Tabu {
     /// Follows a critical path at random, and lists the moves in each of its blocks.
     fn list_moves(&mut self, rng: &mut Rng) {
         self.candidates.clear();
+        self.movable.clear();
         let is_first = |&id: &JobId| {
             self.heads[id] == self.project.jobs[id].release && self.heads[id] + self.tails[id] == self.makespan
         };
@@ -209,6 +237,9 @@ impl Tabu {
         let mut first = current.and_then(|id| self.places[id]);
         while let Some(id) = current {
             let job = &self.project.jobs[id];
+            if !job.modes.is_empty() {
+                self.movable.push(id);
+            }
             let on_machine = self.neighbour(id, 1);
             let lags = job
                 .after
@@ -307,9 +338,9 @@ impl Tabu {
         longest
     }
 
-    /// The best move that is not barred or would set a record, or else any.
-    fn choose(&mut self, rng: &mut Rng) -> Option<Move> {
-        let mut chosen: Option<((Time, u32), Move)> = None;
+    /// The best move that is not barred or would set a record.
+    fn choose(&mut self, rng: &mut Rng) -> Option<(Rank, Move)> {
+        let mut chosen: Option<(Rank, Move)> = None;
         for at in 0..self.candidates.len() {
             let candidate = self.candidates[at];
             let rank = (self.estimate(candidate), rng.u32(..));
@@ -325,8 +356,6 @@ impl Tabu {
             }
         }
         chosen
-            .map(|chosen| chosen.1)
-            .or_else(|| rng.choice(&self.candidates).copied())
     }
 
     fn shift(&mut self, Move { machine, from, to }: Move) {
