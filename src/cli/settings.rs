@@ -119,7 +119,7 @@ pub struct Demands {
     /// Stop when the process holds this much memory, such as 500M or 2G; a bare number is in MiB
     #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
     memory_limit: Option<u64>,
-    /// Run this many strategies side by side, sharing bounds and the best plan
+    /// Run this many searches side by side, sharing the best plan, bounds and learned clauses
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: u16,
     /// Vary the search, and a simulation's draws

@@ -85,13 +85,14 @@ impl Plan {
     }
 }
 
+/// Without a backend, the plan states no levels.
 pub(crate) fn write(
     model: &Model,
     draft: &Draft,
     network: &Network,
     controllability: Controllability,
     lower_bound: Time,
-    backend: &Confirmed,
+    backend: Option<&Confirmed>,
 ) -> Plan {
     let mut lines = draft.lines.clone();
     let mut ids: IndexVec<TokenId, String> = draft.tokens.iter().map(|_| String::new()).collect();
@@ -147,6 +148,7 @@ pub(crate) fn write(
             continue;
         };
         let [lowest, highest] = Limit::BOTH.map(|limit| {
+            let backend = backend?;
             let moves = limit == Limit::Least || !resource.discrete;
             let reach = if moves {
                 backend.heaviest_weight(&order.worst(&events(model, draft, network, id, limit)).problem)

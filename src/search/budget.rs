@@ -12,7 +12,7 @@ const MEMORY_INTERVAL: Duration = Duration::from_millis(5);
 
 /// Once a search ends, its last plan is checked, pruned, closed, written and validated. That takes about as long as this
 /// many checks, of which so much may come after the time limit.
-const CHECKS_TO_FINISH: u32 = 5;
+const CHECKS_TO_FINISH: u32 = 6;
 const OVERTIME: Duration = Duration::from_millis(200);
 
 /// Why a search ended without a proof.

@@ -44,12 +44,13 @@ pub(crate) fn flexible_draft(
 }
 
 /// The draft's plan, if it is valid. A bound that the plan beats is false, so the plan then gets only the origin.
+/// Whoever only wants the verdict saves time by giving no backend.
 pub(super) fn write_checked(
     model: &Model,
     options: &Options,
     draft: &Draft,
     lower_bound: Time,
-    backend: &Confirmed,
+    backend: Option<&Confirmed>,
 ) -> Result<Plan, Violation> {
     let overtime = Overtime::new(options, Duration::ZERO);
     write_within(model, options, draft, lower_bound, backend, &overtime)
@@ -60,7 +61,7 @@ fn write_within(
     options: &Options,
     draft: &Draft,
     lower_bound: Time,
-    backend: &Confirmed,
+    backend: Option<&Confirmed>,
     overtime: &Overtime,
 ) -> Result<Plan, Violation> {
     let no_schedule = || Violation {
@@ -110,7 +111,7 @@ pub(super) fn finish(
 
     let is_stopped = || !budget.spend(0);
     let backend = Confirmed::new(&*options.backend).stopping_when(&is_stopped);
-    let write = |draft: &Draft| write_within(model, options, draft, lower_bound, &backend, &overtime);
+    let write = |draft: &Draft| write_within(model, options, draft, lower_bound, Some(&backend), &overtime);
     let mut outcome = write(&closed);
     // A change can cost a dynamic plan its controllability in ways that only the written bounds show.
     for earlier in pruned.iter().chain([&found]) {

@@ -39,7 +39,13 @@ impl<'a> Herald<'a> {
             time_limit: budget.time_left(),
             ..options.clone()
         };
-        let Ok(mut plan) = write_checked(model, options, &draft, lower_bound, &Confirmed::new(&Native::new())) else {
+        let Ok(mut plan) = write_checked(
+            model,
+            options,
+            &draft,
+            lower_bound,
+            Some(&Confirmed::new(&Native::new())),
+        ) else {
             return;
         };
         if model.has_wishes {

@@ -11,7 +11,6 @@ use super::sequence::Sequencer;
 use super::shares::{Role, Shares, Strategy};
 use super::statistics::Statistics;
 use super::stuck::Obstacles;
-use crate::backend::Confirmed;
 use crate::flexible::Draft;
 use crate::model::{ComponentId, Model, Side};
 use crate::objective::{Scores, Solution};
@@ -108,9 +107,7 @@ pub(crate) fn find_from(
     // A plan file's bounds can ask more of an executive than the draft does, if observations are flexible.
     let must_vet =
         options.controllability == Controllability::Dynamic && model.has_flexible_observations() && !model.is_relaxed();
-    let vet = |solution: &Solution| {
-        !must_vet || write_checked(model, options, &solution.draft, 0, &Confirmed::new(&*options.backend)).is_ok()
-    };
+    let vet = |solution: &Solution| !must_vet || write_checked(model, options, &solution.draft, 0, None).is_ok();
     let exchange = (options.threads > 1).then(Exchange::default);
     let portfolio = Portfolio {
         task,

@@ -1,6 +1,5 @@
 //! Checks a draft from a search that proves nothing, so that a wrong one never displaces a valid plan.
 
-use crate::backend::{Confirmed, Native};
 use crate::flexible::{self, Draft, Network};
 use crate::objective::{Scores, Solution};
 use crate::options::{Options, Profile};
@@ -41,7 +40,7 @@ fn check(task: Task, budget: &Budget, mut draft: Draft) -> Option<Solution> {
             && draft.ends_as_asked(model)
             && flexible::peaks(model, &draft, &network, options.profile).is_empty()
     } else {
-        let checked = write_checked(model, options, &draft, model.origin, &Confirmed::new(&Native::new()));
+        let checked = write_checked(model, options, &draft, model.origin, None);
         // A sketch only comes close to what the world must be left. In all else it is meant to be right.
         let leaves_choices = options.controllability != Controllability::None && model.has_uncertainty();
         debug_assert!(

@@ -98,7 +98,7 @@ impl Sketch {
             &network,
             options.controllability,
             0,
-            &Confirmed::new(&Native::new()),
+            Some(&Confirmed::new(&Native::new())),
         );
         crate::validate(model, &plan).unwrap();
         plan
