@@ -184,7 +184,7 @@ impl<'a> Portfolio<'a> {
             }
             let has_later = board.has_plan() && complete.rank < Some(task.model.objectives.len() - 1);
             let strategy = match (has_sequences && !sequencer.is_exhausted(), complete.is_over) {
-                (true, false) if rescheduler.wants_first_look(board) => Strategy::Sequences,
+                (true, false) if is_usual && rescheduler.wants_first_look(board) => Strategy::Sequences,
                 (true, false) => shares.next(),
                 (false, false) => Strategy::Complete,
                 // What the complete search has left out, a long search over sequences is unlikely to find.

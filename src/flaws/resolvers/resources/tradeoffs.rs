@@ -3,7 +3,7 @@
 //! Each chain of goals, each budget and each resource may leave every alternative open, while together they leave none. So they
 //! are also stated as the rows of one linear program.
 
-use crate::engine::propagators::{Linear, Relaxation};
+use crate::engine::propagators::{Linear, LinearProgram};
 use crate::engine::{Lit, Term};
 use crate::flaws::context::Context;
 use crate::flaws::resolver::Resolver;
@@ -55,11 +55,11 @@ impl Resolver for Tradeoffs {
             }
             Self::Due(effort) if cx.effort() >= effort && cx.level() == 0 => {
                 *self = Self::Done;
-                let Some(relaxation) = rows(cx).and_then(|rows| Relaxation::new(rows, cx.makespan(), cx)) else {
+                let Some(program) = rows(cx).and_then(|rows| LinearProgram::new(rows, cx.makespan(), cx)) else {
                     return false;
                 };
                 cx.post("the goals' alternatives fit time and budgets together", None)
-                    .propagator(None, relaxation);
+                    .propagator(None, program);
                 true
             }
             _ => false,

@@ -17,14 +17,14 @@ const PIVOTS_PER_ROW: usize = 2;
 /// The simplex handles so many entries in a tick.
 const ENTRIES_IN_A_TICK: usize = 24;
 
-pub(crate) struct Relaxation {
+pub(crate) struct LinearProgram {
     rows: Vec<Linear>,
     /// Not negated, and in order.
     columns: Vec<Var>,
     simplex: Simplex,
 }
 
-impl Relaxation {
+impl LinearProgram {
     /// For rows that always hold, and a variable that is to be least. `None` if they are too many or too large.
     pub fn new(rows: Vec<Linear>, objective: Var, store: &Store) -> Option<Self> {
         debug_assert!(rows.iter().all(|row| row.guard == Lit::TRUE) && !objective.is_negated());
@@ -74,7 +74,7 @@ impl Relaxation {
     }
 }
 
-impl Propagator for Relaxation {
+impl Propagator for LinearProgram {
     fn watched(&self) -> Vec<Var> {
         self.rows.iter().flat_map(|row| &row.terms).map(|term| term.1).collect()
     }
@@ -164,7 +164,7 @@ mod tests {
                 let terms = row.iter().copied().zip(vars.map(Into::into));
                 Linear::new(Lit::TRUE, terms, row[COLUMNS].into(), &store)
             };
-            let mut relaxation = Relaxation::new(rows.iter().map(linear).collect(), vars[0], &store).unwrap();
+            let mut program = LinearProgram::new(rows.iter().map(linear).collect(), vars[0], &store).unwrap();
             // Each round starts from the last one's basis.
             for _ in 0..6 {
                 store.open_level();
@@ -174,7 +174,7 @@ mod tests {
                 }
                 let before = store.lower(vars[0]);
                 let least = least_by_elimination(&rows, vars, &store);
-                let outcome = relaxation.propagate(&mut store);
+                let outcome = program.propagate(&mut store);
                 let mut claims: Vec<_> = store
                     .trail
                     .iter()
