@@ -86,8 +86,8 @@ impl Engine {
     }
 
     fn take_up_clause(&mut self, clause: ClauseId) -> Result<(), Conflict> {
-        let literals: Vec<_> = self.clauses.literals(clause).collect();
-        let mut possible = literals.iter().copied().filter(|&lit| !self.store.is_false(lit));
+        let literals = self.clauses.literals(clause);
+        let mut possible = literals.clone().filter(|&lit| !self.store.is_false(lit));
         let first = possible.next();
         if possible.next().is_some() {
             // From here on its watches serve.
@@ -98,7 +98,7 @@ impl Engine {
             Some(only) => self.store.set(only, Reason::Clause(clause)),
             None => {
                 self.store.author = self.clauses.origin(clause);
-                self.store.fail(literals.iter().map(|&lit| !lit).collect())
+                self.store.fail(literals.map(|lit| !lit).collect())
             }
         }
     }

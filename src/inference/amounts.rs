@@ -5,16 +5,7 @@
 //! number of productions.
 
 use super::activities::Activities;
-use crate::model::{Body, ComponentId, Model, Node, Side, State, TargetId, ValueId};
-use crate::time::Range;
-
-/// Whether a target and the rule's own token share this side.
-fn is_tied(body: &Body, target: TargetId, side: Side) -> bool {
-    let ends = [(Node::Own, side), (Node::Target(target), side)];
-    body.differences
-        .iter()
-        .any(|d| d.range == Range::ZERO && ([d.from, d.to] == ends || [d.to, d.from] == ends))
-}
+use crate::model::{ComponentId, Model, State, ValueId};
 
 /// The planned values whose tokens start or end with each event of a resource value. `None` if an
 /// event may have none.
@@ -29,7 +20,7 @@ fn hosts(model: &Model, activities: &Activities, state: State) -> Option<Vec<Sta
         let tied = body
             .targets
             .iter_enumerated()
-            .find(|(id, target)| is_host(target.state) && is_tied(body, *id, side))?;
+            .find(|(id, target)| is_host(target.state) && body.is_tied(*id, side))?;
         hosts.push(Some(tied.1.state).filter(|&host| !activities.is_given(host))?);
     }
     for trigger in model.triggers().filter(|_| model.rule(state).is_empty()) {
@@ -39,7 +30,7 @@ fn hosts(model: &Model, activities: &Activities, state: State) -> Option<Vec<Sta
                 .iter_enumerated()
                 .filter(|(_, target)| target.state == state)
             {
-                hosts.push(Some(trigger).filter(|_| is_host(trigger) && is_tied(body, id, side))?);
+                hosts.push(Some(trigger).filter(|_| is_host(trigger) && body.is_tied(id, side))?);
             }
         }
     }

@@ -137,6 +137,14 @@ pub(crate) struct Difference {
 }
 
 impl Body {
+    /// Whether a target and the rule's own token share this side.
+    pub fn is_tied(&self, target: TargetId, side: Side) -> bool {
+        let ends = [(Node::Own, side), (Node::Target(target), side)];
+        self.differences
+            .iter()
+            .any(|d| d.range == Range::ZERO && ([d.from, d.to] == ends || [d.to, d.from] == ends))
+    }
+
     pub fn empty(span: Span) -> Self {
         Self {
             targets: IndexVec::new(),

@@ -103,7 +103,7 @@ impl Model {
         let mut symbols: HashSet<_> = self.named_symbols.iter().copied().collect();
         let watched = self.watched_levels(&self.objectives).into_iter();
         symbols.extend(watched.filter_map(|(id, _)| self.components[id].member));
-        if self.is_relaxed() || self.now > self.origin {
+        if self.may_be_resumed() {
             symbols.extend(self.symbols.indices());
         }
         symbols

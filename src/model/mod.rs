@@ -289,6 +289,11 @@ impl Model {
         !self.promised.is_empty() || !self.problem.targets.iter().all(is_written)
     }
 
+    /// Whether it may have a past, or is otherwise [relaxed](Self::is_relaxed).
+    pub(crate) fn may_be_resumed(&self) -> bool {
+        self.is_relaxed() || self.now > self.origin
+    }
+
     /// `Component.Value`, for messages.
     pub(crate) fn describe(&self, state: State) -> String {
         format!("{}.{}", self.components[state.component].name, self.value(state).name)

@@ -169,7 +169,7 @@ fn close_within(model: &Model, options: &Options, budget: &Budget, mut draft: Dr
     let is_late = || overtime.is_late();
     let mut open = flexible::close_ends(model, &mut draft, options.controllability, is_late);
     // A search would close a timeline from the origin, and the past takes no more tokens.
-    let is_resumed = model.is_relaxed() || model.now > model.origin;
+    let is_resumed = model.may_be_resumed();
     if open.is_empty() || is_resumed || draft.tokens.len() > MOST_TOKENS_TO_SEARCH {
         return draft;
     }

@@ -25,8 +25,7 @@ const MOST_ROUNDS: usize = 32;
 /// The pool that the events of a resource value put units into.
 pub(crate) fn pool_fed_by(model: &Model, state: State) -> Option<PoolId> {
     let resource = model.resource(state.component).filter(|resource| !resource.discrete)?;
-    let &(_, sign) = model.value(state).events().first()?;
-    let limit = Limit::BOTH.into_iter().find(|limit| limit.sign() != sign)?;
+    let limit = model.harmed_limit(state)?.opposite();
     let is_watched = || {
         model.has_final_levels()
             && model

@@ -46,7 +46,7 @@ pub(crate) struct Workloads<'m> {
 impl<'m> Workloads<'m> {
     pub fn new(model: &'m Model, overlap_functional: bool, sharing: Sharing) -> Self {
         // In a resumed plan, a token of the past may serve any target.
-        let is_resumed = model.is_relaxed() || model.now > model.origin;
+        let is_resumed = model.may_be_resumed();
         Self {
             model,
             overlap_functional,

@@ -121,10 +121,10 @@ impl<'m> Needs<'m> {
 
     fn makespan_by_totals(&mut self) -> Time {
         let model = self.model;
-        let kept: Vec<_> = self.demands.iter().filter(|demand| demand.must_be_met()).collect();
-        if model.is_relaxed() || model.now > model.origin {
+        if model.may_be_resumed() {
             return model.origin;
         }
+        let kept: Vec<_> = self.demands.iter().filter(|demand| demand.must_be_met()).collect();
         let mut totals = Totals::new();
         for (tally, number) in kept.iter().flat_map(|demand| common(&demand.ways).tallies) {
             *totals.entry(tally).or_default() += number;

@@ -25,14 +25,8 @@ pub(super) struct Chooser {
 
 /// Whether an alternative's one target has the times of the rule's own token, and nothing else is said of them.
 fn is_one_equal_target(body: &Body) -> bool {
-    let ties = |side: Side| {
-        let ends = [(Node::Own, side), (Node::Target(ONLY), side)];
-        body.differences
-            .iter()
-            .any(|of| of.range == Range::ZERO && ([of.from, of.to] == ends || [of.to, of.from] == ends))
-    };
     let has_one_target = matches!(&body.targets.raw[..], [only] if only.at == Window::ANY);
-    has_one_target && body.differences.len() == 2 && Side::BOTH.into_iter().all(ties)
+    has_one_target && body.differences.len() == 2 && Side::BOTH.into_iter().all(|side| body.is_tied(ONLY, side))
 }
 
 impl Chooser {

@@ -89,7 +89,7 @@ fn rows(cx: &Context) -> Option<Vec<Linear>> {
     if rows.is_empty() {
         return None;
     }
-    // A goal without a rule has no modes, and its duration is in its times.
+    // A goal without a rule has no modes, and so no row for its length.
     for (&id, modes) in goals.iter().zip(&modes).filter(|(_, modes)| !modes.is_empty()) {
         let lengths = modes.iter().map(|mode| (mode.length, mode.chosen));
         rows.push((modes.iter().map(|mode| (-1, mode.chosen)).collect(), -1));

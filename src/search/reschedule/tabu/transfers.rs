@@ -49,7 +49,7 @@ impl Tabu {
         let order = &self.orders[machine];
         let head = self.own_head(job);
         let rest = self.own_tail(job) - self.project.jobs[job].length;
-        // What is over by its head may have to precede it, and what has no longer a tail may have to follow.
+        // What is over by its head may have to precede it, and what has a tail within its rest may have to follow.
         let over = order.partition_point(|&other| self.end(other) <= head);
         let longer = order.partition_point(|&other| self.tails[other] > rest);
         let path = |place: usize| {
